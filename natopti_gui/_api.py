@@ -1,0 +1,120 @@
+"""`minimize` and its result."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from natopti_gui.core.engine.limits import SEED
+from natopti_gui.core.engine.search import Search, Watcher
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.outcome import FINISHED, Outcome
+from natopti_gui.core.problems import simple
+from natopti_gui.core.problems.functions import FUNCTIONS
+from natopti_gui.core.problems.problem_file import read_problem
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.run import choose_seed, execute, outcome_of
+from natopti_gui.core.setup import Setup, make_setup
+
+__all__ = ["InputError", "Result", "minimize"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What a run found. `success` says that it ended normally with a finite, feasible point."""
+
+    x: NDArray[Any]
+    fun: float
+    nfev: int
+    nit: int
+    success: bool
+    status: str
+    message: str
+    seed: int
+
+
+def _result(outcome: Outcome, problem: ProblemSpec, running: bool = False) -> Result:
+    has_names = any(variable.is_named_choice for variable in problem.variables)
+    return Result(
+        x=np.array(problem.shown(outcome.point), dtype=object) if has_names else outcome.point,
+        fun=outcome.best,
+        nfev=outcome.evaluations,
+        nit=outcome.iterations,
+        success=outcome.status in FINISHED and not running,
+        status="running" if running else outcome.status,
+        message="" if running else " ".join([outcome.message, *outcome.details.get("notes", ())]),
+        seed=outcome.seed,
+    )
+
+
+class _Callback(Watcher):
+    next_look = 0
+
+    def __init__(self, callback: Callable[[Result], Any], setup: Setup) -> None:
+        super().__init__()
+        self._callback, self._setup, self._seen = callback, setup, 0
+
+    def look(self, search: Search) -> None:
+        if search.evaluations == self._seen:
+            return
+        self._seen = search.evaluations
+        try:
+            if self._callback(_result(outcome_of(search, self._setup), self._setup.problem, running=True)):
+                self.stop.set()
+        except StopIteration:
+            self.stop.set()
+
+
+def _names_a_function(text: str) -> bool:
+    """A long bare word is a misspelt id, not a formula of one variable."""
+    return text.strip().lower() in FUNCTIONS or bool(re.fullmatch(r"[A-Za-z]{4,}[-\w]*", text))
+
+
+def minimize(
+    f: Any,
+    bounds: Any = None,
+    method: str | None = None,
+    *,
+    budget: int = 10_000,
+    seed: int | None = None,
+    dim: int | None = None,
+    maximize: bool = False,
+    target: float | None = None,
+    vectorized: bool | str = False,
+    integrality: Any = None,
+    callback: Callable[[Result], Any] | None = None,
+    **settings: Any,
+) -> Result:
+    """Search a box for the least value of `f`.
+
+    f: a function of a 1-D array, a formula, a built-in function's id, or a `pathlib.Path` to a problem file.
+    bounds: a (low, high) pair for each variable. With `dim`, one pair serves for all.
+    method: an id from `natopti list methods`; `auto` if left out.
+    vectorized: true if `f` takes many points as the columns of an array, as in SciPy; "rows" if as its rows.
+    integrality: for each variable, whether it takes only whole values.
+    callback: gets the result so far after each iteration, and stops the run by returning true.
+    settings: the method's and the improvements' parameters, and run settings such as `time_limit`.
+
+    Bad arguments raise `InputError`, a `ValueError`. If `f` raises, the run ends with the status `failed`,
+    the cause in `message` and the best point so far.
+    """
+    if isinstance(f, Path):
+        if bounds is not None or dim is not None or maximize or integrality is not None:
+            raise InputError("A problem file states its own variables and goal.")
+        problem = read_problem(f)
+    elif isinstance(f, str) and _names_a_function(f):
+        options = {name: settings.pop(name) for name in ("shift", "rotate", "instance") if name in settings}
+        problem = simple.function_problem(f, dim, bounds, maximize, integrality=integrality, **options)
+    elif isinstance(f, str):
+        problem = simple.formula_problem(f, bounds, dim, maximize, integrality)
+    elif callable(f):
+        problem = simple.callable_problem(f, bounds, dim, maximize, integrality, vectorized)
+    else:
+        raise InputError(f"f must be a function, a formula or a built-in function's id, not {type(f).__name__}.")
+    setup = make_setup(problem, method, {"budget": budget, "target": target, **settings})
+    seed = choose_seed(setup) if seed is None else SEED.read(seed)
+    return _result(execute(setup, seed, _Callback(callback, setup) if callback else None), problem)

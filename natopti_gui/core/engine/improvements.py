@@ -1,0 +1,100 @@
+"""Pátek's (2009) four improvements. The loop applies them to any compiled method's new points."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from natopti_gui.core.engine.ledger import Ledger
+from natopti_gui.core.engine.population import MOVED, Population
+from natopti_gui.core.jit import Array, Record, kernel
+from natopti_gui.core.parameters import Parameter, needs
+from natopti_gui.core.rng import mix, reserve, uniform, uniform_at
+
+
+@dataclass(frozen=True)
+class Improvement:
+    """Its first parameter switches it on; `typical` is a good value for that one."""
+
+    name: str
+    pattern: str  # how it changes a method's label
+    source: str
+    typical: Any
+    parameters: tuple[Parameter, ...]
+
+    @property
+    def id(self) -> str:
+        return self.parameters[0].name
+
+
+_HUNTED = needs("predator")
+VELOCITY_ONLY = ("random_change_velocity", "predator_form")
+# fmt: off
+IMPROVEMENTS = (
+    Improvement("Random change", "{} + NZ", "Xie, Zhang and Yang 2002", 0.004, (
+        Parameter("random_change", "number", 0.0, "The chance that a coordinate is redrawn before evaluation.", 0, 1,
+                  label="Probability", tune=(0.0001, 0.1)),
+        Parameter("random_change_velocity", "number", None, "The chance that a velocity's coordinate is redrawn.", 0, 1,
+                  label="For velocities", blank="the same", advanced=True, needs=needs("random_change")),
+    )),
+    Improvement("Sequential scheme", "SEQ. {}", "Pátek 2009", True, (
+        Parameter("sequential", "switch", False, "Evaluate and take in each individual before the next is made."),
+    )),
+    Improvement("Perturbation", "{} + PRT", "Pátek 2009", 0.3, (
+        Parameter("perturbation", "number", 0.0, "The chance that a coordinate moves at all; 0 switches this off.", 0, 1,
+                  label="Probability", tune=(0.05, 1)),
+    )),
+    Improvement("Predator", "{} + P", "Silva, Neves and Costa 2002", True, (
+        Parameter("predator", "switch", False, "An unevaluated point chases the best and scares the others away."),
+        Parameter("predator_speed", "number", 1.0, "How far towards the best it may move in an iteration.", 0, 2,
+                  label="Speed", needs=_HUNTED, tune=(0, 2)),
+        Parameter("predator_fear", "number", 0.1, "The chance that a new coordinate is pushed away.", 0, 1,
+                  label="Fear", needs=_HUNTED, tune=(0.002, 1)),
+        Parameter("predator_alpha", "number", 2.0, "The greatest push, in the variables' own units.", 0, 3,
+                  label="Push α", needs=_HUNTED, advanced=True, tune=(0, 3)),
+        Parameter("predator_beta", "number", 0.5, "How fast the push fades with distance.", 0, 3,
+                  label="Fading β", needs=_HUNTED, advanced=True, tune=(0, 3)),
+        Parameter("predator_form", "choice", "position", "Push the position (Pátek) or the velocity (Silva).",
+                  words=("position", "velocity"), label="Pushes", needs=_HUNTED, advanced=True),
+    )),
+)
+# fmt: on
+
+
+@kernel
+def chase(rng: Array, predator: Array, best: Array, speed: float) -> None:
+    share = uniform(rng) * speed
+    for j in range(len(predator)):
+        predator[j] += share * (best[j] - predator[j])
+
+
+@kernel
+def _scare(rng: Array, control: Record, predator: Array, trial: Array, velocity: Array) -> None:
+    """An empty `velocity` asks for Pátek's form."""
+    block = reserve(rng, len(trial))
+    for j in range(len(trial)):
+        gap = trial[j] - predator[j]
+        if uniform_at(block, j) < control.predator_fear and gap != 0:
+            push = math.copysign(control.predator_alpha * math.exp(-control.predator_beta * abs(gap)), gap)
+            if len(velocity):
+                push *= uniform(rng)
+                velocity[j] += push
+            trial[j] += push
+
+
+@kernel
+def improve(pop: Population, run: Ledger, i: int, made: int, trial: Array) -> None:
+    control, rng, dim = pop.control, run.rng, len(trial)
+    if control.perturbation > 0:
+        mix(rng, trial, pop.x[i] if made == MOVED else pop.partner, control.perturbation)
+    if control.predator:
+        _scare(
+            rng, control, pop.predator, trial, pop.v[i] if made == MOVED and control.predator_on_velocity else trial[:0]
+        )
+    if control.random_change > 0:
+        block = reserve(rng, 2 * dim)
+        for j in range(dim):
+            width = run.high[j] - run.low[j]
+            if uniform_at(block, j) < control.random_change:
+                trial[j] = run.low[j] + uniform(rng) * width
+            if made == MOVED and uniform_at(block, dim + j) < control.random_change_velocity:
+                pop.v[i, j] = (2 * uniform(rng) - 1) * min(pop.vmax[j], width)

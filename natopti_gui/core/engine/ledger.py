@@ -1,0 +1,147 @@
+"""The run's account: counts evaluations, ranks points, keeps the best and its curve."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from natopti_gui.core.jit import Array, Record, intrinsic, kernel, record_type
+
+RUNNING, OUT_OF_BUDGET, COLLAPSED, ON_TARGET, INTERRUPTED = range(5)
+UNANSWERED = -1.0  # in place of a violation: the objective never got to this point
+
+# Methods compare one number, the key. Feasible keys lie below all infeasible ones, and invalid values come last.
+LARGEST_PLAIN_KEY = 1e100
+_INFEASIBLE, _INFEASIBLE_AND_INVALID = 1e150, 1e250
+_CURVE_SPACING = 1.01  # kept points lie 1% of the evaluations apart, so any budget fits
+CURVE_CAPACITY = 4500
+
+TALLY = record_type(
+    objective=np.int64,  # the address of void(points, count, values)
+    reports_violations=np.bool_,
+    sign=float,  # −1 when maximising; the values below have it applied
+    evaluations=np.int64,
+    invalid=np.int64,
+    origin=np.int64,  # the evaluation at which the present method began
+    limit=np.int64,  # and at which it must end
+    iteration=np.int64,
+    iteration_limit=np.int64,
+    halt=np.int64,
+    best_key=float,
+    best_value=float,
+    best_violation=float,
+    target=float,
+    success_value=float,
+    success_radius=float,
+    stop_on_success=np.bool_,
+    success_evaluations=np.int64,
+    success_iteration=np.int64,
+    curve_length=np.int64,
+)
+
+
+class Ledger(NamedTuple):
+    tally: Record
+    rng: Array
+    low: Array
+    high: Array
+    best: Array
+    optima: Array
+    curve: Array  # rows of (evaluation, best value)
+    trials: Array
+    values: Array
+    violations: Array
+    keys: Array
+
+
+@intrinsic
+def _call_objective(_typing: Any, address: Any, points: Any, count: Any, values: Any) -> Any:
+    from llvmlite import ir
+    from numba import types
+
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        pointer = ir.IntType(8).as_pointer()
+        function = ir.FunctionType(ir.VoidType(), [pointer, ir.IntType(64), pointer])
+        source, target = (builder.inttoptr(arguments[k], pointer) for k in (1, 3))
+        builder.call(builder.inttoptr(arguments[0], function.as_pointer()), [source, arguments[2], target])
+        return context.get_dummy_value()
+
+    return types.void(types.int64, types.uintp, types.int64, types.uintp), emit
+
+
+@kernel
+def copy_into(target: Array, source: Array) -> None:
+    for j in range(len(target)):
+        target[j] = source[j]
+
+
+@kernel
+def distance(first: Array, second: Array) -> float:
+    total = 0.0
+    for j in range(len(first)):
+        total += (first[j] - second[j]) ** 2
+    return math.sqrt(total)
+
+
+@kernel
+def progress(tally: Record) -> float:
+    """The share of the present method's allowance that is spent."""
+    spent = (tally.evaluations - tally.origin) / (tally.limit - tally.origin)
+    return max(spent, (tally.iteration - 1) / tally.iteration_limit)
+
+
+@kernel
+def _rank(value: float, violation: float) -> float:
+    valid = math.isfinite(value)
+    if violation > 0:
+        return (_INFEASIBLE if valid else _INFEASIBLE_AND_INVALID) * min(max(violation, 1e-40), 1e40)
+    if not valid:
+        return math.inf
+    return value if value <= LARGEST_PLAIN_KEY else LARGEST_PLAIN_KEY * (1 + math.log(value / LARGEST_PLAIN_KEY))
+
+
+@kernel
+def _note_feasible_best(tally: Record, curve: Array, best: Array, optima: Array) -> None:
+    length = tally.curve_length
+    if length >= 2 and curve[length - 1, 0] < curve[length - 2, 0] * _CURVE_SPACING:
+        length -= 1
+    curve[length, 0], curve[length, 1] = tally.evaluations, tally.best_value
+    tally.curve_length = length + 1
+    if tally.success_evaluations == 0:
+        succeeded = tally.best_value <= tally.success_value
+        for k in range(len(optima)):
+            succeeded |= distance(best, optima[k]) < tally.success_radius
+        if succeeded:
+            tally.success_evaluations, tally.success_iteration = tally.evaluations, tally.iteration
+    if tally.best_value <= tally.target or (tally.stop_on_success and tally.success_evaluations > 0):
+        tally.halt = ON_TARGET
+
+
+@kernel
+def score(run: Ledger, first: int, stop: int) -> int:
+    """Evaluate the trials from `first` up to `stop`, as far as the budget goes. Returns where it got to."""
+    tally = run.tally
+    stop = min(stop, first + tally.limit - tally.evaluations)
+    if tally.reports_violations:
+        for k in range(first, stop):
+            run.violations[k] = UNANSWERED
+    _call_objective(tally.objective, run.trials[first].ctypes.data, stop - first, run.values[first:].ctypes.data)
+    for k in range(first, stop):
+        value, violation = tally.sign * run.values[k], run.violations[k]
+        if violation == UNANSWERED:
+            run.keys[k], tally.halt = math.inf, max(tally.halt, INTERRUPTED)
+            continue
+        tally.evaluations += 1
+        key = run.keys[k] = _rank(value, violation)
+        if not math.isfinite(value):
+            tally.invalid += 1
+            if tally.evaluations == 1:  # swarms need somewhere to steer by
+                copy_into(run.best, run.trials[k])
+        elif key < tally.best_key or (key == tally.best_key and value < tally.best_value):
+            tally.best_key, tally.best_value, tally.best_violation = key, value, violation
+            copy_into(run.best, run.trials[k])
+            if violation == 0:
+                _note_feasible_best(tally, run.curve, run.best, run.optima)
+    if tally.evaluations >= tally.limit:
+        tally.halt = max(tally.halt, OUT_OF_BUDGET)
+    return stop

@@ -1,0 +1,68 @@
+"""The compiled loop. Each method gets a copy, with its own kernels in place of the four below."""
+
+from typing import Any
+
+from natopti_gui.core.engine.improvements import chase, improve
+from natopti_gui.core.engine.ledger import COLLAPSED, OUT_OF_BUDGET, RUNNING, Ledger, score
+from natopti_gui.core.engine.population import SKIPPED, Population, has_collapsed, repair
+from natopti_gui.core.jit import Array, kernel
+from natopti_gui.core.rng import draw_in_box
+
+
+@kernel
+def prepare(state: Any, pop: Population, run: Ledger) -> int:
+    """Begin a round, and say how many times to ask."""
+    return pop.control.size
+
+
+ask: Any  # (state, pop, run, i, trial) -> SKIPPED, BRED or MOVED: write the round's i-th point into `trial`
+tell: Any  # (state, pop, run, i, trial, key): take in that point, as it was evaluated
+
+
+@kernel
+def finish(state: Any, pop: Population, run: Ledger) -> None:
+    """End a round whose points have all been told."""
+
+
+@kernel
+def advance(state: Any, pop: Population, run: Ledger, until: int) -> None:
+    """Do one round, and more until `until` evaluations are spent. Where this returns changes no result."""
+    tally, control = run.tally, pop.control
+    while tally.halt == RUNNING:
+        if not control.mid_iteration:
+            tally.iteration += 1
+            if control.predator:
+                chase(run.rng, pop.predator, run.best, control.predator_speed)
+        count = prepare(state, pop, run)
+        is_improved = control.predator or control.perturbation > 0 or control.random_change > 0
+        asked = told = 0
+        for i in range(count):
+            trial = run.trials[asked]
+            made = ask(state, pop, run, i, trial)  # noqa: F821
+            if made != SKIPPED:
+                if is_improved:
+                    improve(pop, run, i, made, trial)
+                repair(run.rng, trial, run.low, run.high, control.boundary)
+                pop.tickets[asked] = i
+                asked += 1
+            if asked > told and (control.sequential or i == count - 1):
+                reached = score(run, told, asked)
+                for k in range(told, reached):
+                    tell(state, pop, run, pop.tickets[k], run.trials[k], run.keys[k])  # noqa: F821
+                if reached < asked or (tally.halt != RUNNING and i < count - 1):
+                    return
+                told = asked
+        finish(state, pop, run)
+        if not control.mid_iteration:
+            if tally.iteration >= tally.iteration_limit:
+                tally.halt = max(tally.halt, OUT_OF_BUDGET)
+            elif tally.halt == RUNNING and control.collapse > 0 and has_collapsed(pop, run.low, run.high):
+                tally.halt = COLLAPSED
+        if tally.evaluations >= until:
+            return
+
+
+@kernel
+def scatter(rng: Array, low: Array, high: Array, points: Array) -> None:
+    for i in range(len(points)):
+        draw_in_box(rng, low, high, points[i])

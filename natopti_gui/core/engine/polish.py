@@ -1,0 +1,85 @@
+"""Refines a point's continuous coordinates with SciPy's local methods, inside the run's budget."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from natopti_gui.core.engine.search import Search
+from natopti_gui.core.jit import Array
+
+_NUDGE = 1e-7
+_SAFETY = 1e-10  # SLSQP ends on a constraint's edge; this keeps it on the feasible side
+
+
+class _LocalView:
+    """The problem round a point, with each free coordinate scaled by its own size and the value by the first one."""
+
+    def __init__(self, search: Search, origin: Array) -> None:
+        self._search, self._origin = search, origin
+        self.free = np.flatnonzero(~search.problem.space.discrete & (search.high > search.low))
+        width = (search.high - search.low)[self.free]
+        self._scale = np.clip(np.abs(origin[self.free]), 1e-3 * width, width)
+        self.low, self.high = ((end - origin)[self.free] / self._scale for end in (search.low, search.high))
+        self._unit = 0.0
+        self._last: tuple[bytes, float] = (b"", 0.0)
+
+    def positions(self, steps: Array) -> Array:
+        positions = np.tile(self._origin, (len(steps), 1))
+        positions[:, self.free] += steps * self._scale
+        return np.clip(positions, self._search.low, self._search.high)
+
+    def _values(self, steps: Array) -> Array:
+        self._search.look()
+        self._search.evaluate(self.positions(np.nan_to_num(steps)))
+        values = np.nan_to_num(self._search.latest_values(len(steps)), nan=1e100, posinf=1e100, neginf=1e100)
+        self._unit = self._unit or abs(values[0]) or 1.0
+        return values / self._unit
+
+    def value(self, step: Array) -> float:
+        if self._last[0] != step.tobytes():
+            self._last = step.tobytes(), float(self._values(step[None])[0])
+        return self._last[1]
+
+    def gradient(self, step: Array) -> Array:
+        nudges = np.where(step + _NUDGE <= self.high, _NUDGE, -_NUDGE)
+        return (self._values(step + np.diag(nudges)) - self.value(step)) / nudges
+
+    def key(self, step: Array) -> float:
+        self._search.look()
+        return min(float(self._search.evaluate(self.positions(step[None]))[0]), 1e300)
+
+    def constraint(self) -> dict[str, Any]:
+        problem = self._search.problem
+        inequalities = ~problem.constraints.is_equality  # the space itself meets the equalities
+
+        def slacks(steps: Array) -> Array:
+            found = problem.constraints.slacks(problem.space.decode(self.positions(steps)))
+            return np.nan_to_num(found[:, inequalities], nan=-1e30, posinf=1e30, neginf=-1e30)
+
+        around = slacks(
+            np.vstack([np.zeros(len(self.free)), np.eye(len(self.free)) * 1e-3, np.eye(len(self.free)) * -1e-3])
+        )
+        sizes = np.abs(around - around[0]).max(axis=0) / 1e-3
+        margin, sizes = np.where(sizes > 0, _SAFETY, 0.0), np.where(sizes > 0, sizes, 1.0)
+        return {"type": "ineq", "fun": lambda step: slacks(step[None])[0] / sizes - margin}
+
+
+def polish(search: Search, simplex: bool = True) -> None:
+    """A gradient method from the best point, then the simplex method, which also copes with kinks."""
+    from scipy.optimize import Bounds, minimize
+
+    view = _LocalView(search, search.best)
+    if not len(view.free) or np.isinf(search.best_key):
+        return
+    start = np.zeros(len(view.free))
+    options: dict[str, Any] = {"method": "L-BFGS-B", "options": {"ftol": 1e-15, "gtol": 1e-12}}
+    if not search.problem.constraints.is_equality.all():
+        options = {"method": "SLSQP", "constraints": view.constraint(), "options": {"ftol": 1e-14, "maxiter": 200}}
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        minimize(view.value, start, jac=view.gradient, bounds=Bounds(view.low, view.high), **options)
+        if simplex:
+            view = _LocalView(search, search.best)
+            corners = np.vstack([start, np.diag(np.where(view.high > 1e-3, 1e-3, -1e-3))])
+            settings = {"initial_simplex": corners, "xatol": 1e-13, "fatol": np.inf, "adaptive": len(start) > 2}
+            minimize(view.key, start, method="Nelder-Mead", bounds=Bounds(view.low, view.high), options=settings)

@@ -1,0 +1,74 @@
+"""The individuals of a compiled method, and what keeps them inside the bounds."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from natopti_gui.core.jit import Array, Record, kernel, record_type
+from natopti_gui.core.rng import uniform
+
+BOUNDARIES = ("redraw", "clamp", "reflect")
+_REDRAW, _CLAMP, _REFLECT = range(3)
+
+# What `ask` has done: nothing, made a new point, or moved particle i by its velocity.
+SKIPPED, BRED, MOVED = range(3)
+
+CONTROL = record_type(
+    size=np.int64,
+    mid_iteration=np.bool_,  # set by a method whose iteration needs another round of ask and tell
+    boundary=np.int64,
+    collapse=float,
+    sequential=np.bool_,
+    random_change=float,
+    random_change_velocity=float,
+    perturbation=float,
+    predator=np.bool_,
+    predator_on_velocity=np.bool_,
+    predator_speed=float,
+    predator_fear=float,
+    predator_alpha=float,
+    predator_beta=float,
+)
+
+
+class Population(NamedTuple):
+    control: Record
+    x: Array
+    key: Array
+    memory: Array  # a second point for each individual: in a swarm, its own best
+    memory_key: Array
+    v: Array  # has no rows in a method without velocities
+    vmax: Array
+    partner: Array  # where a bred point's unperturbed coordinates come from
+    predator: Array
+    tickets: Array  # which `ask` made each trial
+
+
+@kernel
+def repair(rng: Array, trial: Array, low: Array, high: Array, boundary: int) -> None:
+    outside = 0
+    for j in range(len(trial)):  # a pass without branches, which is usually all that is needed
+        outside += 1 - ((trial[j] >= low[j]) & (trial[j] <= high[j]))
+    if outside == 0:
+        return
+    for j in range(len(trial)):
+        value, width = trial[j], high[j] - low[j]
+        if low[j] <= value <= high[j]:
+            continue
+        if boundary == _REDRAW or not np.isfinite(value):
+            value = low[j] + uniform(rng) * width
+        elif boundary == _REFLECT and width > 0:
+            value = high[j] - abs((value - low[j]) % (2 * width) - width)
+        trial[j] = min(max(value, low[j]), high[j])
+
+
+@kernel
+def has_collapsed(pop: Population, low: Array, high: Array) -> bool:
+    for i in range(pop.control.size - 1, -1, -1):
+        for j in range(len(low)):
+            gap = abs(pop.x[i, j] - pop.x[0, j])
+            if len(pop.v):
+                gap = max(gap, abs(pop.v[i, j]), abs(pop.memory[i, j] - pop.x[0, j]))
+            if gap > pop.control.collapse * (high[j] - low[j]):
+                return False
+    return True

@@ -1,0 +1,45 @@
+"""What a method shows of itself, as plain data in the search space's coordinates."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from natopti_gui.core.jit import Array
+
+
+@dataclass
+class Scene:
+    positions: Array
+    velocities: Array | None = None
+    links: Array | None = None  # pairs of individuals that inform each other
+    roles: dict[str, Array] = field(default_factory=dict)  # who has each role
+    niches: Array | None = None  # each individual's niche, or −1
+    regions: tuple[Array, Array] | None = None  # the niches' centres, and their radii along each axis
+    ellipses: list[tuple[Array, Array]] = field(default_factory=list)  # (mean, covariance)
+    markers: dict[str, Array] = field(default_factory=dict)
+    gauges: dict[str, float] = field(default_factory=dict)  # adapted values, by name
+    keeps_identity: bool = False  # row i is the same individual from one scene to the next
+
+    @property
+    def bytes(self) -> int:
+        arrays = [self.positions, self.velocities, self.links, *(self.regions or ()), *(c for _, c in self.ellipses)]
+        return sum(array.nbytes for array in arrays if array is not None)
+
+
+NEAR = 0.01  # of the box's diagonal
+_MOST_COMPARED = 100
+
+
+def diagnose(scene: Scene, width: Array, remembered: Array | None, fresh: Array | None) -> dict[str, float]:
+    """Spread and speed as shares of the box's diagonal, and Clerc's exploitation share."""
+    scale = 1 / (np.where(width > 0, width, 1.0) * np.sqrt(len(width)))
+    offsets = (scene.positions - scene.positions.mean(axis=0)) * scale
+    found = {"spread": float(np.linalg.norm(offsets, axis=1).mean())}
+    if scene.velocities is not None:
+        found["mean speed"] = float(np.linalg.norm(scene.velocities * scale, axis=1).mean())
+    if remembered is not None and fresh is not None and len(fresh) and len(remembered):
+        centre = remembered[0]
+        new, old = (fresh[:: 1 + len(fresh) // _MOST_COMPARED] - centre) * scale, (remembered - centre) * scale
+        squares = (new**2).sum(axis=1)[:, None] - 2 * new @ old.T + (old**2).sum(axis=1)
+        found["exploitation share"] = float(np.mean(squares.min(axis=1) <= NEAR**2))
+    return found | scene.gauges

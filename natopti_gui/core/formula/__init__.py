@@ -1,0 +1,1 @@
+"""Typed formulas: reading them, checking them and compiling them to machine code."""

@@ -1,0 +1,131 @@
+"""Arithmetic on LLVM vectors of doubles, with sines and cosines that work on all lanes at once."""
+
+import math
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+Value = Any  # an LLVM vector of doubles; a scalar is a vector of one
+
+_LANE = ir.IntType(32)
+_INTRINSICS = {"sqrt": "sqrt", "abs": "fabs", "floor": "floor", "ceil": "ceil", "round": "rint"}
+# Sums of these are π to 115 bits; the first two are short, so that their products with a count of half turns are exact.
+_PI_PARTS = (3.1415926218032837, 3.1786509424591713e-08, 1.2246467991473532e-16)
+_LARGEST_FAST_ANGLE = 1e7
+_SINE_SERIES = [(-1) ** k / math.factorial(2 * k + 1) for k in range(10, 0, -1)]
+
+
+def constant(value: float, width: int) -> Value:
+    return ir.Constant(ir.VectorType(ir.DoubleType(), width), [float(value)] * width)
+
+
+class Lanes:
+    def __init__(self, context: Any, builder: Any) -> None:
+        self._context, self._builder = context, builder
+
+    def spread(self, value: Value, width: int, lane: int = 0) -> Value:
+        """One lane of `value`, in every lane of a new vector."""
+        return self._builder.shuffle_vector(value, value, ir.Constant(ir.VectorType(_LANE, width), [lane] * width))
+
+    def from_scalars(self, scalars: list[Any]) -> Value:
+        vector = constant(0, len(scalars))
+        for lane, scalar in enumerate(scalars):
+            vector = self._builder.insert_element(vector, scalar, _LANE(lane))
+        return vector
+
+    def scalar(self, value: Value, lane: int = 0) -> Any:
+        return self._builder.extract_element(value, _LANE(lane))
+
+    def apply(self, name: str, *operands: Value) -> Value:
+        build, first = self._builder, operands[0]
+        zero, one = constant(0, first.type.count), constant(1, first.type.count)
+        match name:
+            case "+" | "-" | "*" | "/":
+                return {"+": build.fadd, "-": build.fsub, "*": build.fmul, "/": build.fdiv}[name](*operands)
+            case "negate":
+                return build.fneg(first)
+            case "<" | "<=" | ">" | ">=" | "==" | "!=":
+                return self._unless_nan(build.select(self._is(name, *operands), one, zero), *operands)
+            case "min" | "max":
+                return self._unless_nan(
+                    build.select(self._is("<" if name == "min" else ">", *operands), *operands), *operands
+                )
+            case "if":
+                return self._unless_nan(build.select(self._is("!=", first, zero), *operands[1:]), first)
+            case "sign":
+                return build.fsub(self.apply(">", first, zero), self.apply("<", first, zero))
+            case "mod":
+                rest = build.frem(*operands)
+                wrong_side = self._is("<", build.fmul(self.apply("sign", rest), operands[1]), zero)
+                return build.select(wrong_side, build.fadd(rest, operands[1]), rest)
+            case "sin" | "cos":
+                return build.call(self._sine_routine(name, first.type), [first])
+            case _ if name in _INTRINSICS:
+                return self._intrinsic(_INTRINSICS[name], first)
+        return self._from_library(name, *operands)
+
+    def whole_power(self, base: Value, exponent: int) -> Value:
+        if exponent < 0:
+            return self._builder.fdiv(constant(1, base.type.count), self.whole_power(base, -exponent))
+        if exponent < 2:
+            return base if exponent else constant(1, base.type.count)
+        half = self.whole_power(base, exponent // 2)
+        square = self._builder.fmul(half, half)
+        return self._builder.fmul(square, base) if exponent % 2 else square
+
+    def _is(self, sign: str, left: Value, right: Value) -> Value:
+        return self._builder.fcmp_ordered(sign, left, right)
+
+    def _unless_nan(self, value: Value, *inputs: Value) -> Value:
+        """An invalid input must not hide behind a comparison."""
+        invalid = self._builder.fcmp_unordered("uno", inputs[0], inputs[-1])
+        return self._builder.select(invalid, constant(math.nan, value.type.count), value)
+
+    def _intrinsic(self, name: str, *operands: Value) -> Value:
+        vector = operands[0].type
+        signature = ir.FunctionType(vector, [vector] * len(operands))
+        function = cgutils.get_or_insert_function(self._builder.module, signature, f"llvm.{name}.v{vector.count}f64")
+        return self._builder.call(function, operands)
+
+    def _from_library(self, name: str, *operands: Value) -> Value:
+        signature = types.float64(*[types.float64] * len(operands))
+        call = self._context.get_function(getattr(math, name), signature)
+        lanes = range(operands[0].type.count)
+        return self.from_scalars([call(self._builder, [self.scalar(each, k) for each in operands]) for k in lanes])
+
+    def _sine_routine(self, name: str, vector: Any) -> Any:
+        module = self._builder.module
+        routine = cgutils.get_or_insert_function(module, ir.FunctionType(vector, [vector]), f"{name}.{vector.count}")
+        if routine.is_declaration:
+            routine.linkage = "internal"
+            routine.attributes.add("alwaysinline" if vector.count > 1 else "noinline")
+            Lanes(self._context, ir.IRBuilder(routine.append_basic_block()))._write_sine(name, routine.args[0])
+        return routine
+
+    def _write_sine(self, name: str, angle: Value) -> None:
+        """Take whole half turns off the angle, then sum the sine's series. Huge angles go to the C library."""
+        build, width = self._builder, angle.type.count
+        huge = self._is(">", self.apply("abs", angle), constant(_LARGEST_FAST_ANGLE, width))
+        mask = build.bitcast(huge, ir.IntType(width))
+        with build.if_then(build.icmp_unsigned("!=", mask, mask.type(0)), likely=False):
+            build.ret(self._from_library(name, angle))
+
+        def multiply_add(left: Value, factor: float | Value, addend: float | Value) -> Value:
+            operands = (constant(each, width) if isinstance(each, float) else each for each in (factor, addend))
+            return self._intrinsic("fmuladd", left, *operands)
+
+        phase = 0.5 if name == "cos" else 0.0
+        turns = self._intrinsic("rint", multiply_add(angle, 1 / math.pi, phase))
+        taken, rest = build.fsub(turns, constant(phase, width)), angle
+        for part in _PI_PARTS:
+            rest = multiply_add(taken, -part, rest)
+        square, series = build.fmul(rest, rest), constant(_SINE_SERIES[0], width)
+        for coefficient in _SINE_SERIES[1:]:
+            series = multiply_add(series, square, coefficient)
+        sine = multiply_add(build.fmul(series, square), rest, rest)
+        for sign, limit in ((">", constant(1, width)), ("<", constant(-1, width))):
+            sine = build.select(self._is(sign, sine, limit), limit, sine)
+        half = build.fmul(turns, constant(0.5, width))
+        build.ret(build.select(self._is("==", half, self._intrinsic("rint", half)), sine, build.fneg(sine)))

@@ -1,0 +1,76 @@
+"""What the names in a formula mean."""
+
+import functools
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from natopti_gui.core.formula import nodes
+from natopti_gui.core.formula.nodes import Counter, Element, Node, Number, Slot
+from natopti_gui.core.formula.tokens import tokenize
+
+REDUCTIONS = {"sum": "+", "prod": "*", "mean": "+", "min": "min", "max": "max"}
+FUNCTION_ALIASES = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "sgn": "sign", "power": "pow"}
+FUNCTIONS = (*nodes.ARGUMENT_COUNTS, *REDUCTIONS, "count")
+_NUMBERED = re.compile(r"[xX]_?([0-9]{1,9})")
+
+
+def function_named(name: str) -> str | None:
+    name = FUNCTION_ALIASES.get(name.lower(), name.lower())
+    return name if name in FUNCTIONS else None
+
+
+@dataclass(frozen=True)
+class Scope:
+    variables: Sequence[str]
+    columns: Sequence[str] = ()  # of a data file; they follow the variables in the point
+    choices: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    @functools.cached_property
+    def names(self) -> tuple[str, ...]:
+        return (*self.variables, *self.columns)
+
+    @functools.cached_property
+    def _slots(self) -> dict[str, int]:
+        return {name: index for index, name in reversed(list(enumerate(self.names)))}
+
+    def meaning(self, name: str) -> Node | None:
+        """The user's own names come first, so that a variable may be called e, i or x."""
+        if name in self._slots:
+            return Slot(self._slots[name])
+        built_in: dict[str, Node] = {"e": Number(math.e), "D": Number(len(self.variables)), "i": Counter()}
+        if name in built_in:
+            return built_in[name]
+        in_other_case = [index for index, known in enumerate(self.names) if known.lower() == name.lower()]
+        if len(in_other_case) == 1:
+            return Slot(in_other_case[0])
+        numbered = _NUMBERED.fullmatch(name)
+        if numbered and 1 <= int(numbered[1]) <= len(self.variables):
+            return Slot(int(numbered[1]) - 1)
+        return {"pi": Number(math.pi), "x": Element(0), "xi": Element(0), "x_i": Element(0)}.get(name.lower())
+
+    def leaves(self, name: str) -> tuple[int, ...]:
+        """The coordinates under a variable or a group."""
+        if name in self.groups:
+            return tuple(index for member in self.groups[name] for index in self.leaves(member))
+        return (self._slots[name],)
+
+
+def implied_variables(formula: str, dim: int | None = None) -> list[str]:
+    """The variables of a formula that comes without a list of them: its own names, or x1 … xD."""
+    tokens = tokenize(formula)
+    equals = [k for k, token in enumerate(tokens) if token[:2] == ("sign", "=")]
+    body = tokens[equals[0] + 1 :] if equals else tokens
+    names = {
+        token.text
+        for token, after in zip(body, body[1:], strict=False)
+        if token.kind == "name" and after.text != "(" and not function_named(token.text)
+    }
+    numbered = [int(match[1]) for name in names if (match := _NUMBERED.fullmatch(name))]
+    own = {name for name in names if Scope(()).meaning(name) is None and not _NUMBERED.fullmatch(name)}
+    reduces = any(token.text.lower() in ("sum", "prod", "mean", "[") for token in body)
+    if own and not numbered and not reduces:
+        return sorted(own | (names & {"x", "X"}), key=lambda name: (len(name), name))
+    return [f"x{k + 1}" for k in range(dim or min(max(numbered, default=2 if reduces else 1), 100_000) or 1)]

@@ -1,0 +1,1 @@
+"""The optimization methods, one to a file, and the pieces they share."""

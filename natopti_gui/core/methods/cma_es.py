@@ -1,0 +1,83 @@
+"""CMA-ES with its restart schemes."""
+
+from natopti_gui.core.engine.scene import Scene
+from natopti_gui.core.engine.search import Search
+from natopti_gui.core.jit import Array
+from natopti_gui.core.methods import es
+from natopti_gui.core.methods.covariance import MOST_VARIABLES, Cma, from_box, to_box, usual_population
+from natopti_gui.core.methods.declaration import Method, population, refusing_all, require_population
+from natopti_gui.core.parameters import Parameter, Settings
+
+UNFIT = refusing_all("It learns from its samples as they were drawn, and a whole generation at a time.")
+_MOST_DOUBLINGS = 9
+
+
+def random_start(search: Search) -> Array:
+    return from_box(search, search.random.uniform(search.start_low, search.start_high))
+
+
+def show(search: Search, cma: Cma, positions: Array) -> None:
+    search.scene = lambda: Scene(
+        positions, ellipses=cma.ellipses(search), gauges={"step σ": cma.reach, "population": cma.size}
+    )
+
+
+def descend(search: Search, cma: Cma, resolution: float = 1e-13) -> None:
+    """Run one CMA-ES until it has converged."""
+    while not cma.has_converged(resolution):
+        search.next_iteration()
+        samples = cma.ask(search.random)
+        positions = to_box(search, samples)
+        show(search, cma, positions)
+        cma.tell(samples, search.evaluate(positions))
+
+
+def _search(search: Search, settings: Settings) -> None:
+    base, sigma = settings["population"], settings["sigma"] * es.start_share(search)
+    spent = {"large": 0, "small": 0}
+    doublings = 0
+    while True:
+        regime = "small" if settings["restarts"] == "bipop" and spent["small"] < spent["large"] else "large"
+        if regime == "large":
+            size, step = base * 2 ** min(doublings, _MOST_DOUBLINGS), sigma
+            doublings += 1
+        else:
+            share = search.random.random()
+            size, step = (
+                int(base * (2.0 ** min(doublings, _MOST_DOUBLINGS) / 2) ** (share**2)),
+                sigma * 10 ** (-2 * share),
+            )
+        parents = settings.get("parents", 0)
+        cma = Cma(
+            random_start(search), step, size, parents if parents == 1 else parents * size // base, settings["active"]
+        )
+        before = search.evaluations
+        descend(search, cma)
+        if settings["restarts"] == "none":
+            search.converge("CMA-ES has converged.")
+        spent[regime] += search.evaluations - before
+
+
+METHOD = Method(
+    "cma-es",
+    "CMA-ES",
+    "Covariance matrix adaptation",
+    es.FAMILY,
+    "Samples a normal distribution, and learns its centre, size and shape. Strong on narrow, slanted valleys.",
+    "Hansen and Ostermeier 2001; IPOP by Auger and Hansen 2005; BIPOP by Hansen 2009",
+    (
+        population(usual_population, 2, "The first number of samples in a generation, λ."),
+        Parameter("restarts", "choice", "ipop", "After converging: double the population, alternate large and small, or end.",
+                  words=("ipop", "bipop", "none")),
+        es.first_sigma(0.2),
+        Parameter("parents", "whole", None, "The number of samples that move the mean; 1 gives the (1, λ) strategy.", 1,
+                  100_000, label="Parents μ", blank="half", advanced=True),
+        Parameter("active", "switch", True, "Also shrink the distribution along the worst samples.", advanced=True),
+    ),
+    _search,
+    departures="Samples are folded into the bounds by a smooth mirror.",
+    unfit=UNFIT,
+    check=lambda settings: require_population(settings, settings.get("parents", 0) + 1, "this many parents"),
+    can_collapse=False,
+    most_variables=MOST_VARIABLES,
+)  # fmt: skip

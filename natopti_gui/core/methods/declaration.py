@@ -1,0 +1,74 @@
+"""What a method says about itself, and the parameters that many methods have."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from natopti_gui.core.engine.compiled import Kernels
+from natopti_gui.core.engine.improvements import IMPROVEMENTS
+from natopti_gui.core.engine.population import BOUNDARIES
+from natopti_gui.core.engine.search import Search
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.parameters import Parameter, Settings
+from natopti_gui.core.problems.spec import ProblemSpec
+
+MAX_POPULATION = 200_000
+GENERATIONAL = {"sequential": "It replaces a whole generation at once."}
+
+
+def refusing_all(reason: str) -> dict[str, str]:
+    return {improvement.id: reason for improvement in IMPROVEMENTS}
+
+
+@dataclass(frozen=True)
+class Method:
+    id: str
+    label: str
+    name: str
+    family: str
+    summary: str
+    source: str
+    parameters: tuple[Parameter, ...]
+    search: Callable[[Search, Settings], None]
+    kernels: Kernels | None = None  # where `search` wraps them
+    departures: str = ""
+    unfit: Mapping[str, str] = field(default_factory=dict)  # improvements that do not fit, and why
+    built_in: tuple[str, ...] = ()  # those of them that it has by nature
+    check: Callable[[Settings], None] = lambda settings: None  # noqa: E731
+    can_collapse: bool = True
+    most_variables: int | None = None
+
+    @property
+    def _kernels(self) -> Kernels | None:
+        return self.search if isinstance(self.search, Kernels) else self.kernels
+
+    @property
+    def has_velocity(self) -> bool:
+        return bool(self._kernels and self._kernels.has_velocity)
+
+    @property
+    def uses_linear_algebra(self) -> bool:
+        return self._kernels is None
+
+    def round_size(self, settings: Settings) -> int:
+        return self._kernels.round_size(settings) if self._kernels else settings.get("population", 1)
+
+    def why_not(self, improvement: str, problem: ProblemSpec) -> str:
+        """Why an improvement does not fit; empty if it does."""
+        return "It would take points off a component tree." if problem.groups else self.unfit.get(improvement, "")
+
+
+def population(default: Any, fewest: int = 2, help: str = "The number of individuals.") -> Parameter:
+    return Parameter("population", "whole", default, help, fewest, MAX_POPULATION, tune=(max(fewest, 6), 200))
+
+
+def boundary(default: str) -> Parameter:
+    help = "What happens to a coordinate that leaves the bounds."
+    return Parameter("boundary", "choice", default, help, words=BOUNDARIES, label="At the bounds", advanced=True)
+
+
+def require_population(settings: Settings, fewest: int, purpose: str) -> None:
+    if settings["population"] < fewest:
+        raise InputError(
+            f"population must be at least {fewest} for {purpose}, not {settings['population']}.", "population"
+        )

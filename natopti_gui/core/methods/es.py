@@ -1,0 +1,114 @@
+"""The (μ, λ) and (μ + λ) evolution strategies with the one-fifth rule."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from natopti_gui.core.engine.compiled import Kernels
+from natopti_gui.core.engine.ledger import Ledger, copy_into
+from natopti_gui.core.engine.population import BRED, Population
+from natopti_gui.core.engine.scene import Scene
+from natopti_gui.core.engine.search import Search
+from natopti_gui.core.jit import Array, Record, kernel, new_record, record_type
+from natopti_gui.core.methods.declaration import GENERATIONAL, Method, boundary, population, require_population
+from natopti_gui.core.methods.selection import put, rank
+from natopti_gui.core.methods.variation import add_noise
+from natopti_gui.core.parameters import Parameter, Settings
+from natopti_gui.core.rng import below
+
+FAMILY = "Evolution strategies"
+_STEP = record_type(sigma=float, successes=np.int64, has_parents=np.bool_)
+
+
+class _State(NamedTuple):
+    """The population holds the offspring, and its memory's first rows the parents."""
+
+    parents: int
+    plus: bool
+    factor: float
+    step: Record
+    order: Array
+    parent_key: Array  # of each offspring
+
+
+def first_sigma(default: float) -> Parameter:
+    help = "The first step size, as a share of the start box."
+    return Parameter("sigma", "number", default, help, 1e-12, 1, label="First step σ", tune=(0.01, 0.5))
+
+
+def start_share(search: Search) -> float:
+    """The start box's size as a share of the bounds'."""
+    width = search.high - search.low
+    return max(float(np.mean((search.start_high - search.start_low) / np.where(width > 0, width, 1.0))), 1e-9)
+
+
+def _start(settings: Settings, pop: Population, search: Search) -> _State:
+    step, size = new_record(_STEP, sigma=settings["sigma"] * start_share(search)), len(pop.x)
+    plus = settings["selection"] == "plus"
+    return _State(settings["parents"], plus, settings["factor"], step, np.empty(size, dtype=np.int64), np.empty(size))
+
+
+@kernel
+def _prepare(state: _State, pop: Population, run: Ledger) -> int:
+    rank(pop.key, state.order)
+    for place in range(state.parents):
+        child, slot = state.order[place], place
+        if state.plus and state.step.has_parents:  # it takes the worst parent's place, if it is no worse
+            for k in range(state.parents):
+                slot = k if pop.memory_key[k] > pop.memory_key[slot] else slot
+            if pop.key[child] > pop.memory_key[slot]:
+                break
+        put(pop.memory, pop.memory_key, slot, pop.x[child], pop.key[child])
+    state.step.has_parents, state.step.successes = True, 0
+    return len(pop.x)
+
+
+@kernel
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+    parent = below(run.rng, state.parents)
+    state.parent_key[i] = pop.memory_key[parent]
+    copy_into(trial, pop.memory[parent])
+    copy_into(pop.partner, trial)
+    add_noise(run.rng, trial, state.step.sigma, run.low, run.high)
+    return BRED
+
+
+@kernel
+def _tell(state: _State, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
+    state.step.successes += key < state.parent_key[i]
+    put(pop.x, pop.key, i, trial, key)
+
+
+@kernel
+def _finish(state: _State, pop: Population, run: Ledger) -> None:
+    if 5 * state.step.successes > len(pop.x):
+        state.step.sigma = min(state.step.sigma / state.factor, 1.0)
+    elif 5 * state.step.successes < len(pop.x):
+        state.step.sigma *= state.factor
+
+
+def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> None:
+    scene.gauges["step σ"] = float(state.step["sigma"])
+
+
+METHOD = Method(
+    "es",
+    "ES",
+    "Evolution strategy",
+    FAMILY,
+    "Gaussian steps from the best few points. The step grows when more than a fifth succeed, and shrinks when fewer do.",
+    "Rechenberg 1973 and Schwefel 1977, as in Štefan 2011",
+    (
+        population(50, 2, "The number of offspring, λ."),
+        Parameter("parents", "whole", 10, "The number of parents, μ.", 1, 100_000, label="Parents μ", tune=(1, 20)),
+        Parameter("selection", "choice", "plus", "New parents come from parents and offspring (plus) or offspring alone.",
+                  words=("plus", "comma")),
+        first_sigma(0.2),
+        Parameter("factor", "number", 0.85, "What the step is multiplied or divided by.", 0.01, 1, advanced=True,
+                  tune=(0.6, 0.99)),
+        boundary("reflect"),
+    ),
+    Kernels("es", _start, _ask, _tell, _prepare, _finish, _describe, keeps_identity=False),
+    unfit=GENERATIONAL,
+    check=lambda settings: require_population(settings, settings["parents"], f"{settings['parents']} parents"),
+)  # fmt: skip

@@ -1,0 +1,95 @@
+"""The gregarious particle swarm."""
+
+import math
+from typing import NamedTuple
+
+from natopti_gui.core.engine.compiled import Kernels
+from natopti_gui.core.engine.ledger import Ledger, distance
+from natopti_gui.core.engine.population import MOVED, Population
+from natopti_gui.core.engine.scene import Scene
+from natopti_gui.core.engine.search import Search
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.jit import Array, Record, kernel, new_record, record_type
+from natopti_gui.core.methods import swarm
+from natopti_gui.core.methods.declaration import Method, boundary, population
+from natopti_gui.core.methods.swarm import land, move
+from natopti_gui.core.parameters import Parameter, Settings
+from natopti_gui.core.rng import reserve, uniform_at
+
+_STEP = record_type(gamma=float, best_key=float)
+
+
+class _State(NamedTuple):
+    epsilon: float
+    change: float
+    least: float
+    most: float
+    step: Record
+
+
+def _start(settings: Settings, pop: Population, search: Search) -> _State:
+    step = new_record(_STEP, gamma=settings["gamma"], best_key=math.inf)
+    return _State(settings["epsilon"], settings["gamma_step"], settings["gamma_min"], settings["gamma_max"], step)
+
+
+@kernel
+def _prepare(state: _State, pop: Population, run: Ledger) -> int:
+    state.step.best_key = run.tally.best_key
+    return len(pop.x)
+
+
+@kernel
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+    x, v, block = pop.x[i], pop.v[i], reserve(run.rng, len(trial))
+    if distance(x, run.best) <= state.epsilon:
+        for j in range(len(trial)):
+            v[j] = (2 * uniform_at(block, j) - 1) * pop.vmax[j]
+    else:
+        gamma = state.step.gamma
+        for j in range(len(trial)):
+            v[j] = gamma * uniform_at(block, j) * (run.best[j] - x[j])
+    move(x, v, pop.vmax, trial)
+    return MOVED
+
+
+@kernel
+def _finish(state: _State, pop: Population, run: Ledger) -> None:
+    if run.tally.best_key < state.step.best_key:
+        state.step.gamma = max(state.step.gamma - state.change, state.least)
+    else:
+        state.step.gamma = min(state.step.gamma + state.change, state.most)
+
+
+def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> None:
+    scene.gauges["step γ"] = float(state.step["gamma"])
+
+
+def _check(settings: Settings) -> None:
+    if settings["gamma_min"] > settings["gamma_max"]:
+        raise InputError("gamma_min must not be above gamma_max.", "gamma_min")
+
+
+METHOD = Method(
+    "gpso",
+    "G-PSO",
+    "Gregarious PSO",
+    swarm.FAMILY,
+    "Particles without memory overshoot the best point, and fly off at random when they come too close to it.",
+    "Pasupuleti and Battiti 2006",
+    (
+        population(20),
+        Parameter("epsilon", "number", 1e-8, "The distance from the best at which a particle flies off.", 0, 1e100,
+                  label="Distance ε", tune=(1e-10, 1)),
+        swarm.vmax(0.5, words=()),
+        Parameter("gamma", "number", 3.0, "The first step factor.", 0, 10, label="First γ", advanced=True),
+        Parameter("gamma_step", "number", 0.5, "How much γ changes in an iteration.", 0, 10, label="Change of γ",
+                  advanced=True, tune=(0, 1)),
+        Parameter("gamma_min", "number", 2.0, "The least γ.", 0, 10, label="Least γ", advanced=True, tune=(1, 3)),
+        Parameter("gamma_max", "number", 4.0, "The greatest γ.", 0, 10, label="Greatest γ", advanced=True, tune=(3, 5)),
+        boundary("redraw"),
+    ),
+    Kernels("gpso", _start, _ask, land, _prepare, _finish, _describe, has_velocity=True),
+    departures="Pátek's test for γ compares a value with itself; here it asks whether the iteration improved the best.",
+    check=_check,
+    can_collapse=False,
+)  # fmt: skip

@@ -1,0 +1,154 @@
+"""NichePSO."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from natopti_gui.core.engine.compiled import Kernels
+from natopti_gui.core.engine.ledger import Ledger
+from natopti_gui.core.engine.population import MOVED, Population
+from natopti_gui.core.engine.scene import Scene
+from natopti_gui.core.engine.search import Search
+from natopti_gui.core.jit import Array, Record, kernel
+from natopti_gui.core.methods import niching, swarm
+from natopti_gui.core.methods.declaration import Method, boundary, population
+from natopti_gui.core.methods.niching import scaled_distance
+from natopti_gui.core.methods.swarm import fly, land, update_inertia
+from natopti_gui.core.parameters import Parameter, Settings
+
+FREE = -1
+
+
+class _State(NamedTuple):
+    """A niche is known by its founder, and its founder is its best member."""
+
+    weights: Record
+    patience: int
+    least_radius: float
+    most_radius: float
+    scale: Array
+    founder: Array  # of each particle's niche
+    radius: Array  # of the niche that each particle has founded
+    stalled: Array  # iterations since each particle's best improved
+
+
+def _start(settings: Settings, pop: Population, search: Search) -> _State:
+    swarm.draw_velocities(pop, search)
+    size, least = len(pop.x), settings["least_radius"]
+    return _State(
+        swarm.new_weights(settings),
+        settings["patience"],
+        least,
+        max(least, settings["most_radius"]),
+        niching.unit_scale(search),
+        np.full(size, FREE, dtype=np.int64),
+        np.zeros(size),
+        np.zeros(size, dtype=np.int64),
+    )
+
+
+@kernel
+def _found_niches(state: _State, places: Array) -> None:
+    for i in range(len(places)):
+        if state.founder[i] == FREE and state.stalled[i] >= state.patience:
+            state.founder[i], nearest, least = i, i, math.inf
+            for other in range(len(places)):
+                gap = scaled_distance(places[i], places[other], state.scale)
+                if other != i and gap < least:
+                    nearest, least = other, gap
+            state.founder[i] = i if state.founder[nearest] == FREE else state.founder[nearest]
+            state.founder[nearest] = state.founder[i]
+
+
+@kernel
+def _rename(founder: Array, old: int, new: int) -> None:
+    for i in range(len(founder)):
+        if founder[i] == old:
+            founder[i] = new
+
+
+@kernel
+def _measure(state: _State, places: Array, keys: Array) -> None:
+    founder = state.founder
+    for i in range(len(places)):
+        state.radius[i] = state.least_radius
+        if founder[i] != FREE and keys[i] < keys[founder[i]]:
+            _rename(founder, founder[i], i)
+    for i in range(len(places)):
+        for other in range(i):
+            if founder[i] != FREE and founder[other] == founder[i]:
+                gap = min(scaled_distance(places[i], places[other], state.scale), state.most_radius)
+                state.radius[founder[i]] = max(state.radius[founder[i]], gap)
+
+
+@kernel
+def _absorb_and_merge(state: _State, places: Array, keys: Array) -> None:
+    founder = state.founder
+    for i in range(len(places)):
+        for other in range(len(places)):
+            if founder[i] == i and other != i and (founder[other] == FREE or founder[other] == other):
+                gap = scaled_distance(places[i], places[other], state.scale)
+                if founder[other] == FREE:
+                    if gap <= state.radius[i]:
+                        founder[other] = i
+                elif gap < state.radius[i] + state.radius[other] and keys[i] <= keys[other]:
+                    _rename(founder, other, i)
+
+
+@kernel
+def _prepare(state: _State, pop: Population, run: Ledger) -> int:
+    update_inertia(state.weights, run.tally, run.rng)
+    _found_niches(state, pop.memory)
+    _measure(state, pop.memory, pop.memory_key)
+    _absorb_and_merge(state, pop.memory, pop.memory_key)
+    return len(pop.x)
+
+
+@kernel
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+    founder = state.founder[i]
+    social = 0.0 if founder == FREE else state.weights.social
+    fly(pop, run.rng, i, pop.memory[max(founder, 0)], state.weights, social, trial)
+    return MOVED
+
+
+@kernel
+def _tell(state: _State, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
+    state.stalled[i] = 0 if key < pop.memory_key[i] else state.stalled[i] + 1
+    land(state, pop, run, i, trial, key)
+
+
+def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> None:
+    founders = np.flatnonzero(state.founder == np.arange(len(pop.x)))
+    scene.niches = np.where(state.founder == FREE, FREE, np.searchsorted(founders, state.founder))
+    scene.regions = pop.memory[founders], state.radius[founders, None] / state.scale
+    scene.gauges["niches"] = len(founders)
+
+
+_KERNELS = Kernels("niche_pso", _start, _ask, _tell, _prepare, describe=_describe, has_velocity=True)
+METHOD = Method(
+    "niche-pso",
+    "Niche PSO",
+    "NichePSO",
+    niching.FAMILY,
+    "Particles search alone until they stall, then found niches that absorb passers-by and merge when they meet.",
+    "Brits, Engelbrecht and van den Bergh 2002",
+    (
+        population(80),
+        Parameter("patience", "whole", 3, "Iterations without progress after which a particle founds a niche.", 1, 1000,
+                  tune=(1, 20)),
+        Parameter("least_radius", "number", 0.03, "The least radius of a niche, with every range scaled to 1.", 0, 1000,
+                  label="Least radius μ", tune=(0.001, 0.2)),
+        Parameter("most_radius", "number", lambda dim: round(0.05 * dim**0.8, 2), "The greatest radius of a niche.", 0, 1000,
+                  label="Greatest radius", tune=(0.02, 1)),
+        swarm.inertia(0.7298),
+        *swarm.pulls(1.4962),
+        swarm.vmax(0.2),
+        boundary("reflect"),
+    ),
+    niching.reporting_optima(_KERNELS, lambda pop: (pop.memory, pop.memory_key)),
+    _KERNELS,
+    departures="Distances are between personal bests, and a niche's best member counts as its founder. "
+    "The radius has an upper limit, without which one niche swallows all the others.",
+)  # fmt: skip

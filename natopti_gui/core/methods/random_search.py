@@ -1,0 +1,36 @@
+"""Uniform sampling, the baseline."""
+
+from typing import Any
+
+from natopti_gui.core.engine.compiled import Kernels
+from natopti_gui.core.engine.ledger import Ledger
+from natopti_gui.core.engine.population import BRED, Population
+from natopti_gui.core.jit import Array, kernel
+from natopti_gui.core.methods.declaration import Method, population, refusing_all
+from natopti_gui.core.methods.selection import put
+from natopti_gui.core.rng import draw_in_box
+
+
+@kernel
+def _ask(state: Any, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+    draw_in_box(run.rng, run.low, run.high, trial)
+    return BRED
+
+
+@kernel
+def _tell(state: Any, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
+    put(pop.x, pop.key, i, trial, key)
+
+
+METHOD = Method(
+    "random",
+    "RANDOM",
+    "Random search",
+    "Baselines",
+    "Uniform samples. Any method worth using should beat it.",
+    "Pátek 2009",
+    (population(50, 1, "The number of samples in an iteration."),),
+    Kernels("random", lambda *_: (), _ask, _tell, keeps_identity=False),
+    unfit=refusing_all("Its samples do not depend on earlier ones."),
+    can_collapse=False,
+)

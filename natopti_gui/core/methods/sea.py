@@ -1,0 +1,90 @@
+"""The simplex evolution algorithm."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from natopti_gui.core.engine.compiled import Kernels
+from natopti_gui.core.engine.ledger import Ledger, copy_into
+from natopti_gui.core.engine.population import BRED, Population
+from natopti_gui.core.engine.search import Search
+from natopti_gui.core.jit import Array, kernel
+from natopti_gui.core.methods.declaration import Method, boundary, population, require_population
+from natopti_gui.core.methods.selection import keep_better, sort_by
+from natopti_gui.core.methods.variation import step_from
+from natopti_gui.core.parameters import Parameter, Settings, needs
+from natopti_gui.core.rng import below, draw_distinct
+
+_PARTNERS = ("best", "random", "best-parent", "random-parent", "worst-parent", "centre")
+_BEST, _RANDOM, _BEST_PARENT, _RANDOM_PARENT, _WORST_PARENT, _CENTRE = range(6)
+
+
+class _State(NamedTuple):
+    replacement: bool
+    partner: int
+    parents: Array
+    rivals: Array  # each offspring's worst parent
+
+
+def _start(settings: Settings, pop: Population, search: Search) -> _State:
+    partner = _PARTNERS.index(settings.get("perturbation_partner", "centre"))
+    parents, rivals = (np.empty(size, dtype=np.int64) for size in (settings["parents"], len(pop.x)))
+    return _State(settings["replacement"], partner, parents, rivals)
+
+
+@kernel
+def _partner(state: _State, rng: Array, size: int) -> int:
+    if state.partner == _RANDOM:
+        return below(rng, size)
+    if state.partner == _RANDOM_PARENT:
+        return state.parents[below(rng, len(state.parents))]
+    return state.parents[0 if state.partner == _BEST_PARENT else -1]
+
+
+@kernel
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+    parents, centre = state.parents, pop.partner
+    if state.replacement:
+        for k in range(len(parents)):
+            parents[k] = below(run.rng, len(pop.x))
+    else:
+        draw_distinct(run.rng, len(pop.x), -1, parents)
+    sort_by(pop.key, parents)
+    worst = state.rivals[i] = parents[-1]
+    for j in range(len(trial)):
+        total = 0.0
+        for k in range(len(parents) - 1):
+            total += pop.x[parents[k], j]
+        centre[j] = total / (len(parents) - 1)
+    step_from(trial, pop.x[worst], 2.0, centre, pop.x[worst])
+    if state.partner != _CENTRE:
+        copy_into(pop.partner, run.best if state.partner == _BEST else pop.x[_partner(state, run.rng, len(pop.x))])
+    return BRED
+
+
+@kernel
+def _tell(state: _State, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
+    keep_better(pop.x, pop.key, state.rivals[i], trial, key)
+
+
+METHOD = Method(
+    "sea",
+    "SEA",
+    "Simplex evolution algorithm",
+    "Other evolutionary methods",
+    "Reflects the worst of a few random parents through the centre of the others.",
+    "as in Pátek 2009",
+    (
+        population(lambda dim: 60 if dim <= 10 else 150, 3),
+        Parameter("parents", "whole", 3, "The number of parents of an offspring.", 2, 100, tune=(3, 6)),
+        Parameter("replacement", "switch", False, "Let an individual be drawn as a parent more than once.",
+                  label="Parents may repeat"),
+        Parameter("perturbation_partner", "choice", "random", "Where the coordinates that do not move come from.",
+                  words=_PARTNERS, aliases={"center": "centre", "rand": "random"}, label="Partner",
+                  needs=needs("perturbation")),
+        boundary("redraw"),
+    ),
+    Kernels("sea", _start, _ask, _tell),
+    departures="The thesis misprints the centroid. Its results are only approached when parents may repeat.",
+    check=lambda settings: require_population(settings, settings["parents"], f"{settings['parents']} parents"),
+)  # fmt: skip

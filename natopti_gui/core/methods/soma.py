@@ -1,0 +1,113 @@
+"""The self-organizing migrating algorithm."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from natopti_gui.core.engine.compiled import Kernels
+from natopti_gui.core.engine.ledger import Ledger
+from natopti_gui.core.engine.population import BRED, SKIPPED, Population
+from natopti_gui.core.engine.search import Search
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.jit import Array, Record, kernel, new_record, record_type
+from natopti_gui.core.methods.declaration import Method, boundary, population
+from natopti_gui.core.methods.selection import best_of, keep_better, put
+from natopti_gui.core.methods.variation import cross_binomial, step_from
+from natopti_gui.core.parameters import Parameter, Settings
+from natopti_gui.core.rng import other_than
+
+_STRATEGIES = ("all-to-one", "all-to-one-rand", "tournament", "all-to-all", "all-to-all-adaptive")
+_TO_BEST, _TO_RANDOM, _TO_WINNER, _TO_ALL, _TO_ALL_ADAPTIVE = range(5)
+_JOURNEY = record_type(leader=np.int64, round=np.int64)
+
+
+class _State(NamedTuple):
+    """An individual's memory is the best point of its journeys."""
+
+    strategy: int
+    step: float
+    stops: int
+    prt: float
+    journey: Record
+
+
+def _stops(settings: Settings) -> int:
+    return math.ceil(settings["mass"] / settings["step"] - 1e-9) - 1
+
+
+def _start(settings: Settings, pop: Population, search: Search) -> _State:
+    strategy = _STRATEGIES.index(settings["strategy"])
+    return _State(strategy, settings["step"], _stops(settings), settings["prt"], new_record(_JOURNEY))
+
+
+@kernel
+def _prepare(state: _State, pop: Population, run: Ledger) -> int:
+    """All-to-all takes a round for each other individual."""
+    if state.strategy >= _TO_ALL:
+        state.journey.round = state.journey.round % (len(pop.x) - 1) + 1
+        pop.control.mid_iteration = state.journey.round < len(pop.x) - 1
+    return len(pop.x) * state.stops
+
+
+@kernel
+def _leader(state: _State, rng: Array, keys: Array, i: int) -> int:
+    if state.strategy == _TO_BEST:
+        return best_of(keys)
+    if state.strategy >= _TO_ALL:
+        return (i + state.journey.round) % len(keys)
+    leader = other_than(rng, len(keys), i)
+    if state.strategy == _TO_WINNER:
+        rival = other_than(rng, len(keys), i)
+        return rival if keys[rival] < keys[leader] else leader
+    return leader
+
+
+@kernel
+def _ask(state: _State, pop: Population, run: Ledger, ticket: int, trial: Array) -> int:
+    i, stop = divmod(ticket, state.stops)
+    if stop == 0:
+        state.journey.leader = _leader(state, run.rng, pop.key, i)
+    if state.journey.leader == i:
+        return SKIPPED
+    step_from(trial, pop.x[i], (stop + 1) * state.step, pop.x[state.journey.leader], pop.x[i])
+    cross_binomial(run.rng, trial, pop.x[i], state.prt)
+    return BRED
+
+
+@kernel
+def _tell(state: _State, pop: Population, run: Ledger, ticket: int, trial: Array, key: float) -> None:
+    i, stop = divmod(ticket, state.stops)
+    keep_better(pop.memory, pop.memory_key, i, trial, key)
+    if stop == state.stops - 1 and (state.strategy != _TO_ALL or not pop.control.mid_iteration):
+        put(pop.x, pop.key, i, pop.memory[i], pop.memory_key[i])
+
+
+def _check(settings: Settings) -> None:
+    if not 1 <= _stops(settings) <= 1000:
+        raise InputError("step must be less than mass, and at least a thousandth of it.", "step")
+
+
+METHOD = Method(
+    "soma",
+    "SOMA",
+    "Self-organizing migrating algorithm",
+    "Other evolutionary methods",
+    "Each individual travels in steps towards a leader and past it, and stays at the best point that it visited.",
+    "Zelinka 2001, as in Pátek 2009",
+    (
+        population(20),
+        Parameter("strategy", "choice", "all-to-one", "Who leads: the best, a random one, the better of two, or each in turn.",
+                  words=_STRATEGIES),
+        Parameter("step", "number", 0.51, "The length of a step, as a share of the way to the leader.", 0.001, 10,
+                  tune=(0.1, 1)),
+        Parameter("mass", "number", 2.0, "The length of the journey, in the same measure.", 0.01, 20, tune=(1.1, 3.5)),
+        Parameter("prt", "number", 0.1, "The chance that a coordinate moves at a step.", 0, 1, label="PRT", tune=(0, 1)),
+        boundary("redraw"),
+    ),
+    Kernels("soma", _start, _ask, _tell, _prepare, round_size=lambda settings: settings["population"] * _stops(settings)),
+    departures="The moving coordinates are drawn anew at each step, and one always moves, so that no evaluation is wasted.",
+    unfit={"perturbation": "SOMA has it built in, as its PRT."},
+    built_in=("perturbation",),
+    check=_check,
+)  # fmt: skip

@@ -1,0 +1,76 @@
+"""Species-based PSO."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from natopti_gui.core.engine.compiled import Kernels
+from natopti_gui.core.engine.ledger import Ledger
+from natopti_gui.core.engine.population import MOVED, Population
+from natopti_gui.core.engine.scene import Scene
+from natopti_gui.core.engine.search import Search
+from natopti_gui.core.jit import Array, Record, kernel
+from natopti_gui.core.methods import niching, swarm
+from natopti_gui.core.methods.declaration import Method, boundary, population
+from natopti_gui.core.methods.niching import find_peaks
+from natopti_gui.core.methods.swarm import fly, land, update_inertia
+from natopti_gui.core.parameters import Settings
+
+
+class _State(NamedTuple):
+    weights: Record
+    radius: float
+    scale: Array
+    order: Array
+    seeds: Array
+    species: Array
+
+
+def _start(settings: Settings, pop: Population, search: Search) -> _State:
+    swarm.draw_velocities(pop, search)
+    order, seeds, species = np.full((3, len(pop.x)), -1, dtype=np.int64)
+    return _State(swarm.new_weights(settings), settings["radius"], niching.unit_scale(search), order, seeds, species)
+
+
+@kernel
+def _prepare(state: _State, pop: Population, run: Ledger) -> int:
+    update_inertia(state.weights, run.tally, run.rng)
+    find_peaks(pop.memory, pop.memory_key, state.scale, state.radius, state.order, state.seeds, state.species)
+    return len(pop.x)
+
+
+@kernel
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+    fly(pop, run.rng, i, pop.memory[state.seeds[state.species[i]]], state.weights, state.weights.social, trial)
+    return MOVED
+
+
+def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> None:
+    centres = pop.memory[state.seeds[: state.species.max() + 1]]
+    scene.niches, scene.regions = (
+        state.species.copy(),
+        (centres, np.tile(state.radius / state.scale, (len(centres), 1))),
+    )
+    scene.gauges["niches"] = len(centres)
+
+
+_KERNELS = Kernels("species_pso", _start, _ask, land, _prepare, describe=_describe, has_velocity=True)
+METHOD = Method(
+    "species-pso",
+    "Species PSO",
+    "Species-based PSO",
+    niching.FAMILY,
+    "The fittest particles seed species of all those near them, and each species follows its own seed.",
+    "Li 2004",
+    (
+        population(80),
+        niching.niche_radius(lambda dim: round(0.14 * dim**0.65, 2)),
+        swarm.inertia(0.7298),
+        *swarm.pulls(1.4962),
+        swarm.vmax(0.2),
+        boundary("reflect"),
+    ),
+    niching.reporting_optima(_KERNELS, lambda pop: (pop.memory, pop.memory_key)),
+    _KERNELS,
+    departures="Species are formed from the personal bests, so that a seed does not lose its optimum by moving on.",
+)

@@ -1,0 +1,48 @@
+"""Standard PSO 2007."""
+
+import math
+
+from natopti_gui.core.engine.compiled import Kernels
+from natopti_gui.core.engine.ledger import Ledger
+from natopti_gui.core.engine.loop import scatter
+from natopti_gui.core.engine.population import MOVED, Population
+from natopti_gui.core.engine.search import Search
+from natopti_gui.core.jit import Array, kernel
+from natopti_gui.core.methods import swarm
+from natopti_gui.core.methods.declaration import Method, population
+from natopti_gui.core.methods.pso import Informed, describe, prepare
+from natopti_gui.core.methods.swarm import fly, land
+from natopti_gui.core.methods.topologies import best_informant, new_links
+from natopti_gui.core.parameters import Settings
+
+
+def _start(settings: Settings, pop: Population, search: Search) -> Informed:
+    scatter(search.ledger.rng, search.start_low, search.start_high, pop.v)
+    pop.v[:] = (pop.v - pop.x) / 2
+    return Informed(swarm.new_weights(settings), new_links("random", len(pop.x)), 0.0, 0.0)
+
+
+@kernel
+def _ask(state: Informed, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+    informant = best_informant(state.links, pop.memory_key, i)
+    fly(pop, run.rng, i, pop.memory[informant], state.weights, 0.0 if informant == i else state.weights.social, trial)
+    for j in range(len(trial)):
+        if not run.low[j] <= trial[j] <= run.high[j]:
+            trial[j], pop.v[i, j] = min(max(trial[j], run.low[j]), run.high[j]), 0.0
+    return MOVED
+
+
+METHOD = Method(
+    "spso2007",
+    "SPSO 2007",
+    "Standard PSO 2007",
+    swarm.FAMILY,
+    "The reference swarm: fixed weights, and random informants that are redrawn when progress stops.",
+    "Clerc and others 2007",
+    (
+        population(lambda dim: int(10 + 2 * math.sqrt(dim))),
+        swarm.inertia(1 / (2 * math.log(2))),
+        *swarm.pulls(0.5 + math.log(2)),
+    ),
+    Kernels("spso2007", _start, _ask, land, prepare, describe=describe, has_velocity=True),
+)

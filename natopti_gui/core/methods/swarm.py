@@ -1,0 +1,96 @@
+"""What particle swarms share: the move, the personal best and their parameters."""
+
+from typing import Any
+
+import numpy as np
+
+from natopti_gui.core.engine.ledger import Ledger, progress
+from natopti_gui.core.engine.loop import scatter
+from natopti_gui.core.engine.population import Population
+from natopti_gui.core.engine.scene import Scene
+from natopti_gui.core.engine.search import Search
+from natopti_gui.core.jit import Array, Record, kernel, new_record, record_type
+from natopti_gui.core.methods.selection import keep_better, put
+from natopti_gui.core.parameters import Needs, Parameter, Settings
+from natopti_gui.core.rng import reserve, uniform, uniform_at
+
+FAMILY = "Particle swarms"
+_SCHEDULES = ("falling", "random")
+_FIXED, _FALLING, _RANDOM = -1, 0, 1
+_WEIGHTS = record_type(schedule=np.int64, inertia=float, cognitive=float, social=float)
+
+
+def inertia(default: Any, needs: Needs | None = None) -> Parameter:
+    help = (
+        "The share of its velocity that a particle keeps: a number, falling from 0.9 to 0.4, or drawn each iteration."
+    )
+    return Parameter(
+        "inertia", "number", default, help, 0, 2, _SCHEDULES, label="Inertia ω", needs=needs, tune=(0.1, 0.95)
+    )
+
+
+def pulls(default: float) -> tuple[Parameter, Parameter]:
+    return (
+        Parameter("cognitive", "number", default, "The pull towards a particle's own best.", 0, 10, tune=(0.3, 2.8)),
+        Parameter("social", "number", default, "The pull towards the best of its informants.", 0, 10, tune=(0.3, 2.8)),
+    )
+
+
+def vmax(default: Any, words: tuple[str, ...] = ("none",)) -> Parameter:
+    help = "The greatest speed along a variable, as a share of its range."
+    return Parameter(
+        "vmax", "number", default, help, 1e-9, 10, words, label="Speed limit", advanced=True, tune=(0.02, 1)
+    )
+
+
+def new_weights(settings: Settings) -> Record:
+    given = settings.get("inertia", 1.0)
+    schedule, first = (_SCHEDULES.index(given), 0.9) if given in _SCHEDULES else (_FIXED, given)
+    return new_record(
+        _WEIGHTS, schedule=schedule, inertia=first, cognitive=settings["cognitive"], social=settings["social"]
+    )
+
+
+def draw_velocities(pop: Population, search: Search) -> None:
+    """Uniform within the speed limit, and within the start box's size: a swarm that starts close together starts slowly."""
+    reach = np.minimum(pop.vmax, search.start_high - search.start_low)
+    scatter(search.ledger.rng, -reach, reach, pop.v)
+
+
+def describe_inertia(state: Any, pop: Population, search: Search, scene: Scene) -> None:
+    if state.weights["schedule"] != _FIXED:
+        scene.gauges["inertia ω"] = float(state.weights["inertia"])
+
+
+@kernel
+def update_inertia(weights: Record, tally: Record, rng: Array) -> None:
+    if weights.schedule == _FALLING:
+        weights.inertia = 0.9 - 0.5 * progress(tally)
+    elif weights.schedule == _RANDOM:
+        weights.inertia = uniform(rng)
+
+
+@kernel
+def move(position: Array, velocity: Array, limit: Array, trial: Array) -> None:
+    for j in range(len(trial)):
+        speed, most = velocity[j], limit[j]
+        speed = most if speed > most else speed
+        speed = -most if speed < -most else speed
+        velocity[j], trial[j] = speed, position[j] + speed
+
+
+@kernel
+def fly(pop: Population, rng: Array, i: int, guide: Array, weights: Record, social: float, trial: Array) -> None:
+    """v ← ωv + c₁U(own best − x) + c₂U(guide − x), then x + v."""
+    x, v, own, dim = pop.x[i], pop.v[i], pop.memory[i], len(trial)
+    inertia, cognitive, block = weights.inertia, weights.cognitive, reserve(rng, 2 * dim)
+    for j in range(dim):
+        towards_own = cognitive * uniform_at(block, j) * (own[j] - x[j])
+        v[j] = inertia * v[j] + towards_own + social * uniform_at(block, dim + j) * (guide[j] - x[j])
+    move(x, v, pop.vmax, trial)
+
+
+@kernel
+def land(state: Any, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
+    put(pop.x, pop.key, i, trial, key)
+    keep_better(pop.memory, pop.memory_key, i, trial, key)

@@ -1,0 +1,1 @@
+"""The kinds of objective, each turning points into values."""

@@ -1,0 +1,93 @@
+"""Formulas and the built-in functions, with their shifted, rotated and BBOB forms."""
+
+import threading
+
+import numpy as np
+
+from natopti_gui.core.formula.compiler import compile_formulas
+from natopti_gui.core.formula.parser import parse
+from natopti_gui.core.jit import Array
+from natopti_gui.core.objectives.evaluator import Instant
+from natopti_gui.core.problems.affine import affine
+from natopti_gui.core.problems.functions import FUNCTIONS, Function
+from natopti_gui.core.problems.spec import ProblemSpec
+
+
+class _Formula(Instant):
+    def __init__(self, formula: str, spec: ProblemSpec) -> None:
+        self._compiled = compile_formulas((parse(formula, spec.scope),), spec.dim)
+        self.address = self._compiled.address
+
+    def values(self, points: Array) -> Array:
+        return self._compiled(points)[:, 0]
+
+
+class _Moved(Instant):
+    """f(anchor + R(x − centre)): the optimum, or the middle of the box where none is known, moves to `centre`."""
+
+    def __init__(self, function: Function, spec: ProblemSpec) -> None:
+        self._function, self._plain = function, _Formula(function.formula, spec)
+        self.optimum, places = function.minimum(spec.dim)
+        middle, width = (function.low + function.high) / 2, function.high - function.low
+        self._anchor = np.array(places[0]) if places else np.full(spec.dim, middle)
+        random = np.random.RandomState(spec.objective.instance)  # the one stream that NumPy promises never to change
+        shifted = middle + width * random.uniform(-0.4, 0.4, spec.dim)
+        self._centre = shifted if spec.objective.shift else self._anchor
+        self._rotation = None
+        if spec.objective.rotate:
+            rotation, triangle = np.linalg.qr(random.standard_normal((spec.dim, spec.dim)))
+            self._rotation = np.ascontiguousarray(rotation * np.sign(np.diag(triangle)))
+        offsets = np.array(places).reshape(-1, spec.dim) - self._anchor
+        self.optimum_points = (
+            self._centre + (offsets if self._rotation is None else offsets @ self._rotation.T)
+        ).tolist()
+
+    def values(self, points: Array) -> Array:
+        offsets = points - self._centre
+        moved = offsets + self._anchor if self._rotation is None else affine(offsets, self._rotation, self._anchor)
+        if not self._function.deeper_outside:
+            return self._plain.values(moved)
+        inside = np.clip(moved, self._function.low, self._function.high)
+        return self._plain.values(inside) + np.abs(moved - inside).sum(axis=1)
+
+
+class _Bbob(Instant):
+    def __init__(self, function: Function, spec: ProblemSpec) -> None:
+        import ioh
+
+        self._problem = ioh.get_problem(int(function.id.removeprefix("bbob-")), spec.objective.instance, spec.dim)
+        self._lock = threading.Lock()
+        self.optimum, self.optimum_points = float(self._problem.optimum.y), [self._problem.optimum.x.tolist()]
+
+    def values(self, points: Array) -> Array:
+        with self._lock:
+            return np.array(self._problem(points.tolist()), dtype=float)
+
+
+def formula_objective(spec: ProblemSpec) -> Instant:
+    return _Formula(spec.objective.text, spec)
+
+
+def function_objective(spec: ProblemSpec) -> Instant:
+    function = FUNCTIONS[spec.objective.text]
+    objective: Instant
+    if function.is_bbob:
+        objective = _Bbob(function, spec)
+    elif spec.objective.shift or spec.objective.rotate:
+        objective = _Moved(function, spec)
+    else:
+        objective = _Formula(function.formula, spec)
+        objective.optimum, objective.optimum_points = function.minimum(spec.dim)
+    _forget_unreachable_optima(objective, function, spec)
+    return objective
+
+
+def _forget_unreachable_optima(objective: Instant, function: Function, spec: ProblemSpec) -> None:
+    low, high = np.array([(variable.low, variable.high) for variable in spec.variables]).T
+    inside = [point for point in objective.optimum_points if np.all((low <= point) & (point <= high))]
+    usual = np.all(low == function.low) and np.all(high == function.high)
+    wider = function.deeper_outside and (np.any(low < function.low) or np.any(high > function.high))
+    reachable = inside or (usual and not isinstance(objective, _Moved))
+    if spec.maximize or wider or not reachable or any(variable.integer for variable in spec.variables):
+        objective.optimum, inside = None, []
+    objective.optimum_points = inside

@@ -1,0 +1,41 @@
+"""Least squares: the sum of squared differences between a model and a table."""
+
+import dataclasses
+
+import numpy as np
+
+from natopti_gui.core.formula.compiler import compile_formulas
+from natopti_gui.core.formula.parser import parse
+from natopti_gui.core.jit import Array
+from natopti_gui.core.objectives.evaluator import Answers, Instant, Pulse
+from natopti_gui.core.problems.spec import ProblemSpec
+
+_CELLS_AT_ONCE = 500_000
+
+
+class Fit(Instant):
+    def __init__(self, spec: ProblemSpec) -> None:
+        *self.input_names, self.target_name = spec.objective.columns
+        data = np.array(spec.objective.rows)
+        self.inputs, self.measured = data[:, :-1], data[:, -1]
+        tree = parse(spec.objective.text, dataclasses.replace(spec.scope, columns=self.input_names))
+        self._model = compile_formulas((tree,), spec.dim + len(self.input_names))
+        self._batch = max(1, _CELLS_AT_ONCE // (len(data) * (spec.dim + data.shape[1])))
+
+    def predict(self, points: Array, inputs: Array) -> Array:
+        """The model's values: a row for each point, a column for each row of inputs."""
+        pairs = np.empty((len(points), len(inputs), points.shape[1] + inputs.shape[1]))
+        pairs[:, :, : points.shape[1]] = points[:, None, :]
+        pairs[:, :, points.shape[1] :] = inputs
+        return self._model(pairs.reshape(-1, pairs.shape[2])).reshape(pairs.shape[:2])
+
+    def values(self, points: Array) -> Array:
+        return np.concatenate([values for _, values in self.stream(points, lambda: None)])
+
+    def stream(self, points: Array, pulse: Pulse) -> Answers:
+        for start in range(0, len(points), self._batch):
+            rows = slice(start, start + self._batch)
+            with np.errstate(all="ignore"):
+                squares = ((self.predict(points[rows], self.inputs) - self.measured) ** 2).sum(axis=1)
+            yield rows, squares
+            pulse()

@@ -1,0 +1,86 @@
+"""Keeps a slow objective's evaluations on disk. A run repeats itself exactly, so it resumes by looking them up."""
+
+import collections
+import contextlib
+import hashlib
+import os
+import time
+from pathlib import Path
+
+import numpy as np
+
+from natopti_gui.core.errors import ObjectiveError
+from natopti_gui.core.folders import data_folder
+from natopti_gui.core.jit import Array
+from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
+
+HEADER = "natopti journal, format 1\n"
+_WORTH_KEEPING = 0.0005  # seconds an evaluation
+
+
+def interrupted_seed(setup_key: str) -> int | None:
+    """The seed of the latest unfinished run of a setup."""
+    with contextlib.suppress(OSError, ValueError):
+        latest = max(data_folder("journals").glob(f"{setup_key}-*.txt"), key=lambda path: path.stat().st_mtime)
+        return int(latest.stem.rpartition("-")[2])
+    return None
+
+
+def _key(point: Array) -> str:
+    return hashlib.blake2b(point.astype("<f8").tobytes(), digest_size=12).hexdigest()
+
+
+def read_journal(path: Path) -> dict[str, collections.deque[float]]:
+    known: dict[str, collections.deque[float]] = collections.defaultdict(collections.deque)
+    with contextlib.suppress(OSError), path.open(encoding="ascii", errors="replace") as file:
+        for line in file if file.readline() == HEADER else ():
+            with contextlib.suppress(ValueError):  # a line cut short by a crash has no closing mark
+                key, value, _ = line.split()
+                known[key].append(float(value))
+    return known
+
+
+class Journal:
+    def __init__(self, evaluator: Evaluator, setup_key: str, seed: int) -> None:
+        self._evaluator = evaluator
+        self._path = data_folder("journals") / f"{setup_key}-{seed}.txt"
+        self._known = read_journal(self._path)
+        self._started, self._paid, self._synced = time.monotonic(), 0, 0.0
+        self.reused = 0
+
+    def stream(self, points: Array, pulse: Pulse) -> Answers:
+        keys = [_key(point) for point in points]
+        unknown = []
+        for row, key in enumerate(keys):
+            if self._known.get(key):
+                self.reused += 1
+                yield row, self._known[key].popleft()
+            else:
+                unknown.append(row)
+        if not unknown:
+            return
+        places = np.array(unknown)
+        try:
+            for rows, values in self._evaluator.stream(points[places], pulse):
+                self._write([keys[row] for row in np.atleast_1d(places[rows])], np.atleast_1d(values).tolist())
+                yield places[rows], values
+        except ObjectiveError as error:
+            error.row = None if error.row is None else unknown[error.row]
+            raise
+
+    def _write(self, keys: list[str], values: list[float]) -> None:
+        self._paid += len(keys)
+        now = time.monotonic()
+        if (now - self._started) / self._paid < _WORTH_KEEPING:
+            return
+        # A full disk costs the means to resume, which is no reason to end the run.
+        with contextlib.suppress(OSError), self._path.open("a", encoding="ascii") as file:
+            lines = "".join(f"\n{key} {value!r} ;" for key, value in zip(keys, values, strict=True))
+            file.write(lines if file.tell() else HEADER + lines)
+            if now - self._synced > 1:
+                file.flush()
+                os.fsync(file.fileno())
+                self._synced = now
+
+    def discard(self) -> None:
+        self._path.unlink(missing_ok=True)

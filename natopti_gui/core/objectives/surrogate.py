@@ -1,0 +1,100 @@
+"""A radial basis function model of a table of measurements."""
+
+import functools
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.jit import Array
+from natopti_gui.core.objectives.evaluator import Instant
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.problems.variables import Variable
+
+FEWEST_MEASUREMENTS = 3
+_MOST_FOR_ONE_SYSTEM = 3000  # beyond this, each value comes from its nearest measurements
+_MOST_FOR_CHOOSING = 400
+_FOLDS = 10
+# (kernel, shape, smoothing). All take a constant trend, which proportions that sum to 1 cannot make singular.
+_SHAPES = [
+    (kernel, shape, smoothing)
+    for kernel, shape in (("linear", 1.0), ("multiquadric", 1.0), ("multiquadric", 4.0))
+    for smoothing in (1e-8, 1e-3, 3e-2, 0.3)
+]
+
+
+def features(variables: Sequence[Variable], points: Array) -> Array:
+    """Points on a common scale, with a column for each named choice."""
+    columns = []
+    for variable, values in zip(variables, points.T, strict=True):
+        if variable.is_named_choice:
+            columns += [(values == code) * 0.5 for code in variable.codes]
+        elif variable.log and variable.low < variable.high:
+            columns.append(np.log(np.maximum(values, variable.low / 10)) / np.log(variable.high / variable.low))
+        else:
+            columns.append(values / (variable.last - variable.first or 1.0))
+    return np.column_stack(columns)
+
+
+def averaged(rows: Array) -> tuple[Array, Array]:
+    """The measured points, each once, and the mean of each one's values."""
+    rows = rows[np.isfinite(rows[:, -1])]
+    points, owners = np.unique(rows[:, :-1], axis=0, return_inverse=True)
+    return points, np.bincount(owners.ravel(), rows[:, -1]) / np.bincount(owners.ravel())
+
+
+def _fitted(places: Array, values: Array, shape: tuple[str, float, float]) -> Any:
+    from scipy.interpolate import RBFInterpolator
+
+    neighbours = 100 if len(places) > _MOST_FOR_ONE_SYSTEM else None
+    return RBFInterpolator(places, values, neighbours, shape[2], shape[0], shape[1], degree=0)
+
+
+def _cross_validated(places: Array, values: Array, shape: tuple[str, float, float]) -> float:
+    folds = np.random.RandomState(0).permutation(len(values)) % _FOLDS
+    errors = [
+        _fitted(places[folds != fold], values[folds != fold], shape)(places[folds == fold]) - values[folds == fold]
+        for fold in np.unique(folds)
+    ]
+    return float(np.sqrt(np.mean(np.concatenate(errors) ** 2)))
+
+
+class Model(Instant):
+    """Its kernel and smoothing are those with the least cross-validated error."""
+
+    def __init__(self, variables: Sequence[Variable], points: Array, measured: Array) -> None:
+        self._variables, self._places, self.measured = variables, features(variables, points), measured
+        sample = np.random.RandomState(0).permutation(len(measured))[:_MOST_FOR_CHOOSING]
+        self._shape = min(_SHAPES, key=lambda shape: _cross_validated(self._places[sample], measured[sample], shape))
+        self._interpolator = _fitted(self._places, measured, self._shape)
+
+    def values(self, points: Array) -> Array:
+        return np.asarray(self._interpolator(features(self._variables, points)))
+
+    @functools.cached_property
+    def error(self) -> float:
+        """The root mean square error in predicting measurements that were left out, over ten folds."""
+        return _cross_validated(self._places, self.measured, self._shape)
+
+    @property
+    def quality_text(self) -> str:
+        return (
+            f"The model of {len(self.measured):,} measured points has a cross-validated error of {self.error:.3g} "
+            f"(root mean square); the measurements' own standard deviation is {np.std(self.measured):.3g}."
+        )
+
+
+def measurements(spec: ProblemSpec) -> Array:
+    return np.array(spec.objective.rows, dtype=float).reshape(-1, spec.dim + 1)
+
+
+def model_objective(spec: ProblemSpec) -> Model:
+    points, values = averaged(measurements(spec))
+    if len(values) < FEWEST_MEASUREMENTS:
+        raise InputError(
+            f"A model needs at least {FEWEST_MEASUREMENTS} measured points, and {Path(spec.objective.data_file).name} "
+            f"has {len(values)}. Ask for the first experiments in the Laboratory tab, or with natopti suggest."
+        )
+    return Model(spec.variables, points, values)

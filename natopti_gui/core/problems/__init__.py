@@ -1,0 +1,1 @@
+"""What is optimized: its description, its files and its search space."""

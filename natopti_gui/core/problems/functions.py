@@ -1,0 +1,92 @@
+"""The built-in test functions. Each is a formula, compiled like a typed one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from natopti_gui.core.problems.variables import MAX_VARIABLES
+
+Point = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Function:
+    id: str
+    name: str
+    formula: str
+    low: float
+    high: float
+    note: str
+    fewest: int = 1
+    most: int = MAX_VARIABLES
+    everywhere: tuple[float, float] | None = (
+        None  # in any dimension: the optimum's coordinate, and its value per variable
+    )
+    minima: Mapping[int, tuple[float, tuple[Point, ...]]] = field(default_factory=dict)  # by dimension
+    deeper_outside: bool = False  # lower values lie beyond the bounds
+
+    @property
+    def is_bbob(self) -> bool:
+        return not self.formula
+
+    def minimum(self, dim: int) -> tuple[float | None, tuple[Point, ...]]:
+        """The least value, or the best known, and where it is known to lie."""
+        if self.everywhere:
+            return self.everywhere[1] * dim, ((self.everywhere[0],) * dim,)
+        return self.minima.get(dim, (None, ()))
+
+
+def _planar(id: str, name: str, formula: str, bound: float, note: str, value: float, *places: Point) -> Function:
+    return Function(id, name, formula, -bound, bound, note, fewest=2, most=2, minima={2: (value, places)})
+
+
+_GRID = (-32, -16, 0, 16, 32)
+_HOLES = " + ".join(f"1/({j + 1} + (x1{-_GRID[j % 5]:+})^6 + (x2{-_GRID[j // 5]:+})^6)" for j in range(25))
+
+# fmt: off
+_CLASSIC = (
+    Function("rastrigin-squared", "Rastrigin, squared cosine", "sum(x^2 - 10*cos(2*pi*x^2))", -5.12, 5.11,
+             "Pátek's form: the ripples narrow away from the centre.", everywhere=(0.0, -10.0)),
+    Function("schwefel", "Schwefel", "sum(-x*sin(sqrt(abs(x))))", -512, 511,
+             "The best minimum lies far from the second best.",
+             everywhere=(420.968746359982, -418.9828872724338), deeper_outside=True),
+    Function("egg-holder", "Egg Holder",
+             "sum(-(x[i+1] + 47)*sin(sqrt(abs(x[i+1] + x[i]/2 + 47))) - x[i]*sin(sqrt(abs(x[i] - x[i+1] - 47))))",
+             -512, 512, "Very rugged, with each variable bound to its neighbours.", fewest=2,
+             minima={2: (-959.6406627208507, ((512.0, 404.2318051),)), 30: (-26607.7, ())}, deeper_outside=True),
+    Function("ackley-chain", "Ackley, chained",
+             "sum(3*(cos(2*x[i]) + sin(2*x[i+1])) + exp(-0.2)*sqrt(x[i]^2 + x[i+1]^2))", -30, 30,
+             "Pátek's form: a rippled cone, summed over neighbours.", fewest=2,
+             minima={2: (-4.590101634158668, ((-1.5096201, -0.7548651), (1.5096201, -0.7548651))), 30: (-86.332812, ())}),
+    Function("sphere", "Sphere", "sum(x^2)", -5.12, 5.12, "One smooth bowl.", everywhere=(0.0, 0.0)),
+    Function("rosenbrock", "Rosenbrock", "sum(100*(x[i+1] - x[i]^2)^2 + (1 - x[i])^2)", -2.048, 2.048,
+             "A narrow, curved valley.", fewest=2, everywhere=(1.0, 0.0)),
+    _planar("foxholes", "Shekel's foxholes", f"1/(0.002 + {_HOLES})", 65.536,
+            "25 narrow holes in a flat plain.", 0.9980038377944498, (-31.97833, -31.97833)),
+    Function("rastrigin", "Rastrigin", "10*D + sum(x^2 - 10*cos(2*pi*x))", -5.12, 5.12,
+             "A bowl covered by a regular grid of local minima.", everywhere=(0.0, 0.0)),
+    _planar("beale", "Beale", "(1.5 - x1 + x1*x2)^2 + (2.25 - x1 + x1*x2^2)^2 + (2.625 - x1 + x1*x2^3)^2", 4.5,
+            "Flat valleys between steep corners.", 0.0, (3.0, 0.5)),
+    _planar("easom", "Easom", "-cos(x1)*cos(x2)*exp(-((x1 - pi)^2 + (x2 - pi)^2))", 100,
+            "One small hole in a flat plain.", -1.0, (3.141592653589793, 3.141592653589793)),
+    _planar("himmelblau", "Himmelblau", "(x1^2 + x2 - 11)^2 + (x1 + x2^2 - 7)^2", 6, "Four equal minima.", 0.0,
+            (3.0, 2.0), (-2.805118087, 3.131312518), (-3.779310253, -3.283185991), (3.584428340, -1.848126527)),
+    _planar("levy13", "Lévy N.13",
+            "sin(3*pi*x1)^2 + (x1 - 1)^2*(1 + sin(3*pi*x2)^2) + (x2 - 1)^2*(1 + sin(2*pi*x2)^2)", 10,
+            "A bowl with many ridges.", 0.0, (1.0, 1.0)),
+    Function("ackley", "Ackley", "20*(1 - exp(-0.2*sqrt(mean(x^2)))) + (e - exp(mean(cos(2*pi*x))))", -32.768, 32.768,
+             "A deep funnel in a rippled plain.", everywhere=(0.0, 0.0)),
+    Function("griewank", "Griewank", "1 + sum(x^2)/4000 - prod(cos(x/sqrt(i)))", -600, 600,
+             "A wide bowl with fine ripples.", everywhere=(0.0, 0.0)),
+)
+_BBOB_NAMES = (
+    "Sphere", "Ellipsoid, separable", "Rastrigin, separable", "Büche-Rastrigin", "Linear slope", "Attractive sector",
+    "Step ellipsoid", "Rosenbrock", "Rosenbrock, rotated", "Ellipsoid", "Discus", "Bent cigar", "Sharp ridge",
+    "Different powers", "Rastrigin", "Weierstrass", "Schaffer F7", "Schaffer F7, ill-conditioned",
+    "Griewank-Rosenbrock", "Schwefel", "Gallagher, 101 peaks", "Gallagher, 21 peaks", "Katsuura", "Lunacek bi-Rastrigin",
+)
+# fmt: on
+_BBOB = tuple(
+    Function(f"bbob-{number}", f"BBOB {number}: {name}", "", -5, 5, "From the BBOB suite, through ioh.", 2, 640)
+    for number, name in enumerate(_BBOB_NAMES, start=1)
+)
+FUNCTIONS = {function.id: function for function in (*_CLASSIC, *_BBOB)}

@@ -1,0 +1,67 @@
+"""A problem made ready to be evaluated."""
+
+import functools
+from contextlib import AbstractContextManager, nullcontext
+
+import numpy as np
+
+from natopti_gui.core.objectives.evaluator import Evaluator, Instant
+from natopti_gui.core.problems.constraints import Constraints
+from natopti_gui.core.problems.space import Space
+from natopti_gui.core.problems.spec import ProblemSpec
+
+
+class Problem:
+    def __init__(self, spec: ProblemSpec) -> None:
+        self.spec = spec
+        self.constraints = Constraints(spec)
+        self.space = Space(spec, self.constraints)
+
+    @functools.cached_property
+    def instant(self) -> Instant | None:
+        """The objective, if it runs no code of the user's and so may be evaluated freely, as for a landscape."""
+        from natopti_gui.core.objectives import built_in, fit, surrogate
+
+        build = {
+            "function": built_in.function_objective,
+            "formula": built_in.formula_objective,
+            "fit": fit.Fit,
+            "data": surrogate.model_objective,
+        }.get(self.spec.objective.kind)
+        return build(self.spec) if build else None
+
+    @property
+    def address(self) -> int:
+        """Of machine code that the compiled loop can call directly, or 0."""
+        direct = self.instant and self.space.is_identity and not self.constraints
+        return self.instant.address if self.instant and direct else 0
+
+    @functools.cached_property
+    def optimum(self) -> float | None:
+        """The best value, where it is known. Only measures of success and plots use it; no method does."""
+        if self.spec.objective.kind == "function" and self.instant:
+            return self.instant.optimum
+        return self.spec.best_known
+
+    @functools.cached_property
+    def optimum_positions(self) -> np.ndarray:
+        points = self.instant.optimum_points if self.spec.objective.kind == "function" and self.instant else ()
+        return np.array([self.space.encode(np.array(point)) for point in points]).reshape(-1, self.space.dim)
+
+    def open_evaluator(self) -> AbstractContextManager[Evaluator]:
+        if self.instant:
+            return nullcontext(self.instant)
+        from natopti_gui.core.objectives import callables, command, python_file
+
+        if self.spec.objective.kind == "callable":
+            return nullcontext(callables.InProcess(self.spec))
+        return (python_file.PythonFile if self.spec.objective.kind == "python" else command.Command)(self.spec)
+
+
+@functools.lru_cache(maxsize=64)
+def _remembered(spec: ProblemSpec) -> Problem:
+    return Problem(spec)
+
+
+def build_problem(spec: ProblemSpec) -> Problem:
+    return Problem(spec) if spec.objective.function else _remembered(spec)

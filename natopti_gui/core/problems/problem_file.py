@@ -1,0 +1,191 @@
+"""The problem file: from its TOML to a checked description."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from natopti_gui.core.errors import InputError, about, refuse_unknown_keys, unknown
+from natopti_gui.core.files import read_toml, write_toml
+from natopti_gui.core.formula.parser import parse_relation
+from natopti_gui.core.formula.tokens import NAME
+from natopti_gui.core.numbers import exact_text, parse_whole
+from natopti_gui.core.parameters import Parameter
+from natopti_gui.core.problems.objective_table import read_objective
+from natopti_gui.core.problems.spec import EQUALITY_TOLERANCE, ProblemSpec
+from natopti_gui.core.problems.variables import MAX_VARIABLES, PRIORS, Group, Variable
+
+MAX_CONSTRAINTS = 1000
+MAX_CHOICES = 10_000
+MAX_GROUP_DEPTH = 32
+_KEYS = ("format", "name", "description", "goal", "constraints", "equality_tolerance", "best_known")
+_TABLES = ("objective", "variables", "groups")
+_GOAL = Parameter(
+    "goal", "choice", "minimize", "", words=("minimize", "maximize"),
+    aliases={"minimise": "minimize", "min": "minimize", "maximise": "maximize", "max": "maximize"},
+)  # fmt: skip
+_NUMBER_KEYS = {
+    each.name: each
+    for each in (
+        Parameter("step", "number", 0.0, "", 1e-300),
+        Parameter("precision", "number", 0.0, "", 1e-300),
+        Parameter("integer", "switch", False, ""),
+        Parameter("log", "switch", False, ""),
+        Parameter("prior", "choice", "uniform", "", words=PRIORS, aliases={"lognormal": "log-normal"}),
+        Parameter("prior_mean", "number", 0.0, "", 1e-300),
+        Parameter("prior_sd", "number", 0.0, "", 1e-300),
+    )
+}
+
+
+def read_problem(path: Path) -> ProblemSpec:
+    document = read_toml(path)
+    with about(path.name):
+        return problem_from_document(document, path.resolve().parent, path.stem)
+
+
+def write_problem(path: Path, document: Mapping[str, Any]) -> None:
+    write_toml(path, document, inline=("variables",))
+
+
+def problem_from_document(document: Mapping[str, Any], folder: Path, name: str) -> ProblemSpec:
+    if "problems" in document or "methods" in document:
+        raise InputError("This is a study, not a problem.")
+    refuse_unknown_keys(document, _KEYS + _TABLES)
+    objective, entries, group_entries = (_table(document.get(key, {}), f"[{key}]") for key in _TABLES)
+    if not 1 <= len(entries) <= MAX_VARIABLES:
+        raise InputError(f"A problem needs 1 to {MAX_VARIABLES:,} variables, not {len(entries):,}.", "variables")
+    variables = tuple(_variable(*entry) for entry in entries.items())
+    groups = tuple(_group(*entry) for entry in group_entries.items())
+    _check_tree(variables, groups)
+    best_known = document.get("best_known")
+    tolerance = document.get("equality_tolerance", EQUALITY_TOLERANCE)
+    spec = ProblemSpec(
+        str(document.get("name") or name),
+        read_objective(objective, folder, variables, groups),
+        variables,
+        _GOAL.read(document.get("goal", "minimize")) == "maximize",
+        _constraints(document.get("constraints", [])),
+        groups,
+        Parameter("equality_tolerance", "number", 0, "", 0).read(tolerance),
+        None if best_known is None else Parameter("best_known", "number", 0, "").read(best_known),
+    )
+    for number, constraint in enumerate(spec.constraints, start=1):
+        with about(f"Constraint {number}", f"constraint {number}"):
+            parse_relation(constraint, spec.scope)
+    return spec
+
+
+def _table(value: Any, what: str) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{what} must be a table of keys and values.")
+    for key in set(value) & {"constraints", "goal"}:
+        if not isinstance(value[key], Mapping):
+            raise InputError(f"'{key}' stands under {what}. Move it to the top of the file, above the first [table].")
+    return value
+
+
+def _list(value: Any, what: str, most: int) -> list[Any]:
+    if not isinstance(value, list | tuple) or not 1 <= len(value) <= most:
+        raise InputError(f"{what} must be a list of 1 to {most:,} items.")
+    return list(value)
+
+
+def _weights(entry: Mapping[str, Any], key: str, count: int) -> tuple[float, ...]:
+    if key not in entry:
+        return ()
+    weights = tuple(map(Parameter(key, "number", 1, "", 1e-9, 1e9).read, _list(entry[key], key, MAX_CHOICES)))
+    if len(weights) != count:
+        raise InputError(f"{key} needs {count} numbers, not {len(weights)}.")
+    return weights
+
+
+def _check_name(name: str) -> None:
+    if not NAME.fullmatch(name):
+        raise InputError("a name starts with a letter and has only letters, digits and underscores.")
+
+
+def _constraints(given: Any) -> tuple[str, ...]:
+    texts = [given] if isinstance(given, str) else _list(given, "constraints", MAX_CONSTRAINTS) if given else []
+    if not all(isinstance(text, str) for text in texts):
+        raise InputError('Each constraint is text in quotes, such as "a + b <= 1".')
+    return tuple(texts)
+
+
+def _variable(name: str, entry: Any) -> Variable:
+    with about(f"Variable {name}", f"variable {name}"):
+        _check_name(name)
+        if not isinstance(entry, Mapping):
+            raise InputError(f"write it as {name} = {{ min = 0, max = 1 }}.")
+        variable = _choice(name, entry) if "choices" in entry else _quantity(name, entry)
+    try:
+        return variable.check()
+    except InputError as error:
+        raise InputError(str(error), f"variable {name}") from None
+
+
+def _choice(name: str, entry: Mapping[str, Any]) -> Variable:
+    refuse_unknown_keys(entry, ("choices", "weights"))
+    options = _list(entry["choices"], "choices", MAX_CHOICES)
+    if not all(isinstance(option, str | int | float) and option != "" for option in options):
+        raise InputError("each choice is a name or a number.")
+    weights = _weights(entry, "weights", len(options))
+    if any(isinstance(option, str | bool) for option in options):
+        return Variable(name, choices=tuple(map(exact_text, options)), weights=weights)
+    return Variable(name, choices=tuple(map(Parameter("choices", "number", 0, "").read, options)), weights=weights)
+
+
+def _quantity(name: str, entry: Mapping[str, Any]) -> Variable:
+    refuse_unknown_keys(entry, ("min", "max", "choices", *_NUMBER_KEYS))
+    if "min" not in entry or "max" not in entry:
+        raise InputError("it needs min and max, or choices.")
+    low, high = (Parameter(key, "number", 0, "").read(entry[key]) for key in ("min", "max"))
+    options = {key: _NUMBER_KEYS[key].read(value) for key, value in entry.items() if key in _NUMBER_KEYS}
+    if precision := options.pop("precision", 0):
+        if "step" in options:
+            raise InputError("give step or precision, not both.")
+        # Steps count from min; a precision means whole multiples.
+        if abs(low / precision) < 1e15:
+            low = float(f"{math.ceil(low / precision - 1e-9) * precision:.15g}")
+        options["step"] = precision
+    return Variable(name, low, high, **options)
+
+
+def _group(name: str, entry: Any) -> Group:
+    with about(f"Group {name}", f"group {name}"):
+        _check_name(name)
+        refuse_unknown_keys(_table(entry, "it"), ("from", "choose", "weights", "count_weights"))
+        members = tuple(map(str, _list(entry.get("from"), "from", MAX_VARIABLES)))
+        choose = entry.get("choose", len(members))
+        counts = [
+            parse_whole(count) for count in (_list(choose, "choose", 2) if isinstance(choose, list) else [choose])
+        ]
+        fewest, most = counts[0], counts[-1]
+        if not 0 <= fewest <= most <= len(members) or most == 0:
+            raise InputError(f"it cannot choose {fewest} to {most} of {len(members)} members.")
+        weights = _weights(entry, "weights", len(members))
+        return Group(name, members, fewest, most, weights, _weights(entry, "count_weights", most - fewest + 1))
+
+
+def _check_tree(variables: tuple[Variable, ...], groups: tuple[Group, ...]) -> None:
+    names = {variable.name for variable in variables}
+    for group in groups:
+        if group.name in names:
+            raise InputError(f"{group.name} is the name of both a variable and a group.")
+    names |= {group.name for group in groups}
+    parents: dict[str, str] = {}
+    for group in groups:
+        for member in group.members:
+            if member not in names:
+                raise InputError(f"Group {group.name}: {unknown('member', member, names)}")
+            if member in parents:
+                raise InputError(f"{member} is listed twice, in {parents[member]} and in {group.name}.")
+            parents[member] = group.name
+    for group in groups:
+        name, depth = group.name, 0
+        while name in parents:
+            name, depth = parents[name], depth + 1
+            if name == group.name:
+                raise InputError(f"Group {name} contains itself.")
+            if depth > MAX_GROUP_DEPTH:
+                raise InputError(f"Groups may nest at most {MAX_GROUP_DEPTH} levels deep.")

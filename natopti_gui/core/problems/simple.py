@@ -1,0 +1,137 @@
+"""Problems that need no file: a built-in function, or a formula or Python callable with bounds."""
+
+import importlib.util
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from natopti_gui.core.errors import InputError, about, unknown
+from natopti_gui.core.formula.parser import parse
+from natopti_gui.core.formula.scope import implied_variables
+from natopti_gui.core.parameters import Parameter, parse_box
+from natopti_gui.core.problems.functions import FUNCTIONS, Function
+from natopti_gui.core.problems.spec import Objective, ProblemSpec
+from natopti_gui.core.problems.variables import MAX_VARIABLES, Variable
+
+MAX_ROTATED = 1000
+DIM = Parameter("dim", "whole", 2, "The number of variables.", 1, MAX_VARIABLES, label="Dimension")
+BOUNDS = Parameter(
+    "bounds", "box", None, "Other bounds than the function's usual ones.", blank="the usual ones", advanced=True
+)
+MAXIMIZE = Parameter("maximize", "switch", False, "Seek the greatest value instead of the least.", advanced=True)
+SHIFT = Parameter("shift", "switch", False, "Move the optimum to a random place, so that a pull to the centre shows.")
+ROTATE = Parameter("rotate", "switch", False, "Turn the function about its optimum, so that the variables interact.")
+INSTANCE = Parameter("instance", "whole", 1, "Which random shift, rotation or BBOB instance.", 1, 1_000_000)
+FUNCTION_OPTIONS = (DIM, BOUNDS, MAXIMIZE, SHIFT, ROTATE, INSTANCE)
+
+
+def has_bbob() -> bool:
+    return importlib.util.find_spec("ioh") is not None
+
+
+def find_function(name: Any) -> Function:
+    function = FUNCTIONS.get(str(name).strip().lower())
+    if function is None:
+        raise unknown("function", name, FUNCTIONS)
+    return function
+
+
+def _variables(names: Sequence[str], box: list[tuple[float, float]], integrality: Any) -> tuple[Variable, ...]:
+    if len(box) not in (1, len(names)):
+        raise InputError(f"There are {len(box)} pairs of bounds for {len(names)} variables.", "bounds")
+    try:
+        whole = np.broadcast_to(np.asarray(False if integrality is None else integrality, dtype=bool), len(names))
+    except ValueError:
+        raise InputError(f"integrality needs one true or false for each of the {len(names)} variables.") from None
+    box = box * (len(names) // len(box))
+    return tuple(
+        Variable(name, float(low), float(high), integer=bool(integer)).check()
+        for name, (low, high), integer in zip(names, box, whole, strict=True)
+    )
+
+
+def _box_and_dim(bounds: Any, dim: Any) -> tuple[list[tuple[float, float]], int | None]:
+    if hasattr(bounds, "lb"):  # SciPy's Bounds
+        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+    with about("bounds"):
+        box = [] if bounds is None else parse_box(bounds)
+    if dim is None and len(box) > 1:
+        dim = len(box)
+    return box, None if dim is None else DIM.read(dim)
+
+
+def _numbered(dim: int) -> list[str]:
+    return [f"x{k + 1}" for k in range(dim)]
+
+
+def function_problem(
+    function: Any,
+    dim: Any = None,
+    bounds: Any = None,
+    maximize: Any = False,
+    shift: Any = False,
+    rotate: Any = False,
+    instance: Any = 1,
+    integrality: Any = None,
+) -> ProblemSpec:
+    found = find_function(function)
+    box, dim = _box_and_dim(bounds, dim)
+    dim = dim or DIM.default
+    if not found.fewest <= dim <= found.most:
+        allowed = f"exactly {found.most}" if found.fewest == found.most else f"{found.fewest} to {found.most:,}"
+        raise InputError(f"{found.id} takes {allowed} variables, not {dim}.", "dim")
+    shift, rotate, instance, maximize = (
+        SHIFT.read(shift),
+        ROTATE.read(rotate),
+        INSTANCE.read(instance),
+        MAXIMIZE.read(maximize),
+    )
+    if found.is_bbob and not has_bbob():
+        raise InputError(f"{found.id} needs the ioh package: install NatOpti with its bbob extra.", "function")
+    if found.is_bbob and (shift or rotate):
+        raise InputError("BBOB functions are already shifted and rotated: choose an instance instead.", "shift")
+    if rotate and dim > MAX_ROTATED:
+        raise InputError(f"A rotated function takes at most {MAX_ROTATED:,} variables.", "rotate")
+    if instance != 1 and not (found.is_bbob or shift or rotate):
+        raise InputError(f"{found.id} has instances only when it is shifted or rotated.", "instance")
+    name = found.id + " shifted" * shift + " rotated" * rotate + " maximized" * maximize
+    variables = _variables(_numbered(dim), box or [(found.low, found.high)], integrality)
+    return ProblemSpec(name, Objective("function", found.id, instance, shift, rotate), variables, maximize)
+
+
+def formula_problem(
+    formula: str, bounds: Any, dim: Any = None, maximize: Any = False, integrality: Any = None
+) -> ProblemSpec:
+    box, dim = _box_and_dim(bounds, dim)
+    names = implied_variables(formula, dim)
+    DIM.read(len(names))
+    if not box:
+        raise InputError("A formula needs bounds, such as -5:5.", "bounds")
+    if dim not in (None, len(names)):
+        raise InputError(f"The formula's variables are {', '.join(names)}: {len(names)} of them, not {dim}.", "dim")
+    name = " ".join(formula[:200].split())
+    variables = _variables(names, box, integrality)
+    spec = ProblemSpec(
+        name if len(name) <= 40 else name[:39] + "…", Objective("formula", formula), variables, MAXIMIZE.read(maximize)
+    )
+    parse(formula, spec.scope)
+    return spec
+
+
+def callable_problem(
+    function: Callable[..., Any], bounds: Any, dim: Any, maximize: Any, integrality: Any, vectorized: Any
+) -> ProblemSpec:
+    box, dim = _box_and_dim(bounds, dim)
+    if not box:
+        raise InputError("A Python function needs bounds: a pair for each variable.", "bounds")
+    objective = Objective("callable", function=function, vectorized=read_layout(vectorized))
+    return ProblemSpec(
+        "function", objective, _variables(_numbered(dim or 1), box, integrality), MAXIMIZE.read(maximize)
+    )
+
+
+def read_layout(vectorized: Any) -> Any:
+    """How a vectorised function takes its points: true means in columns, as in SciPy."""
+    layout = Parameter("vectorized", "switch", False, "", words=("rows", "columns")).read(vectorized)
+    return {True: "columns", False: ""}.get(layout, layout)

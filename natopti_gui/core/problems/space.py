@@ -1,0 +1,82 @@
+"""The box in which methods search, and the way from a position in it to a point of the user's variables."""
+
+import math
+
+import numpy as np
+
+from natopti_gui.core.jit import Array
+from natopti_gui.core.problems.constraints import Constraints
+from natopti_gui.core.problems.equalities import Elimination, is_eliminable, project
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.problems.variables import Variable
+
+
+def coordinate_of(variable: Variable, value: float) -> float:
+    if variable.choices:
+        return float(np.abs(variable.codes - value).argmin() + 1)
+    return math.log10(max(value, 1e-300)) if variable.log else value
+
+
+def _extent(variable: Variable) -> tuple[float, float]:
+    """Half a step is added at each end, so that the end values are as likely as the others."""
+    if variable.choices:
+        return 0.5, len(variable.choices) + 0.5
+    low = max(variable.first - variable.spacing / 2, variable.first / 2 if variable.log else -math.inf)
+    return coordinate_of(variable, low), coordinate_of(variable, variable.last + variable.spacing / 2)
+
+
+def _values(variable: Variable, coordinates: Array) -> Array:
+    if variable.choices:
+        return variable.codes[np.clip(np.rint(coordinates), 1, len(variable.choices)).astype(int) - 1]
+    return variable.nearest(10.0**coordinates if variable.log else coordinates)
+
+
+class Space:
+    """Fixed variables, and those that equalities determine, have no coordinate. A tree's positions are its points."""
+
+    def __init__(self, spec: ProblemSpec, constraints: Constraints) -> None:
+        self._variables, self._constraints, self._tolerance = spec.variables, constraints, spec.equality_tolerance
+        self._first = np.array([variable.first for variable in spec.variables])
+        equalities = [] if spec.groups else [each for each in constraints.items if is_eliminable(each)]
+        self._elimination = Elimination(spec.variables, equalities) if equalities else None
+        dependent = self._elimination.dependent if self._elimination else []
+        varying = [k for k, each in enumerate(spec.variables) if each.first < each.last and k not in dependent]
+        self.indices = list(range(spec.dim)) if spec.groups else varying or [0]
+        self.axes = [spec.variables[k] for k in self.indices]
+        extents = [(min(each.first, 0), max(each.last, 0)) if spec.groups else _extent(each) for each in self.axes]
+        self.low, self.high = np.array(extents, dtype=float).T.copy()
+        self.discrete = np.array([variable.is_discrete for variable in self.axes])
+        self._curved = [k for k, each in enumerate(constraints.items) if each.is_equality and not is_eliminable(each)]
+        is_plain = all(variable.is_plain for variable in spec.variables) and not equalities and not self._curved
+        self.is_identity = is_plain or bool(spec.groups)
+
+    @property
+    def dim(self) -> int:
+        return len(self.indices)
+
+    def decode(self, positions: Array) -> Array:
+        if self.is_identity:
+            return positions
+        if self._curved and not self.discrete.all():
+            movable = np.flatnonzero(~self.discrete)
+            with np.errstate(all="ignore"):
+                positions = project(positions, self._curved_residuals, movable, self.low, self.high, self._tolerance)
+        return self._points(positions)
+
+    def _curved_residuals(self, positions: Array) -> Array:
+        return self._constraints.excesses(self._points(positions))[:, self._curved]
+
+    def _points(self, positions: Array) -> Array:
+        points = np.tile(self._first, (len(positions), 1))
+        points[:, self.indices] = positions
+        for column, variable in enumerate(self.axes):
+            if not variable.is_plain:
+                points[:, self.indices[column]] = _values(variable, positions[:, column])
+        if self._elimination and self._elimination.dependent:
+            self._elimination.complete(points)
+        return points
+
+    def encode(self, point: Array) -> Array:
+        if self.is_identity:
+            return np.array(point, dtype=float)
+        return np.array([coordinate_of(self._variables[k], point[k]) for k in self.indices])
