@@ -54,6 +54,7 @@ class Search:
         self.scene: Callable[[], Scene] = lambda: Scene(self._latest.copy())
         self.remembered: Array | None = None  # what the method knew before its latest round
         self.fresh: Array | None = None  # and that round's points
+        self.latest_keys: Array = np.empty(0)  # of the latest batch, as far as it was evaluated
         self.notes: list[str] = []
         self.optima: list[tuple[Array, float]] = []
         self.collapsed_reason = ""
@@ -137,14 +138,16 @@ class Search:
 
     def evaluate(self, positions: Array) -> Array:
         """The keys of positions inside the box; less is better. Raises `Ended` unless all could be evaluated."""
+        self.latest_keys = np.empty(0)
         self.go_on()
         count = len(positions)
         self.make_room(count)
         np.clip(positions, self.low, self.high, out=self.ledger.trials[:count])
         self.remembered, self.fresh, self._latest = self._latest, positions, positions
-        if ledger.score(self.ledger, 0, count) < count or self.tally["halt"] > ledger.OUT_OF_BUDGET:
+        self.latest_keys = self.ledger.keys[: ledger.score(self.ledger, 0, count)].copy()
+        if len(self.latest_keys) < count or self.tally["halt"] > ledger.OUT_OF_BUDGET:
             raise Ended
-        return self.ledger.keys[:count].copy()
+        return self.latest_keys
 
     def latest_values(self, count: int) -> Array:
         """The objective's own values for the latest batch, feasible or not, with less being better."""

@@ -98,20 +98,22 @@ class Variable:
 
     @functools.cached_property
     def _decimals(self) -> int:
-        return max(-int(Decimal(repr(float(number))).as_tuple().exponent) for number in (self.first, self.spacing))
+        return max(0, *(-int(Decimal(repr(float(each))).as_tuple().exponent) for each in (self.first, self.spacing)))
 
     def at_steps(self, steps: Array | int) -> Array:
         """Rounded, so that three steps of 0.1 are 0.3."""
         values = self.first + np.asarray(steps, dtype=float) * self.spacing
-        return np.minimum(np.round(values, self._decimals) if self._decimals <= 22 else values, self.high) + 0.0
+        if self._decimals <= 22:
+            values = np.rint(values * 10.0**self._decimals) / 10.0**self._decimals
+        return np.maximum(np.minimum(values, self.high), self.first) + 0.0
 
     def nearest(self, values: Array) -> Array:
         """The nearest values that this variable can take."""
         if self.choices:
             return self.codes[np.abs(values[..., None] - self.codes).argmin(axis=-1)]
         if self.spacing:
-            return self.at_steps(np.clip(np.rint((values - self.first) / self.spacing), 0, self.step_count))
-        return np.clip(values, self.low, self.high)
+            return self.at_steps(np.minimum(np.rint((values - self.first) / self.spacing), self.step_count))
+        return np.maximum(np.minimum(values, self.high), self.low)
 
     def shown(self, value: float) -> float | int | str:
         """A coordinate as the user wrote the variable: a name, a whole number or a number."""

@@ -1,0 +1,187 @@
+"""The amounts that one class of combinations allows: a polytope, and the grid of steps inside it."""
+
+import functools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from natopti_gui.core.jit import Array
+from natopti_gui.core.trees.tree import Signature, Tree
+
+
+class Polytope:
+    """low <= x <= high and matrix @ x <= right, with equality in some rows."""
+
+    def __init__(self, tree: Tree, signature: Signature) -> None:
+        kinds = [tree.kinds[number] for number in signature.kinds]
+        self._variables, self.dim = [kind.variable for kind in kinds], len(kinds)
+        self.low, self.high, self.step = np.array([(v.low, v.high, v.step) for v in self._variables]).reshape(-1, 3).T
+        self.width = np.where(self.high > self.low, self.high - self.low, 1.0)
+        self._matrix = np.array([kind.coefficients for kind in kinds]).reshape(self.dim, len(tree.linear)).T
+        self._right = -tree.constants - signature.offsets
+        self._equal = np.array([each.is_equality for each in tree.linear], dtype=bool)
+        self._tolerance = np.array([each.tolerance for each in tree.linear]) / 2
+        self._sizes = np.abs(self._matrix * np.where(self.step > 0, self.step, self.width)).max(axis=1, initial=0.0)
+        self._sizes[self._sizes == 0] = 1.0
+        self.is_bound = self._matrix.any(axis=0)  # which amounts take part in a constraint
+
+    def _violations(self, points: Array) -> Array:
+        excess = points @ self._matrix.T - self._right
+        excess = np.where(self._equal, np.abs(excess), excess)
+        return (np.where(excess > self._tolerance, excess, 0.0) / self._sizes).sum(axis=-1)
+
+    @functools.cached_property
+    def anchor(self) -> Array | None:
+        """One feasible point of the grid, or None if the class is infeasible."""
+        ends = np.stack([self._matrix * self.low, self._matrix * self.high])
+        least, most = ends.min(axis=0).sum(axis=1), ends.max(axis=0).sum(axis=1)
+        if np.any((least > self._right + self._tolerance) | (self._equal & (most < self._right - self._tolerance))):
+            return None
+        return self._solve(self.low) if self._violations(self.low) > 0 else self.low
+
+    def _solve(self, near: Array) -> Array | None:
+        """The feasible grid point nearest to `near`, by HiGHS. The unknowns are counts of steps, and distances."""
+        from scipy.optimize import Bounds, LinearConstraint, milp
+
+        if not self.dim:
+            return None
+        unit, eye = np.where(self.step > 0, self.step, self.width), np.eye(self.dim)
+        right, goal = (self._right - self._matrix @ self.low) / self._sizes, (near - self.low) / unit
+        rows = np.block([[self._matrix * unit / self._sizes[:, None], 0 * self._matrix], [eye, -eye], [-eye, -eye]])
+        lower = np.r_[np.where(self._equal, right, -np.inf), np.full(2 * self.dim, -np.inf)]
+        found = milp(
+            np.r_[np.zeros(self.dim), unit / self.width],
+            constraints=LinearConstraint(rows, lower, np.r_[right, goal, -goal]),
+            integrality=np.r_[self.step > 0, np.zeros(self.dim)],
+            bounds=Bounds(0, np.r_[(self.high - self.low) / unit + 1e-9 * (self.step > 0), np.full(self.dim, np.inf)]),
+            options={"mip_rel_gap": 0.5, "node_limit": 20_000},
+        )
+        if found.x is None:
+            return None
+        point = self._balanced(self._rounded(self.low + found.x[: self.dim] * unit))
+        return point if self._violations(point) == 0 else None
+
+    def _rounded(self, point: Array) -> Array:
+        return np.array([variable.nearest(value) for variable, value in zip(self._variables, point, strict=True)])
+
+    def _balanced(self, point: Array) -> Array:
+        """Let the amounts that have no step, and some room, take up what the equalities lack."""
+        loose = (self.step == 0) & (point > self.low) & (point < self.high)
+        if loose.any() and self._equal.any():
+            lack = (self._right - self._matrix @ point)[self._equal]
+            point = point.copy()
+            point[loose] += np.linalg.lstsq(self._matrix[self._equal][:, loose], lack, rcond=None)[0]
+        return np.clip(point, self.low, self.high)
+
+    def snap(self, point: Array) -> Array | None:
+        """A feasible grid point near `point`: rounded, mended a step at a time, and only failing that solved for."""
+        current = self._balanced(self._rounded(point))
+        moves = np.vstack([np.diag(self.step), -np.diag(self.step)])
+        violation = self._violations(current)
+        for _ in range(2 * self.dim):
+            if violation == 0:
+                break
+            options = current + moves
+            inside = np.all((options >= self.low - self.step / 2) & (options <= self.high + self.step / 2), axis=1)
+            violations = np.where(inside, self._violations(options), np.inf)
+            best = np.lexsort((np.abs((options - point) / self.width).sum(axis=1), violations.round(9)))[0]
+            if violations[best] >= violation:
+                break
+            current = self._rounded(options[best])
+            violation = self._violations(current)
+        return current if violation == 0 else self._solve(point)
+
+    @functools.cached_property
+    def basis(self) -> Array:
+        """Rows that span the directions which keep the equalities; orthonormal when every range is scaled to 1."""
+        from scipy.linalg import null_space
+
+        rows = np.vstack(
+            [(self._matrix * self.width / self._sizes[:, None])[self._equal], np.eye(self.dim)[self.high == self.low]]
+        )
+        return np.asarray(null_space(rows).T if len(rows) and self.dim else np.eye(self.dim))
+
+    @functools.cached_property
+    def _faces(self) -> tuple[Array, Array]:
+        eye = np.eye(self.dim)
+        return np.vstack([self._matrix[~self._equal], eye, -eye]), np.r_[
+            self._right[~self._equal], self.high, -self.low
+        ]
+
+    @functools.cached_property
+    def centre(self) -> Array:
+        """The centre of the largest ball inside (Chebyshev's)."""
+        from scipy.optimize import linprog
+
+        assert self.anchor is not None
+        if not len(self.basis):
+            return self.anchor
+        normals, limits = self._faces
+        rows = (normals * self.width) @ self.basis.T
+        found = linprog(
+            np.r_[np.zeros(len(self.basis)), -1.0],
+            np.c_[rows, np.linalg.norm(rows, axis=1)],
+            np.maximum(limits - normals @ self.anchor, 0),
+            bounds=(None, None),
+        )
+        return self.anchor + (found.x[:-1] @ self.basis) * self.width if found.success else self.anchor
+
+    def along(self, direction: Array) -> Array:
+        """The part of a direction that keeps the equalities."""
+        return ((direction / self.width) @ self.basis.T @ self.basis) * self.width
+
+    def room(self, points: Array, directions: Array) -> Array:
+        """How many times its direction each point can move before it meets a face."""
+        normals, limits = self._faces
+        rates = directions @ normals.T
+        moving = rates > 1e-12 * (np.abs(normals) @ self.width)
+        gaps = np.maximum(limits - points @ normals.T, 0)
+        return np.where(moving, gaps / np.where(moving, rates, 1.0), 1e9).min(axis=-1, initial=1e9)
+
+    def pulled_back(self, origin: Array, point: Array) -> Array:
+        """Towards `point`, as far as the polytope goes."""
+        direction = self.along(point - origin)
+        return origin + min(1.0, float(self.room(origin, direction))) * direction
+
+    def wander(
+        self, random: np.random.Generator, count: int, log_density: Callable[[Array], Array] | None = None
+    ) -> Array:
+        """Points with the given density, or uniform ones: hit-and-run chains from the centre."""
+        points = np.tile(self.centre, (count, 1))
+        for _ in range((10 + 6 * len(self.basis)) * (4 if log_density else 1) if len(self.basis) else 0):
+            directions = (random.standard_normal((count, len(self.basis))) @ self.basis) * self.width
+            ahead, behind = self.room(points, directions), self.room(points, -directions)
+            moved = points + (random.random(count) * (ahead + behind) - behind)[:, None] * directions
+            if log_density:
+                refused = np.log1p(-random.random(count)) > log_density(moved) - log_density(points)
+                moved[refused] = points[refused]
+            points = moved
+        return points
+
+    def grid(self) -> Iterator[Array]:
+        """Every feasible grid point. Amounts without a step get one feasible value."""
+        ends = np.stack([self._matrix * self.low, self._matrix * self.high])
+        stepped = np.flatnonzero(self.step > 0)
+
+        def extend(point: Array, depth: int, least: Array, most: Array) -> Iterator[Array]:
+            if depth == len(stepped):
+                found = point if self._violations(point) == 0 else self._solve(point) if depth < self.dim else None
+                if found is not None:
+                    yield found.copy()
+                return
+            j, column = stepped[depth], self._matrix[:, stepped[depth]]
+            least, most = least - ends[:, :, j].min(axis=0), most - ends[:, :, j].max(axis=0)
+            upper, lower = (
+                self._right + self._tolerance - least,
+                np.where(self._equal, self._right - self._tolerance - most, -np.inf),
+            )
+            limits = np.sort(np.stack([lower, upper])[:, column != 0] / column[column != 0], axis=0)
+            span = (
+                np.array([limits[0].max(initial=self.low[j]), limits[1].min(initial=self.high[j])]) - self.low[j]
+            ) / self.step[j]
+            for steps in range(int(np.ceil(span[0] - 1e-9)), int(np.floor(span[1] + 1e-9)) + 1):
+                point[j] = self._variables[j].at_steps(steps)
+                yield from extend(point, depth + 1, least + column * point[j], most + column * point[j])
+
+        if self.anchor is not None:
+            yield from extend(self.anchor.copy(), 0, ends.min(axis=0).sum(axis=1), ends.max(axis=0).sum(axis=1))

@@ -1,0 +1,99 @@
+"""The continuous step inside one combination's polytope: GA, DE or CMA-ES with niching."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from natopti_gui.core.jit import Array
+from natopti_gui.core.methods.cma_dn import inherit
+from natopti_gui.core.methods.covariance import Cma
+from natopti_gui.core.methods.ga import elite_count
+from natopti_gui.core.methods.niching import peaks_of
+from natopti_gui.core.methods.selection import tournament
+from natopti_gui.core.methods.variation import cross_binomial
+from natopti_gui.core.parameters import Settings
+from natopti_gui.core.trees.polytope import Polytope
+from natopti_gui.core.trees.sampler import Recipe, Sampler
+
+_BROOD = 10
+_OVERSAMPLING = 30
+
+
+@dataclass
+class Child:
+    amounts: Array
+    rival: Recipe | None = None  # stays instead of the child, if better
+    lineage: Any = None
+
+
+class Step:
+    """Parents come best first, and there is at least one."""
+
+    def __init__(self, sampler: Sampler, settings: Settings, stream: Array) -> None:
+        self._sampler, self._random, self._settings, self._stream = sampler, sampler.random, settings, stream
+
+    def survivors(self, count: int) -> int:
+        """How many of a subpopulation's places its best parents keep."""
+        return 0
+
+    def breed(self, polytope: Polytope, parents: list[Recipe], place: int) -> Child | None:
+        raise NotImplementedError
+
+    def select(self, recipes: list[Recipe]) -> Recipe:
+        return recipes[tournament(self._stream, np.array([recipe.key for recipe in recipes]), 2)]
+
+
+def mutate(polytope: Polytope, amounts: Array, random: np.random.Generator) -> Array:
+    """A step of any scale, in a direction that keeps the equalities, and no further than the faces."""
+    direction = random.standard_normal(polytope.dim) * polytope.width * 10 ** random.uniform(-2.5, -0.3)
+    visible = np.copysign(np.maximum(np.abs(direction), polytope.step * random.random(polytope.dim)), direction)
+    return polytope.pulled_back(amounts, amounts + visible)
+
+
+class _Genetic(Step):
+    def survivors(self, count: int) -> int:
+        return elite_count(self._settings["elite"], count)
+
+    def breed(self, polytope: Polytope, parents: list[Recipe], place: int) -> Child:
+        first, second = self.select(parents), self.select(parents)
+        if first is not second and self._random.random() < self._settings["crossover_fraction"]:
+            return Child(first.amounts + self._random.random() * (second.amounts - first.amounts))
+        return Child(mutate(polytope, first.amounts, self._random))
+
+
+class _Differential(Step):
+    def breed(self, polytope: Polytope, parents: list[Recipe], place: int) -> Child:
+        target = parents[place % len(parents)]
+        others = [parent.amounts for parent in parents if parent is not target]
+        others += [self._sampler.draw_amounts(target.combination) for _ in range(3 - len(others))]
+        base, towards, away = (others[k] for k in self._random.permutation(len(others))[:3])
+        mutant = polytope.pulled_back(base, base + self._settings["f"] * (towards - away))
+        cross_binomial(self._stream, mutant, np.ascontiguousarray(target.amounts), float(self._settings["cr"]))
+        return Child(polytope.pulled_back(target.amounts, mutant), target)
+
+
+class _Niching(Step):
+    """Each peak carries a (1, λ) state, in coordinates along the polytope's basis."""
+
+    def breed(self, polytope: Polytope, parents: list[Recipe], place: int) -> Child | None:
+        places, keys = np.array([parent.amounts for parent in parents]), np.array([parent.key for parent in parents])
+        peaks = peaks_of(places, keys, 1 / polytope.width, self._settings["radius"], self._settings["niches"])[0]
+        peak = parents[peaks[place % len(peaks)]]
+        state = self._state_of(peak, polytope)
+        steps = ((state.ask(self._random, _OVERSAMPLING) - state.mean) @ polytope.basis) * polytope.width
+        feasible = steps[polytope.room(peak.amounts, steps) >= 1]
+        return Child(peak.amounts + feasible[0], lineage=[state]) if len(feasible) else None
+
+    def _state_of(self, peak: Recipe, polytope: Polytope) -> Cma:
+        """A child holds its parent's state in a list until it proves to be a peak."""
+        here = (peak.amounts / polytope.width) @ polytope.basis.T
+        if peak.lineage is None:
+            peak.lineage = Cma(here, self._settings["sigma"], _BROOD, 1)
+        elif isinstance(peak.lineage, list):
+            peak.lineage = inherit(peak.lineage[0], np.tile(here, (_BROOD, 1)), 0)
+        state: Cma = peak.lineage
+        return state
+
+
+STEPS: dict[str, type[Step]] = {"ga": _Genetic, "de": _Differential, "cma-dn": _Niching}

@@ -1,0 +1,155 @@
+"""A component tree's structure: its combinations, and what each contributes to the linear constraints."""
+
+import dataclasses
+import functools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from natopti_gui.core.formula.linear import ONE
+from natopti_gui.core.formula.nodes import Call, Chosen, Node, Number, Slot
+from natopti_gui.core.jit import Array
+from natopti_gui.core.problems.constraints import Constraint
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.problems.variables import Group, Variable
+
+Combination = tuple[int, ...]  # for each variable: 0 if absent, else 1, or the place of its choice from 1
+_TRACE = 1e-6  # of its range: the least amount of a chosen variable that has no step
+
+
+class Signature(NamedTuple):
+    """Combinations with one signature have the same constraints, up to the order of their quantities."""
+
+    kinds: tuple[int, ...]  # of the quantities present, sorted
+    offsets: tuple[float, ...]  # what choices and counts add to each constraint
+
+    def joined(self, other: "Signature") -> "Signature":
+        offsets = self.offsets
+        if any(other.offsets):
+            offsets = tuple(float(f"{a + b:.13g}") for a, b in zip(offsets, other.offsets, strict=True))
+        return Signature(tuple(sorted(self.kinds + other.kinds)), offsets)
+
+
+class Kind(NamedTuple):
+    """Quantities that the constraints cannot tell apart."""
+
+    variable: Variable
+    coefficients: tuple[float, ...]
+
+
+def _when_chosen(variable: Variable) -> Variable:
+    """A chosen component is there: its least amount is one step, not 0."""
+    if variable.choices or variable.first != 0 or variable.last == 0:
+        return variable
+    return dataclasses.replace(variable, low=variable.spacing or _TRACE * variable.high)
+
+
+class Tree:
+    def __init__(self, spec: ProblemSpec, linear: Sequence[Constraint]) -> None:
+        self.linear, self.dim, self._scope = linear, spec.dim, spec.scope
+        self.index = {name: k for k, name in enumerate(spec.names)}
+        self.groups = {group.name: group for group in spec.groups}
+        members = {member for group in spec.groups for member in group.members}
+        top = tuple(name for name in (*spec.names, *self.groups) if name not in members)
+        self.root = Group("", top, len(top), len(top))
+        choosing = (group for group in spec.groups if group.fewest < len(group.members))
+        self.optional = {index for group in choosing for index in self.leaves(group.name)}
+        self.variables = [_when_chosen(each) if k in self.optional else each for k, each in enumerate(spec.variables)]
+        self.empty = Signature((), (0.0,) * len(linear))
+        self.constants = np.array(self._coefficients(ONE))
+        self._counted = {term.name: term for each in linear for term in each.linear or () if isinstance(term, Chosen)}
+        numbers: dict[Kind, int] = {}
+        self.kind_of = {
+            k: numbers.setdefault(
+                Kind(Variable("", each.first, each.last, each.spacing), self._coefficients(Slot(k))), len(numbers)
+            )
+            for k, each in enumerate(self.variables)
+            if not each.choices
+        }
+        self.kinds = list(numbers)
+        self.setting_signature = functools.cache(self._setting_signature)
+
+    def leaves(self, name: str) -> tuple[int, ...]:
+        return self._scope.leaves(name)
+
+    def _coefficients(self, term: Node) -> tuple[float, ...]:
+        return tuple((each.linear or {}).get(term, 0.0) for each in self.linear)
+
+    def is_present(self, index: int, code: int) -> bool:
+        variable = self.variables[index]
+        return bool(code and (not variable.choices or variable.codes[code - 1] != 0))
+
+    def _setting_signature(self, index: int, code: int) -> Signature:
+        variable = self.variables[index]
+        if not variable.choices:
+            return Signature((self.kind_of[index],), self.empty.offsets)
+        value = float(variable.codes[code - 1])
+        tested = self._coefficients(Call("==", (Slot(index), Number(value))))
+        return Signature((), tuple(value * a + b for a, b in zip(self._coefficients(Slot(index)), tested, strict=True)))
+
+    def count_signature(self, member: str) -> Signature:
+        return Signature((), self._coefficients(self._counted[member])) if member in self._counted else self.empty
+
+    def signature_of(self, combination: Combination) -> Signature:
+        signature = self.empty
+        for index, code in enumerate(combination):
+            if code:
+                signature = signature.joined(self.setting_signature(index, code))
+        for name, term in self._counted.items():
+            if any(self.is_present(index, combination[index]) for index in term.indices):
+                signature = signature.joined(self.count_signature(name))
+        return signature
+
+    def quantities(self, combination: Combination) -> list[int]:
+        """The variables that a combination leaves to be chosen, in the order of its signature."""
+        return sorted((k for k in self.kind_of if combination[k]), key=self.kind_of.__getitem__)
+
+    def point(self, combination: Combination, amounts: Array) -> Array:
+        point = np.zeros(self.dim)
+        for index, code in enumerate(combination):
+            if code and index not in self.kind_of:
+                point[index] = self.variables[index].codes[code - 1]
+        point[self.quantities(combination)] = amounts
+        return point
+
+    def combination_of(self, point: Array) -> Combination:
+        codes = []
+        for index, (variable, value) in enumerate(zip(self.variables, point, strict=True)):
+            if value == 0 and index in self.optional:
+                codes.append(0)
+            else:
+                codes.append(int(np.abs(variable.codes - value).argmin()) + 1 if variable.choices else 1)
+        return tuple(codes)
+
+    def _holds(self, combination: Combination, name: str) -> bool:
+        return any(combination[index] for index in self.leaves(name))
+
+    def _may_be_empty(self, name: str) -> bool:
+        group = self.groups.get(name)
+        return group is not None and sum(map(self._may_be_empty, group.members)) >= group.fewest
+
+    def allows(self, combination: Combination, group: Group | None = None) -> bool:
+        group = group or self.root
+        held = [name for name in group.members if self._holds(combination, name)]
+        spare = sum(self._may_be_empty(name) for name in group.members if name not in held)
+        inner = (self.allows(combination, self.groups[name]) for name in held if name in self.groups)
+        return group.fewest - spare <= len(held) <= group.most and all(inner)
+
+    def steps_towards(self, start: Combination, goal: Combination) -> Iterator[Combination]:
+        """The neighbours of `start` that are nearer to `goal`: a choice changed, or a member added, dropped or exchanged."""
+
+        def taking(*names: str) -> Combination:
+            codes = list(start)
+            for index in (index for name in names for index in self.leaves(name)):
+                codes[index] = goal[index]
+            return tuple(codes)
+
+        for name, index in self.index.items():
+            if start[index] and goal[index] and start[index] != goal[index]:
+                yield taking(name)
+        for group in self.groups.values():
+            added = [name for name in group.members if self._holds(goal, name) and not self._holds(start, name)]
+            dropped = [name for name in group.members if self._holds(start, name) and not self._holds(goal, name)]
+            edits = [*((name,) for name in added + dropped), *((new, old) for new in added for old in dropped)]
+            yield from filter(self.allows, (taking(*names) for names in edits))
