@@ -75,7 +75,7 @@ def _search(search: Search, setup: Setup) -> None:
             method.search(search, setup.settings)
         before = search.evaluations, search.best_value
         try:
-            polish(search)
+            polish(search, search.best)
         finally:
             spent = counted(search.evaluations - before[0], "evaluation")
             search.notes.append(f"The polish took {spent}, from the value {before[1]:.10g}.")

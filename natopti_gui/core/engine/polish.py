@@ -65,11 +65,11 @@ class _LocalView:
         return {"type": "ineq", "fun": lambda step: slacks(step[None])[0] / sizes - margin}
 
 
-def polish(search: Search, simplex: bool = True) -> None:
-    """A gradient method from the best point, then the simplex method, which also copes with kinks."""
+def polish(search: Search, origin: Array, simplex: bool = True) -> None:
+    """A gradient method from `origin`, then the simplex method, which also copes with kinks, from the best point."""
     from scipy.optimize import Bounds, minimize
 
-    view = _LocalView(search, search.best)
+    view = _LocalView(search, origin)
     if not len(view.free) or np.isinf(search.best_key):
         return
     start = np.zeros(len(view.free))

@@ -1,5 +1,7 @@
 """CMA-ES with its restart schemes."""
 
+import math
+
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.jit import Array
@@ -22,9 +24,11 @@ def show(search: Search, cma: Cma, positions: Array) -> None:
     )
 
 
-def descend(search: Search, cma: Cma, resolution: float = 1e-13) -> None:
-    """Run one CMA-ES until it has converged."""
-    while not cma.has_converged(resolution):
+def descend(search: Search, cma: Cma, rival: float = math.inf, patience: float = math.inf) -> None:
+    """Run one CMA-ES until it has converged, has settled far above `rival`, or has not beaten it in `patience` generations."""
+    while not cma.has_converged() and not cma.cannot_reach(rival):
+        if cma.generation >= patience and search.best_key >= rival - 1e-13 * abs(rival):
+            return
         search.next_iteration()
         samples = cma.ask(search.random)
         positions = to_box(search, samples)

@@ -13,6 +13,7 @@ from natopti_gui.core.jit import Array
 MOST_VARIABLES = 2000
 _MOST_DRAWN = 100  # variables, above which no ellipse is offered
 _MARGIN = 0.05
+_RESOLUTION = 1e-13  # of the box for steps, and of a value for gains
 
 
 def usual_population(dim: int) -> int:
@@ -140,18 +141,30 @@ class Cma:
         """The standard deviation along the longest axis."""
         return float(self.sigma * self._lengths[-1])
 
-    def has_converged(self, resolution: float = 1e-13, flatness: float = 1e-13) -> bool:
+    def has_converged(self) -> bool:
         """Whether steps or gains have become too small to matter, or nothing has been gained for long."""
-        if self.reach < resolution or self._lengths[-1] > 1e9 * self._lengths[0]:
+        if self.reach < _RESOLUTION or self._lengths[-1] > 1e9 * self._lengths[0]:
             return True
         if self.generation - self._last_gain > 120 + 30 * self.dim / self.size + 0.2 * self.generation:
             return True
-        floor = flatness * min(abs(self._recent[-1]), 1e100) if self._recent else 0.0
+        floor = _RESOLUTION * min(abs(self._recent[-1]), 1e100) if self._recent else 0.0
         if len(self._recent) < (self._recent.maxlen or 0):
             return False
         return max(self._recent) == min(self._recent) or (
             self._spread <= floor and max(self._recent) - min(self._recent) <= floor
         )
+
+    def cannot_reach(self, rival: float) -> bool:
+        """Whether the latest generations' keys differ far less among themselves than from `rival`."""
+        latest = list(self._recent)[-10:]
+        return len(latest) == 10 and 10 * max(self._spread, max(latest) - min(latest)) < min(latest) - rival
+
+    def reshape(self, shape: Array) -> None:
+        """Start from a known shape; its longest axis gets the present step size."""
+        variances, axes = np.linalg.eigh(np.nan_to_num(shape))
+        if variances[-1] > 0:
+            self.covariance = (axes * np.maximum(variances / variances[-1], 1e-10)) @ axes.T
+            self._decompose()
 
     def ellipses(self, search: Search) -> list[tuple[Array, Array]]:
         width = search.high - search.low

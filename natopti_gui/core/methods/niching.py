@@ -92,10 +92,7 @@ def search_for_optima(search: Search, work: Callable[[], None], candidates: Call
 
 def _confirm(search: Search, points: Array, keys: Array) -> None:
     points, keys, scale = np.vstack([search.best, points]), np.r_[search.best_key, keys], unit_scale(search)
-    spacing = np.array(
-        [1.0 if axis.choices else 0.0 if axis.log else axis.spacing for axis in search.problem.space.axes]
-    )
-    steps = np.diag(np.maximum(RESOLUTION / scale, spacing))
+    steps = np.diag(np.maximum(RESOLUTION / scale, search.problem.space.steps))
     for index in peaks_of(points, keys, scale, 5 * RESOLUTION * np.sqrt(search.dim), _MOST_CANDIDATES)[0]:
         point, key = points[index], float(keys[index])
         if key > LARGEST_PLAIN_KEY:

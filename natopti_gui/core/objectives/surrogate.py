@@ -66,12 +66,17 @@ class Model(Instant):
 
     def __init__(self, variables: Sequence[Variable], points: Array, measured: Array) -> None:
         self._variables, self._places, self.measured = variables, features(variables, points), measured
+        self._known = dict(zip(map(tuple, points.tolist()), measured.tolist(), strict=True))
         sample = np.random.RandomState(0).permutation(len(measured))[:_MOST_FOR_CHOOSING]
         self._shape = min(_SHAPES, key=lambda shape: _cross_validated(self._places[sample], measured[sample], shape))
         self._interpolator = _fitted(self._places, measured, self._shape)
 
     def values(self, points: Array) -> Array:
-        return np.asarray(self._interpolator(features(self._variables, points)))
+        """At a measured point the measurement stands, however much the model smooths."""
+        predicted = self._interpolator(features(self._variables, points))
+        return np.array(
+            [self._known.get(tuple(point), value) for point, value in zip(points.tolist(), predicted, strict=True)]
+        )
 
     @functools.cached_property
     def error(self) -> float:

@@ -46,6 +46,7 @@ class Space:
         extents = [(min(each.first, 0), max(each.last, 0)) if spec.groups else _extent(each) for each in self.axes]
         self.low, self.high = np.array(extents, dtype=float).T.copy()
         self.discrete = np.array([variable.is_discrete for variable in self.axes])
+        self.steps = np.array([1.0 if each.choices else 0.0 if each.log else each.spacing for each in self.axes])
         self._curved = [k for k, each in enumerate(constraints.items) if each.is_equality and not is_eliminable(each)]
         is_plain = all(variable.is_plain for variable in spec.variables) and not equalities and not self._curved
         self.is_identity = is_plain or bool(spec.groups)
