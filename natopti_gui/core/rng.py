@@ -11,7 +11,7 @@ from natopti_gui.core.jit import Array, kernel
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND_MIX = np.uint64(0x94D049BB133111EB)
-_SEED_RANGE = 2**32  # short enough to read and to survive a spreadsheet
+_SEED_RANGE = 2**31  # short enough to read and to survive a spreadsheet
 
 
 def _scrambled(text: str) -> int:
@@ -27,8 +27,8 @@ def draw_seed() -> int:
 
 
 def run_seed(study_seed: int, run: int) -> int:
-    """The seed of a study's run, from the study's seed and the run's number alone."""
-    return (_scrambled(f"study {study_seed}") + run) % _SEED_RANGE
+    """The seed of a study's run, from the study's seed and the run's number alone. A study's seeds are consecutive."""
+    return _scrambled(f"study {study_seed}") % _SEED_RANGE + run
 
 
 @kernel

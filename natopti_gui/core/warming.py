@@ -1,5 +1,6 @@
 """Compiles a method in a helper process, so that the window's process only has to load it from the cache."""
 
+import contextlib
 import subprocess
 import threading
 from pathlib import Path
@@ -16,13 +17,18 @@ def is_compiled(method: str) -> bool:
     return _marker(method).exists()
 
 
+def note_compiled(method: str) -> None:
+    with contextlib.suppress(OSError):
+        _marker(method).touch()
+
+
 def compile_for(method: str) -> None:
     from natopti_gui.core.problems.simple import function_problem
     from natopti_gui.core.run import execute
     from natopti_gui.core.setup import make_setup
 
     execute(make_setup(function_problem("rastrigin", rotate=True), method, {"budget": 5000}), seed=0)
-    _marker(method).touch()
+    note_compiled(method)
 
 
 def compile_elsewhere(method: str, stop: threading.Event) -> None:

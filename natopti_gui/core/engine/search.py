@@ -74,7 +74,8 @@ class Search:
             np.empty((ledger.CURVE_CAPACITY, 2)),
             *self._buffers(0),
         )
-        self._time_limit = settings.get("time_limit") or math.inf
+        self._budget: int = settings["budget"]
+        self._time_limit: float = settings.get("time_limit") or math.inf
         self._started = time.perf_counter()
 
     def _new_tally(self, settings: Settings) -> Any:
@@ -135,6 +136,15 @@ class Search:
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._started
+
+    def seconds_left(self, answered: int = 0) -> float | None:
+        """At the pace so far. Evaluations that came from a journal set no pace."""
+        done, tally, seconds = self.evaluations + answered, self.tally, self.seconds
+        paid = done - getattr(self._evaluator, "reused", 0)
+        if paid <= 0:
+            return None
+        planned = min(self._budget, done * int(tally["iteration_limit"]) / max(1, int(tally["iteration"])))
+        return max(0.0, min((planned - done) * seconds / paid, self._time_limit - seconds))
 
     def evaluate(self, positions: Array) -> Array:
         """The keys of positions inside the box; less is better. Raises `Ended` unless all could be evaluated."""

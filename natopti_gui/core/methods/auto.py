@@ -23,7 +23,9 @@ from natopti_gui.core.parameters import Settings
 
 _MOST_FOR_CMA = 100  # variables
 _LONGEST_PLAN = 100_000  # evaluations per variable; a greater budget goes to more restarts, not to longer ones
-P = dict(first=150, local=400, big=5, ms=0.25, s0=0.2, end=0.04, k=30, sep=0.5, grow=2, lam=1.5)
+_FEW = 8  # variables, among which it pays to try all orders of magnitude
+_DESCENT = 150  # evaluations per variable for one BFGS descent
+_LAST_SHARE = 0.04
 
 
 class _Auto:
@@ -97,44 +99,40 @@ class _Auto:
                     break
 
     def search_smooth(self) -> None:
-        search, dim = self.search, self.dim
-        at = self.at_best()
+        """Cheap local work first, which solves easy problems outright; then global restarts; then a last refinement."""
+        search, dim, at = self.search, self.dim, self.at_best()
         with self.stage("sampling", self.budget):
             at = self.sample(min(2 * dim + 8, 100, 1 + self.budget // 10))
-        self.descend(
-            at,
-            min(
-                P["first"] * dim,
-                max(0.2 * self.budget, min(25 * dim, 0.9 * self.budget)) if dim < 50 else 0.1 * self.budget,
-            ),
-        )
+        enough_to_learn = min(25 * dim, 0.9 * self.budget) if dim < 50 else 0
+        self.descend(at, min(_DESCENT * dim, max(0.2 * self.budget, enough_to_learn)))
         if search.remaining > 100 and search.best_key <= LARGEST_PLAIN_KEY:
             self.sweep_if_separable()
-        if dim > _MOST_FOR_CMA:
-            while True:
-                self.evolve(min(search.remaining, self.budget), search.best[None])
-        self.refine(at, min(P["local"] * dim, 0.3 * self.budget))
-        size = usual_population(dim) * float(np.clip(self.budget / (400 * dim) * P["big"] / 5, 1, P["big"]))
-        reserve = P["end"] * self.budget
-        while search.remaining > reserve:
-            before = search.evaluations
-            with self.stage("CMA-ES", search.remaining - reserve):
-                cma = Cma(cma_es.random_start(search), P["s0"] * es.start_share(search), int(size))
-                cma_es.descend(search, cma, rival=search.best_key)
-            cost = search.evaluations - before
-            self.start_many(min(max((1.5 if dim <= 5 else P["ms"]) * cost, 50 * dim), search.remaining - reserve))
-            if dim <= 5 and search.remaining > reserve:
-                self.evolve(min(cost, search.remaining - reserve))
-            size = min(
-                max(usual_population(dim), size * min(P["grow"], (search.remaining - reserve) / max(cost, 1))), 2000
-            )
-        if dim <= 8:
+        while dim > _MOST_FOR_CMA:
+            self.evolve(min(search.remaining, self.budget), search.best[None])
+        self.refine(at, min(400 * dim, 0.3 * self.budget))
+        with search.portion(search.remaining - _LAST_SHARE * self.budget):
+            self.restart()
+        if dim <= _FEW:
             self.descend(self.at_best(relative=True), search.remaining / 2)
         at = self.at_best()
         self.descend(at, search.remaining / 2)
+        self.refine(at, search.remaining)
+        self.start_many(search.remaining)
+
+    def restart(self) -> None:
+        """Growing CMA-ES populations find a rugged funnel's bottom; many descents find a basin that no funnel leads to."""
+        search, usual = self.search, usual_population(self.dim)
+        size = usual * float(np.clip(self.budget / (400 * self.dim), 1, 5))
         while True:
-            self.refine(at, search.remaining)
-            self.start_many(search.remaining)
+            before = search.evaluations
+            with self.stage("CMA-ES", search.remaining):
+                cma = Cma(cma_es.random_start(search), 0.15 * es.start_share(search), int(size))
+                cma_es.descend(search, cma, rival=search.best_key)
+            cost = search.evaluations - before
+            self.start_many(max((2 if self.dim <= 5 else 1) * cost, 50 * self.dim))
+            if self.dim <= 5:
+                self.evolve(cost)
+            size = min(max(usual, size * min(2, search.remaining / max(cost, 1))), 2000)
 
     def descend(self, at: Descent, evaluations: float, rival: float = math.inf) -> None:
         if self.dim <= quasi_newton.MOST_VARIABLES:
@@ -155,26 +153,24 @@ class _Auto:
 
     def start_many(self, evaluations: float) -> None:
         search = self.search
-        end, any_scale = search.evaluations + evaluations, self.dim <= 8
+        end, any_scale = search.evaluations + evaluations, self.dim <= _FEW
         while search.evaluations < end:
             at, rival = self.at_best(), search.best_key
             with self.stage("sampling", search.remaining):
                 at = self.sample(60 if any_scale else 1, any_scale)
-            self.descend(at, P["first"] * self.dim, rival)
+            self.descend(at, _DESCENT * self.dim, rival)
             if any_scale and search.best_key < rival:
-                self.descend(self.at_best(relative=True), P["first"] * self.dim)
-            any_scale = self.dim <= 8 and not any_scale
+                self.descend(self.at_best(relative=True), _DESCENT * self.dim)
+            any_scale = self.dim <= _FEW and not any_scale
 
     def sweep_if_separable(self) -> None:
         search, share = self.search, 1.0
         with self.stage("sampling", search.remaining):
             share = interaction_share(search)
-        if share > 0.45:
+        if share > 0.45:  # in a chain of variables, only neighbours interact
             return
-        sweeper = Sweeper(search, search.best, search.best_key, additive=share == 0 and self.dim <= 8)
-        allowed = min(search.remaining * (P["sep"] if self.budget > 500 * self.dim else 0.85), 2000 * self.dim)
-        if share == 0:
-            sweeper._additive = True
+        sweeper = Sweeper(search, search.best, search.best_key, additive=share == 0)
+        allowed = min(search.remaining * (0.5 if self.budget > 500 * self.dim else 0.85), 2000 * self.dim)
         each = int(np.clip(allowed / self.dim / 3, 6, 60))
         with self.stage("line searches", allowed):
             idle = 0

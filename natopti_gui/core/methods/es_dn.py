@@ -20,6 +20,8 @@ from natopti_gui.core.methods.variation import add_noise
 from natopti_gui.core.parameters import Parameter, Settings
 from natopti_gui.core.rng import below, draw_in_box, mix, normal
 
+_AGEING = 0.8
+
 
 class _State(NamedTuple):
     """Each niche has an equal share of the population and of the offspring."""
@@ -119,7 +121,7 @@ def _finish(state: _State, pop: Population, run: Ledger) -> None:
             if place < kept:
                 i = state.members[k, place]
                 put(pop.memory, pop.memory_key, row, pop.x[i], pop.key[i])
-                state.next_sigma[row] = state.sigma[i]
+                state.next_sigma[row] = state.sigma[i] * _AGEING
             else:
                 i = state.child_order[(place - kept) % state.brood]
                 put(pop.memory, pop.memory_key, row, state.children[i], state.child_key[i])
@@ -164,7 +166,8 @@ METHOD = Method(
     ),
     niching.reporting_optima(_KERNELS, lambda pop: (pop.x, pop.key)),
     _KERNELS,
-    departures="An individual has one step size for all variables.",
+    departures="An individual has one step size for all variables. It shrinks while a parent stays, "
+    "or a lucky parent with too long a step would stall its niche.",
     unfit=GENERATIONAL,
     check=_check,
     can_collapse=False,

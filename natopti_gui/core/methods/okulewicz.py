@@ -150,11 +150,11 @@ MPSO = _method(
 )  # fmt: skip
 INVENTORS = _method(
     "inventors", "InA", "Inventors", "An ordinary swarm in which some particles flee the others instead of following.",
-    0.0, _SHARE,
+    0.1, _SHARE,
 )  # fmt: skip
 EXPLORERS = _method(
     "explorers", "ExA", "Explorers", "Inventors that get bored, seek the maximum for a while, and then turn back.",
-    0.0, _SHARE,
+    0.1, _SHARE,
     Parameter("window", "whole", 5, "The iterations over which an explorer judges its progress.", 1, _LONGEST_WINDOW,
               tune=(2, 50)),
     Parameter("precision", "number", 0.01, "It turns round when its own best has changed by less than this.", 0, 1e100,

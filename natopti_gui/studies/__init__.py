@@ -1,0 +1,1 @@
+"""Many runs: study files, the store, workers, statistics and exports. Private; no Qt."""

@@ -1,0 +1,114 @@
+"""Opening a .natopti file safely, and turning SQLite's faults into messages."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.files import replacing
+from natopti_gui.core.rng import draw_seed
+from natopti_gui.studies import schema
+
+_CAUSES = {
+    "SQLITE_FULL": "the disk is full. What was saved before is intact",
+    "SQLITE_IOERR": "the disk refused to read or write it; it may be full. What was saved before is intact",
+    "SQLITE_READONLY": "it, or its folder, is read-only",
+    "SQLITE_CANTOPEN": "it cannot be opened; its folder may be missing or read-only",
+    "SQLITE_NOTADB": "it is not a NatOpti results file. It was left as it is",
+    "SQLITE_CORRUPT": "it is damaged. It was left as it is",
+    "SQLITE_BUSY": "another program keeps it locked",
+}
+
+
+class Database:
+    """One thread's connection. A rollback journal, not a write-ahead log, keeps every commit in the one file."""
+
+    def __init__(self, path: Path, create: bool = False) -> None:
+        self.path = path
+        if not create and not path.is_file():
+            raise InputError(f"There is no file {path}.")
+        with self._explained():
+            self._connection = sqlite3.connect(path, timeout=60, isolation_level=None)
+        try:
+            self._prepare(create)
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def _prepare(self, create: bool) -> None:
+        self.query("PRAGMA trusted_schema = OFF")
+        if create and self._is_blank():
+            with self.writing():
+                if self._is_blank():  # unless another process was quicker
+                    for statement in schema.TABLES:
+                        self.query(statement)
+                    self.query("INSERT INTO meta VALUES ('seed', ?)", draw_seed())
+                    self.query(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+                    self.query(f"PRAGMA user_version = {schema.FORMAT}")
+        if self.value("PRAGMA application_id") != schema.APPLICATION_ID:
+            raise InputError(f"Cannot use {self.path}: {_CAUSES['SQLITE_NOTADB']}.")
+        if (version := self.value("PRAGMA user_version")) > schema.FORMAT:
+            raise InputError(
+                f"{self.path} has format {version}, from a newer NatOpti: please upgrade. It was left as it is."
+            )
+
+    def _is_blank(self) -> bool:
+        # SQLite takes a file of a few bytes for an empty database, and would overwrite it.
+        is_stub = 0 < self.path.stat().st_size < 512 and self.value("PRAGMA page_count") == 0
+        return (
+            not is_stub
+            and not self.value("PRAGMA application_id")
+            and not self.value("SELECT count(*) FROM sqlite_master")
+        )
+
+    def verify(self) -> None:
+        """Look for damage before adding to a file."""
+        if self.value("PRAGMA quick_check(1)") != "ok":
+            raise InputError(f"Cannot use {self.path}: {_CAUSES['SQLITE_CORRUPT']}.")
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.ProgrammingError:
+            raise
+        except sqlite3.DatabaseError as error:
+            name = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+            raise InputError(f"Cannot use {self.path}: {_CAUSES.get(name, f'it may be damaged ({error})')}.") from None
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """All or nothing."""
+        if self._connection.in_transaction:
+            yield
+            return
+        with self._explained(), self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")
+            yield
+
+    def query(self, statement: str, *values: Any) -> list[tuple[Any, ...]]:
+        with self._explained():
+            return self._connection.execute(statement, values).fetchall()
+
+    def value(self, statement: str, *values: Any) -> Any:
+        rows = self.query(statement, *values)
+        return rows[0][0] if rows else None
+
+    def many(self, statement: str, rows: Sequence[Sequence[Any]]) -> None:
+        with self.writing():
+            self._connection.executemany(statement, rows)
+
+    def copy_to(self, path: Path) -> None:
+        with replacing(path) as scratch, self._explained(), closing(sqlite3.connect(scratch)) as target:
+            self._connection.backup(target)

@@ -1,0 +1,79 @@
+"""A plot as plain data, for the window to draw and for print to render."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from natopti_gui.core.jit import Array
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart; their yellow is darkened to show on white.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#A79B00", "#808080")
+DASHES = ("solid", "dashed", "dotted", "dashdot")
+INK = -1  # in place of a series: the colour of text
+
+
+def colour_of(series: int) -> str:
+    return COLOURS[series % len(COLOURS)]
+
+
+def dash_of(series: int) -> str:
+    return DASHES[max(series, 0) // len(COLOURS) % len(DASHES)]
+
+
+@dataclass
+class Line:
+    """NaN breaks a line."""
+
+    x: Any
+    y: Any
+    series: int
+    label: str = ""
+    width: float = 1.5
+    dash: str = ""
+
+
+@dataclass
+class Band:
+    x: Any
+    low: Any
+    high: Any
+    series: int
+
+
+@dataclass
+class Dots:
+    x: Any
+    y: Any
+    series: int
+    label: str = ""
+
+
+@dataclass
+class Text:
+    x: float
+    y: float
+    text: str
+    anchor: float = 0.5  # 0 starts the text at x, 1 ends it there
+    colour: str = ""
+
+
+@dataclass
+class Heat:
+    """Cell (row, column) is centred on y = row, x = column. Shades run from 0, the worst, to 1."""
+
+    shades: Array
+
+
+@dataclass
+class Figure:
+    title: str = ""
+    x_label: str = ""
+    y_label: str = ""
+    items: list[Line | Band | Dots | Text | Heat] = field(default_factory=list)
+    x_log: bool = False
+    y_log: bool = False
+    x_names: list[str] | None = None  # for the ticks at 0, 1, 2…
+    y_names: list[str] | None = None  # likewise, from the top down
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    bare: bool = False  # no axes
+    rows: int = 0  # of text, which need room on paper

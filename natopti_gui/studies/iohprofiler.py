@@ -1,0 +1,102 @@
+"""IOHprofiler's native format, as a folder or as the zip file that IOHanalyzer takes."""
+
+import json
+import math
+import re
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from natopti_gui import __version__
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.files import replacing
+from natopti_gui.core.jit import Array
+from natopti_gui.studies import schema
+from natopti_gui.studies.results import Results
+from natopti_gui.studies.store import Store
+
+_FORMAT_VERSION = "0.3.18"
+_FIRST_OWN_ID = 1001  # BBOB's functions keep their numbers
+
+
+def _slug(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]+", "-", text).strip("-")[:40]
+
+
+def _scenario(results: Results, store: Store, rows: Array, is_bbob: bool) -> tuple[str, list[dict[str, Any]]]:
+    lines, runs = [], []
+    for cell, total, optimum, point, blob in store.fields(
+        results.runs["id"][rows].tolist(), "cell", "evaluations", "optimum", "point", "curve"
+    ):
+        problem = results.cells[cell].setup.problem
+        offset = (
+            optimum if is_bbob and optimum is not None else 0.0
+        )  # as ioh does, BBOB values are distances to the optimum
+        curve = [(int(evaluation), value - offset) for evaluation, value in schema.floats(blob).reshape(-1, 2).tolist()]
+        runs.append({
+            "instance": problem.objective.instance,
+            "evals": total,
+            "best": {"evals": curve[-1][0], "y": curve[-1][1], "x": schema.floats(point).tolist()},
+        })  # fmt: skip
+        start = [(1, -math.inf if problem.maximize else math.inf)] * (
+            curve[0][0] > 1
+        )  # readers find a run by its evaluation 1
+        end = [(total, curve[-1][1])] * (curve[-1][0] < total)
+        lines += ["evaluations raw_y", *(f"{evaluation} {value!r}" for evaluation, value in (*start, *curve, *end))]
+    return "\n".join(lines) + "\n", runs
+
+
+def _files(results: Results, store: Store) -> Iterator[tuple[str, str]]:
+    results = results.taking(results.usable)
+
+    def function_name(id: int) -> str:
+        described = results.described[id]
+        case = re.sub(r"(, )?instance=\d+", "", described["case"] or "").strip(", ")
+        return f"{described['problem']} ({case})" if case else str(described["problem"])
+
+    names = results.per_run(function_name)
+    numbers = {name: _FIRST_OWN_ID + k for k, name in enumerate(dict.fromkeys(names.tolist()))}
+    for place, ((label,), label_rows) in enumerate(results.groups(["label"]).items(), start=1):
+        for name in dict.fromkeys(names[label_rows].tolist()):
+            rows = label_rows[names[label_rows] == name]
+            part, bbob = results.taking(rows), re.fullmatch(r"bbob-(\d+)", name)
+            number = int(bbob[1]) if bbob else numbers[name]
+            folder, stem, scenarios = f"{place}-{_slug(label)}", f"f{number}_{_slug(name)}", []
+            for (dim,), dim_rows in part.groups(["dim"]).items():
+                path = f"data_{stem}/IOHprofiler_f{number}_DIM{dim}.dat"
+                text, runs = _scenario(part, store, dim_rows, bool(bbob))
+                scenarios.append({"dimension": dim, "path": path, "runs": runs})
+                yield f"{folder}/{path}", text
+            info = {
+                "version": _FORMAT_VERSION,
+                "suite": "BBOB" if bbob else "NatOpti",
+                "function_id": number,
+                "function_name": name,
+                "maximization": bool(part.signs[0] < 0),
+                "algorithm": {"name": label, "info": f"NatOpti {__version__}"},
+                "attributes": ["evaluations", "raw_y"],
+                "scenarios": scenarios,
+            }
+            yield f"{folder}/IOHprofiler_{stem}.json", json.dumps(info, indent=1)
+
+
+def write_iohprofiler(results: Results, store: Store, path: Path) -> None:
+    if path.suffix.lower() == ".zip":
+        with replacing(path) as scratch, zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, text in _files(results, store):
+                archive.writestr(name, text)
+        return
+    try:
+        if path.exists():
+            path.rmdir()  # only an empty folder makes way
+        with tempfile.TemporaryDirectory(dir=path.parent) as parent:
+            folder = Path(parent) / "data"
+            folder.mkdir()
+            for name, text in _files(results, store):
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_text(text, encoding="utf-8")
+            folder.rename(path)
+    except OSError as error:
+        raise InputError(f"Cannot write the folder {path}: {error.strerror}.") from None

@@ -1,0 +1,41 @@
+"""Tables of points: the optima or best recipes of a run, and proposed experiments."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.numbers import short_text
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.problems.tables import read_table
+from natopti_gui.studies.sheet import Sheet
+from natopti_gui.studies.table_files import write_sheet
+
+
+def recipe_text(spec: ProblemSpec, point: Sequence[float]) -> str:
+    """Only what is present: `alumina · pt 0.25 · ni 0.75`."""
+    members = {member for group in spec.groups for member in group.members}
+    parts = zip(spec.names, spec.shown(point), strict=True)
+    return " · ".join(
+        value if isinstance(value, str) else f"{name} {short_text(value)}"
+        for name, value in parts
+        if value or name not in members
+    )
+
+
+def optima_sheet(spec: ProblemSpec, optima: Sequence[Sequence[Any]]) -> Sheet:
+    words = ["recipe"] if spec.groups else []
+    rows = [[value, *(recipe_text(spec, point) for _ in words), *spec.shown(point)] for point, value in optima]
+    return Sheet(["value", *words, *spec.names], rows)
+
+
+def write_experiments(spec: ProblemSpec, points: Sequence[Sequence[float]], path: Path) -> None:
+    """With the target left empty, and in the data file's own form, so that the rows can be pasted into it."""
+    data, columns = Path(spec.objective.data_file), list(spec.objective.columns)
+    if path.resolve() == data.resolve():
+        raise InputError(f"{path.name} is the data file, and its measurements would be lost. Choose another name.")
+    table = read_table(data, columns) if data.exists() else None
+    header = table.header if table and table.header else columns
+    places = [table.column(name) for name in spec.names] if table and table.header else range(spec.dim)
+    rows = [list(map(dict(zip(places, spec.shown(point), strict=True)).get, range(len(header)))) for point in points]
+    write_sheet(Sheet(header, rows), path, decimal_comma=table is not None and table.delimiter == ";")

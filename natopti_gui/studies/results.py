@@ -1,0 +1,221 @@
+"""The runs of a results file as columns in memory, to be filtered, grouped and sorted. Points and curves stay on disk."""
+
+import functools
+import operator
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from natopti_gui.core.errors import InputError, about, unknown
+from natopti_gui.core.jit import Array
+from natopti_gui.core.numbers import exact_text, parse_number
+from natopti_gui.core.outcome import FINISHED
+from natopti_gui.studies import schema
+from natopti_gui.studies.jobs import Job
+from natopti_gui.studies.naming import describe_cells
+from natopti_gui.studies.store import Store
+from natopti_gui.studies.study import Cell
+
+STATUSES = (*FINISHED, "no-finite-value", "infeasible", "failed")
+RUN_COLUMNS = ("run", "seed", "status", "error", *schema.NUMBERS)
+WHOLE = (
+    "run",
+    "seed",
+    "evaluations",
+    "iterations",
+    "invalid",
+    "succeeded",
+    "success_evaluations",
+    "success_iterations",
+)
+_RUN = np.dtype(
+    [
+        *((name, np.int64) for name in ("id", "cell", "run", "seed")),
+        ("status", np.int8),
+        *((n, float) for n in schema.NUMBERS),
+    ]
+)
+OPERATORS = {
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<=": operator.le,
+    ">=": operator.ge,
+    "<": operator.lt,
+    ">": operator.gt,
+}
+CONTAINS = "~"
+
+
+@dataclass(frozen=True)
+class Condition:
+    column: str
+    sign: str
+    value: str
+
+    @staticmethod
+    def parse(text: str) -> "Condition":
+        match = re.fullmatch(r"\s*(\w+)\s*(!=|<=|>=|==?|<|>|~)\s*(.*?)\s*", text)
+        if not match:
+            raise InputError(f"'{text}' is not a filter, such as method=de, dim>=10 or label~PSO.")
+        return Condition(match[1], match[2].replace("==", "="), match[3])
+
+    def holds(self, value: Any) -> bool:
+        if self.sign == CONTAINS:
+            return self.value.casefold() in exact_text(value).casefold()
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        try:
+            return bool(OPERATORS[self.sign](value, parse_number(self.value))) if is_number else self._on_text(value)
+        except InputError:
+            if self.sign not in ("=", "!="):
+                raise
+            return self._on_text(value)
+
+    def _on_text(self, value: Any) -> bool:
+        return self.sign in ("=", "!=") and bool(
+            OPERATORS[self.sign](exact_text(value).casefold(), self.value.casefold())
+        )
+
+
+@dataclass(frozen=True)
+class Results:
+    """Immutable, so that one thread can show it while another makes the next."""
+
+    cells: Mapping[int, Cell] = field(default_factory=dict)
+    runs: Array = field(default_factory=lambda: np.empty(0, _RUN))
+    causes: Mapping[int, str] = field(default_factory=dict)  # why a run found no usable point, by its id
+    described: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.runs)
+
+    def updated(self, store: Store) -> "Results":
+        """With whatever the file has gained; read anew if it has lost anything."""
+        last = int(self.runs["id"].max(initial=0))
+        if len(self) and store.value("SELECT count(*) FROM runs WHERE id <= ?", last) != len(self):
+            return Results().updated(store)
+        parts, causes = [self.runs], dict(self.causes)
+        for rows in store.pages(("cell", "run", "seed", "status", *schema.NUMBERS, "message"), last):
+            if not all(row[4] in STATUSES for row in rows):
+                raise InputError(f"Cannot use {store.path}: it is damaged, or from a newer NatOpti.")
+            parts.append(np.array([(*row[:4], STATUSES.index(row[4]), *row[5:-1]) for row in rows], _RUN))
+            causes |= {row[0]: row[-1] for row in rows if row[4] not in FINISHED}
+        cells = {**self.cells, **store.cells(after=max(self.cells, default=0))}
+        if len(parts) == 1 and len(cells) == len(self.cells):
+            return self
+        return Results(cells, np.concatenate(parts), causes)
+
+    def view(self, job: Job | None = None) -> "Results":
+        """One job's runs, or all, named and in an order that does not depend on which finished first."""
+        runs = self.runs
+        if job:
+            runs = runs[
+                np.isin(runs["cell"], job.cells) & (runs["seed"] >= job.seeds[0]) & (runs["seed"] <= job.seeds[-1])
+            ]
+        ids = [id for id in job.cells if id in self.cells] if job else np.unique(runs["cell"]).tolist()
+        cells = {id: self.cells[id] for id in ids}
+        order = np.lexsort((runs["seed"], runs["run"], runs["cell"]))
+        return Results(cells, runs[order], self.causes, describe_cells(cells))
+
+    def taking(self, rows: Array) -> "Results":
+        return Results(self.cells, self.runs[rows], self.causes, self.described)
+
+    def where(self, conditions: Sequence[Condition]) -> "Results":
+        kept = np.ones(len(self), dtype=bool)
+        for condition in conditions:
+            values, codes = self.coded(condition.column)
+            with about(f"Filter on {condition.column}"):
+                kept &= np.array([condition.holds(value) for value in values], dtype=bool)[codes]
+        return self.taking(kept)
+
+    @functools.cached_property
+    def cell_columns(self) -> list[str]:
+        names = (name for table in self.described.values() for name, value in table.items() if value is not None)
+        leading = ["label", "method", "improvements", "problem", "dim"]
+        found = dict.fromkeys(names)
+        return list(dict.fromkeys([*leading, *(name for name in ("case", "instance") if name in found), *found]))
+
+    @functools.cached_property
+    def _cell_places(self) -> tuple[Array, Array]:
+        return np.unique(self.runs["cell"], return_inverse=True)
+
+    def per_run(self, by_cell: Any) -> Array:
+        """A function of a cell's id, for each run."""
+        ids, places = self._cell_places
+        return np.array([by_cell(id) for id in ids.tolist()])[places]
+
+    @functools.cached_property
+    def signs(self) -> Array:
+        return self.per_run(lambda id: -1.0 if self.cells[id].setup.problem.maximize else 1.0)
+
+    @property
+    def usable(self) -> Array:
+        return np.asarray(self.runs["status"] < len(FINISHED))
+
+    @property
+    def completed(self) -> Array:
+        """A failed run is in no statistic. One that found nothing usable counts as a miss, and ranks last."""
+        return np.asarray(self.runs["status"] != STATUSES.index("failed"))
+
+    @functools.cached_property
+    def losses(self) -> Array:
+        return np.where(self.usable, self.signs * self.runs["best"], np.inf)
+
+    def numbers(self, column: str) -> Array:
+        if column == "error":
+            return np.where(self.usable, self.signs * (self.runs["best"] - self.runs["optimum"]), np.nan)
+        return self.runs[column]
+
+    def coded(self, column: str) -> tuple[list[Any], Array]:
+        """A column's distinct values, and each run's place among them."""
+        if column == "status":
+            return list(STATUSES), self.runs["status"].astype(int)
+        if column in RUN_COLUMNS:
+            numbers, codes = np.unique(self.numbers(column), return_inverse=True)
+            return [plain(column, number) for number in numbers.tolist()], codes
+        if column not in (*self.cell_columns, "case", "instance") and len(self):
+            raise unknown("column", column, (*self.cell_columns, *RUN_COLUMNS))
+        places: dict[Any, int] = {}
+        codes = self.per_run(lambda id: places.setdefault(self.described[id].get(column), len(places)))
+        return list(places), codes.astype(int)
+
+    def groups(self, columns: Sequence[str]) -> dict[tuple[Any, ...], Array]:
+        """The rows of each combination of values, in order of first appearance."""
+        if not len(self):
+            return {}
+        coded = [self.coded(column) for column in columns]
+        joint = np.zeros(len(self), dtype=np.int64)
+        for values, codes in coded:
+            joint = np.unique(joint * len(values) + codes, return_inverse=True)[1]
+        order = joint.argsort(kind="stable")
+        parts = sorted(np.split(order, np.flatnonzero(np.diff(joint[order])) + 1), key=lambda rows: int(rows[0]))
+        return {tuple(values[codes[rows[0]]] for values, codes in coded): rows for rows in parts}
+
+    def order_by(self, column: str, descending: bool) -> Array:
+        """Rows in a column's order; empty values come last either way."""
+        if column in RUN_COLUMNS and column != "status":
+            keys = self.numbers(column).astype(float)
+        else:
+            values, codes = self.coded(column)
+            ranked = sorted(range(len(values)), key=lambda k: sort_key(values[k]))
+            keys = np.where([value is None for value in values], np.nan, np.argsort(ranked))[codes]
+        return np.argsort(-keys if descending else keys, kind="stable")
+
+
+def sort_key(value: Any) -> tuple[Any, ...]:
+    """Numbers, then text with the numbers inside it in order, then nothing."""
+    if isinstance(value, str):
+        return 1, [
+            float(part) if k % 2 else part for k, part in enumerate(re.split(r"([0-9]+\.?[0-9]*)", value.casefold()))
+        ]
+    return (2,) if value is None or value != value else (0, value)
+
+
+def plain(column: str, number: float) -> float | int | None:
+    return None if number != number else int(number) if column in WHOLE else number
+
+
+def load_results(store: Store) -> Results:
+    return Results().updated(store).view()

@@ -1,0 +1,54 @@
+"""The long tables, streamed from the file: one row for each run, or for each point of each run's curve."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from natopti_gui.studies import schema
+from natopti_gui.studies.results import RUN_COLUMNS, STATUSES, Results, plain
+from natopti_gui.studies.sheet import Sheet
+from natopti_gui.studies.store import Store
+
+_LEADING = ("label", "method", "problem", "dim", "case", "instance", "run", "seed", "best", "evaluations", "status")
+
+
+def run_columns(results: Results) -> list[str]:
+    present = (*results.cell_columns, *RUN_COLUMNS)
+    return list(dict.fromkeys([*(name for name in _LEADING if name in present), *RUN_COLUMNS, *present]))
+
+
+def run_values(results: Results, row: int) -> dict[str, Any]:
+    run = dict(zip(results.runs.dtype.names or (), results.runs[row].item(), strict=True))
+    usable = STATUSES[run["status"]] not in STATUSES[-3:]
+    run["error"] = float(results.signs[row]) * (run["best"] - run["optimum"]) if usable else None
+    numbers = {name: plain(name, run[name]) for name in RUN_COLUMNS if run[name] is not None}
+    return {**results.described[run["cell"]], **numbers, "status": STATUSES[run["status"]]}
+
+
+def runs_sheet(results: Results, store: Store) -> Sheet:
+    columns = run_columns(results)
+    problems = {id: results.cells[id].setup.problem for id in dict.fromkeys(results.runs["cell"].tolist())}
+    variables = list(dict.fromkeys(name for problem in dict.fromkeys(problems.values()) for name in problem.names))
+    header = [*columns, "message", "version"]
+
+    def rows() -> Iterator[list[Any]]:
+        stored = store.fields(results.runs["id"].tolist(), "cell", "message", "version", "point")
+        for row, (cell, message, version, point) in enumerate(stored):
+            values, problem = run_values(results, row), problems[cell]
+            position = dict(zip(problem.names, problem.shown(schema.floats(point).tolist()), strict=False))
+            yield [*map(values.get, columns), message, version, *map(position.get, variables)]
+
+    return Sheet([*header, *(f"x_{name}" if name in header else name for name in variables)], rows())
+
+
+def curves_sheet(results: Results, store: Store) -> Sheet:
+    columns = [name for name in run_columns(results) if name in _LEADING[:8]]
+
+    def rows() -> Iterator[list[Any]]:
+        for row, (blob, total) in enumerate(store.fields(results.runs["id"].tolist(), "curve", "evaluations")):
+            names = list(map(run_values(results, row).get, columns))
+            curve = schema.floats(blob).reshape(-1, 2).tolist()
+            if curve and curve[-1][0] < total:
+                curve.append([total, curve[-1][1]])
+            yield from ([*names, int(evaluation), value] for evaluation, value in curve)
+
+    return Sheet([*columns, "evaluations", "best"], rows())

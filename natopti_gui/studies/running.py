@@ -1,0 +1,19 @@
+"""Runs one job of either kind to its end."""
+
+from collections.abc import Callable
+
+from natopti_gui.studies.batch import Meter, Progress, do_missing_runs
+from natopti_gui.studies.dispatch import Dispatcher
+from natopti_gui.studies.jobs import DONE, Job, Jobs
+from natopti_gui.studies.store import Store
+
+
+def run_job(store: Store, job: Job, dispatcher: Dispatcher, report: Callable[[Progress], None]) -> None:
+    """Raises `Interrupted` if asked to leave off; all that was finished is saved."""
+    if job.kind == "tuning":
+        from natopti_gui.studies.tuning import Tuning
+
+        Tuning(store, job, dispatcher, report).run()
+    else:
+        do_missing_runs(store, job, dispatcher, Meter(job.id, job.finished, job.total, report).add)
+    Jobs(store).set_state(job.id, DONE)

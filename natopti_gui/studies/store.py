@@ -1,0 +1,102 @@
+"""The cells and runs of a results file."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.outcome import Outcome
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.setup import Setup
+from natopti_gui.studies import schema
+from natopti_gui.studies.database import Database
+from natopti_gui.studies.study import Cell
+
+_INSERT_RUN = (
+    f"INSERT OR IGNORE INTO runs (cell, run, {', '.join(schema.OUTCOME_COLUMNS)}) "
+    f"VALUES (?, ?{', ?' * len(schema.OUTCOME_COLUMNS)})"
+)
+_PAGE = 500  # rows read at once, so that a long read neither fills memory nor holds up a writer
+
+
+class Store(Database):
+    @property
+    def own_seed(self) -> int:
+        """The seed of studies that name none, so that the same command resumes them."""
+        return int(self.value("SELECT value FROM meta WHERE name = 'seed'"))
+
+    def add_cells(self, cells: Sequence[Cell]) -> list[int]:
+        problems = {cell.setup.problem.key: cell.setup.problem for cell in cells}
+        rows = [
+            (
+                cell.key,
+                cell.label,
+                cell.case,
+                cell.setup.problem.key,
+                cell.setup.method,
+                json.dumps(cell.setup.settings),
+            )
+            for cell in cells
+        ]
+        with self.writing():
+            # Replaced, not ignored: the problem's folder may have moved.
+            specs = [(key, json.dumps(problem.to_data())) for key, problem in problems.items()]
+            self.many("INSERT OR REPLACE INTO problems VALUES (?, ?)", specs)
+            self.many("INSERT OR IGNORE INTO cells VALUES (NULL, ?, ?, ?, ?, ?, ?, '{}')", rows)
+            figures = [(json.dumps(cell.published), cell.key) for cell in cells if cell.published]
+            self.many("UPDATE cells SET published = ? WHERE key = ?", figures)
+            return [self.value("SELECT id FROM cells WHERE key = ?", cell.key) for cell in cells]
+
+    def cells(self, job: int | None = None, after: int = 0) -> dict[int, Cell]:
+        columns = "SELECT id, label, problem_case, problem, method, settings, published FROM cells"
+        if job is None:
+            rows = self.query(f"{columns} WHERE id > ? ORDER BY id", after)
+        else:
+            rows = self.query(f"{columns} JOIN job_cells ON cell = id WHERE job = ? ORDER BY job_cells.rowid", job)
+        try:
+            problems = {
+                key: ProblemSpec.from_data(json.loads(self.value("SELECT spec FROM problems WHERE key = ?", key)))
+                for key in {row[3] for row in rows}
+            }
+            return {
+                id: Cell(label, Setup(problems[problem], method, json.loads(settings)), case, json.loads(published))
+                for id, label, case, problem, method, settings, published in rows
+            }
+        except (ValueError, TypeError, KeyError) as error:
+            raise InputError(f"Cannot use {self.path}: it is damaged, or from a newer NatOpti ({error}).") from None
+
+    def add_runs(self, rows: Sequence[schema.Row]) -> None:
+        """Rows of (cell, run, outcome…). A run that is there already, as from a second process, stays as it is."""
+        self.many(_INSERT_RUN, rows)
+
+    def add_single_run(self, setup: Setup, outcome: Outcome) -> None:
+        with self.writing():
+            (cell,) = self.add_cells([Cell(setup.label, setup)])
+            self.query("DELETE FROM runs WHERE cell = ? AND seed = ? AND status = 'failed'", cell, outcome.seed)
+            run = self.value("SELECT count(*) + 1 FROM runs WHERE cell = ?", cell)
+            self.add_runs([(cell, run, *schema.to_row(outcome))])
+
+    def seeds_done(self, cell: int, seeds: range) -> set[int]:
+        rows = self.query("SELECT seed FROM runs WHERE cell = ? AND seed BETWEEN ? AND ?", cell, seeds[0], seeds[-1])
+        return {seed for (seed,) in rows}
+
+    def pages(self, columns: Sequence[str], after: int = 0) -> Iterator[list[tuple[Any, ...]]]:
+        """The runs added since the one numbered `after`, as rows that begin with their id."""
+        while rows := self.query(
+            f"SELECT id, {', '.join(columns)} FROM runs WHERE id > ? ORDER BY id LIMIT {_PAGE}", after
+        ):
+            yield rows
+            after = rows[-1][0]
+
+    def fields(self, ids: Sequence[int], *columns: str) -> Iterator[tuple[Any, ...]]:
+        """Some columns of the given runs, in their order."""
+        for start in range(0, len(ids), _PAGE):
+            page = [int(id) for id in ids[start : start + _PAGE]]
+            rows = self.query(f"SELECT id, {', '.join(columns)} FROM runs WHERE id IN ({','.join(map(str, page))})")
+            by_id = {row[0]: row[1:] for row in rows}
+            if len(by_id) < len(page):
+                raise InputError("Some runs were removed from the results file meanwhile. Please try again.")
+            yield from (by_id[id] for id in page)
+
+    def outcome(self, run: int) -> Outcome:
+        return schema.from_row(next(self.fields([run], *schema.OUTCOME_COLUMNS)))

@@ -1,0 +1,208 @@
+"""Searches a method's parameters with our own L-SHADE, then tests the winner against the defaults on fresh seeds."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from natopti_gui.core.engine.improvements import IMPROVEMENTS
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.jit import Array
+from natopti_gui.core.methods.registry import METHODS, parameters_of
+from natopti_gui.core.outcome import FINISHED
+from natopti_gui.core.parameters import Parameter
+from natopti_gui.core.problems.problem import build_problem
+from natopti_gui.core.problems.spec import Objective, ProblemSpec
+from natopti_gui.core.problems.variables import Variable
+from natopti_gui.core.run import execute
+from natopti_gui.core.setup import Setup, make_setup
+from natopti_gui.studies import schema, statistics
+from natopti_gui.studies.batch import Meter, Progress, do_missing_runs
+from natopti_gui.studies.dispatch import Dispatcher, Interrupted
+from natopti_gui.studies.jobs import Job, Jobs
+from natopti_gui.studies.store import Store
+from natopti_gui.studies.study import RUN_KEYS, Cell
+
+CANDIDATES = Parameter("candidates", "whole", 300, "How many settings are tried.", 20, 100_000, label="Settings tried")
+REPEATS = Parameter("repeats", "whole", 4, "Runs of each setting on each problem.", 1, 1000, label="Runs of each")
+TEST_RUNS = 30
+_FINALISTS, _FINAL_REPEATS = 6, 4
+_BEST = schema.OUTCOME_COLUMNS.index("best")
+
+
+def tunable(setup: Setup) -> list[Parameter]:
+    """The numbers with a range worth searching, and the choices. An improvement that is off stays off."""
+    off = {each.id for each in IMPROVEMENTS if not setup.settings.get(each.id)}
+    declared = (each for each in parameters_of(METHODS[setup.method], setup.problem) if each.name not in off)
+    return [each for each in declared if each.name in setup.settings and (each.tune or each.kind == "choice")]
+
+
+def planned_runs(problems: int, candidates: int, repeats: int) -> int:
+    return problems * (repeats * (1 + candidates + _FINALISTS * _FINAL_REPEATS) + 2 * TEST_RUNS)
+
+
+def _variable(parameter: Parameter) -> Variable:
+    if not parameter.tune:
+        return Variable(parameter.name, choices=parameter.words)
+    low, high = parameter.tune
+    return Variable(parameter.name, low, high, integer=parameter.kind == "whole", log=low > 0 and high / low > 20)
+
+
+def _at_defaults(setup: Setup) -> Setup:
+    tuned, switches = {each.name for each in tunable(setup)}, {each.id: each.typical for each in IMPROVEMENTS}
+    kept = {name: switches.get(name) if name in tuned else value for name, value in setup.settings.items()}
+    return make_setup(setup.problem, setup.method, kept)
+
+
+def default_cells(cells: Sequence[Cell]) -> list[Cell]:
+    """What a tuning of these cells is measured against."""
+    if not tunable(cells[0].setup):
+        raise InputError(f"{cells[0].label} has no parameters to tune.")
+    return [Cell(f"{cell.label}, defaults", _at_defaults(cell.setup)) for cell in cells]
+
+
+class _Escape(BaseException):
+    """Carries an error out through the optimizer, which would take it for a failed evaluation."""
+
+
+class Tuning:
+    """It repeats itself exactly and keeps every value in the file, so it resumes like any other job."""
+
+    def __init__(self, store: Store, job: Job, dispatcher: Dispatcher, report: Callable[[Progress], None]) -> None:
+        self._store, self._job, self._dispatcher = store, job, dispatcher
+        self._defaults = [cell.setup for cell in store.cells(job.id).values()][: job.extra["problems"]]
+        self._parameters = tunable(self._defaults[0])
+        self._space = ProblemSpec("", Objective("callable"), tuple(map(_variable, self._parameters)))
+        rows = store.query("SELECT setup, seed, best FROM trials WHERE job = ?", job.id)
+        self._known = {(setup, seed): math.inf if best is None else best for setup, seed, best in rows}
+        self._meter = Meter(
+            job.id, 0, planned_runs(len(self._defaults), job.extra["candidates"], job.extra["repeats"]), report
+        )
+        repeats, first = job.extra["repeats"], job.seeds[-1] + 1  # the job's own seeds are kept for the test
+        self._seeds = range(first, first + repeats)
+        self._final_seeds = range(first + repeats, first + repeats * (1 + _FINAL_REPEATS))
+        self._reference = self._values([self._defaults], self._seeds)[0]
+        self._tried: list[tuple[float, dict[str, Any]]] = []
+
+    def run(self) -> None:
+        self._search()
+        finalists = [settings for _, settings in sorted(self._tried, key=lambda pair: pair[0])[:_FINALISTS]]
+        winner = finalists[int(self._scores(finalists, self._final_seeds).argmin())]
+        tuned = self._setups(winner) or self._defaults
+        jobs, job = Jobs(self._store), self._job
+        jobs.attach(job.id, self._store.add_cells([Cell(f"{setup.label}, tuned", setup) for setup in tuned]))
+        if not (tested := jobs.get(job.id)):
+            raise Interrupted
+        do_missing_runs(self._store, tested, self._dispatcher, self._meter.add)
+        settings = {name: value for name, value in tuned[0].settings.items() if name not in RUN_KEYS}
+        jobs.set_extra(job.id, {**job.extra, "method": tuned[0].method, "settings": settings, **self._verdict(tested)})
+
+    def _search(self) -> None:
+        def objective(rows: Array) -> Array:
+            candidates = [self._candidate(row) for row in rows]
+            try:
+                scores = self._scores(candidates, self._seeds)
+            except Exception as error:
+                raise _Escape from error
+            self._tried += zip(scores.tolist(), candidates, strict=True)
+            return scores
+
+        problem = ProblemSpec("", Objective("callable", function=objective, vectorized="rows"), self._space.variables)
+        budget = self._job.extra["candidates"]
+        try:
+            execute(
+                make_setup(problem, "l-shade", {"budget": budget, "population": max(8, budget // 12)}), self._job.seed
+            )
+        except _Escape as escape:
+            raise escape.__cause__ or escape from None
+
+    def _candidate(self, row: Array) -> dict[str, Any]:
+        return {
+            parameter.name: value
+            if isinstance(value, str)
+            else round(value)
+            if parameter.kind == "whole"
+            else float(f"{value:.3g}")
+            for parameter, value in zip(self._parameters, row.tolist(), strict=True)
+        }
+
+    def _setups(self, candidate: Mapping[str, Any]) -> list[Setup]:
+        try:
+            return [make_setup(each.problem, each.method, {**each.settings, **candidate}) for each in self._defaults]
+        except InputError:  # such as too few individuals for the strategy
+            return []
+
+    def _values(self, candidates: Sequence[Sequence[Setup]], seeds: range) -> list[Array]:
+        """For each candidate, a row for each problem of its runs' best values, with less being better."""
+        setups = {setup.key: setup for candidate in candidates for setup in candidate}
+        work = [
+            (setup, setup, [seed for seed in seeds if (key, seed) not in self._known]) for key, setup in setups.items()
+        ]
+        if free := len(candidates) * len(self._defaults) * len(seeds) - sum(len(missing) for _, _, missing in work):
+            self._meter.add(free, was_free=True)
+        self._dispatcher.run(work, self._receive)
+        return [
+            np.array([[self._known[setup.key, seed] for seed in seeds] for setup in candidate])
+            for candidate in candidates
+        ]
+
+    def _receive(self, runs: list[tuple[Setup, schema.Row]]) -> None:
+        if runs:
+            found = {(setup.key, row[0]): _loss(setup, row[1], row[_BEST]) for setup, row in runs}
+            self._store.many(
+                "INSERT OR IGNORE INTO trials VALUES (?, ?, ?, ?)", [(self._job.id, *k, v) for k, v in found.items()]
+            )
+            self._known |= found
+            self._meter.add(len(runs))
+
+    def _scores(self, candidates: Sequence[Mapping[str, Any]], seeds: range) -> Array:
+        tables = self._values([self._setups(candidate) for candidate in candidates], seeds)
+        return np.array([
+            np.mean([_score(*each) for each in zip(self._defaults, table, self._reference, strict=True)]) if len(table) else 1e9
+            for table in tables
+        ])  # fmt: skip
+
+    def _verdict(self, job: Job) -> dict[str, Any]:
+        statement = "SELECT status, best FROM runs WHERE cell = ? AND seed BETWEEN ? AND ?"
+        samples = [
+            np.array([_loss(setup, *row) for row in self._store.query(statement, cell, job.seeds[0], job.seeds[-1])])
+            for cell, setup in zip(job.cells, self._defaults * 2, strict=True)
+        ]
+        count = len(self._defaults)
+        tests = statistics.corrected([statistics.rank_sum(samples[count + k], samples[k]) for k in range(count)])
+        lines = []
+        for k, (setup, test) in enumerate(zip(self._defaults, tests, strict=True)):
+            before, after = (
+                np.median(samples[index]) * (-1 if setup.problem.maximize else 1) for index in (k, count + k)
+            )
+            name = f"{setup.problem.name}, {setup.problem.dim}-D"
+            lines.append(
+                f"{name}: median {before:.6g} → {after:.6g}; {test.verdict} (p = {test.p:.2g}, A = {test.effect:.2f})."
+            )
+        better, worse = (sum(test.mark == mark for test in tests) for mark in "+−")
+        if better > worse:
+            where = (
+                "" if count == 1 else f" on {better} of {count} problems" + f", and is worse on {worse}" * bool(worse)
+            )
+            headline = f"The tuned setting beats the defaults{where}, over {TEST_RUNS} fresh seeds."
+        else:
+            headline = (
+                f"Tuning found no gain: over {TEST_RUNS} fresh seeds, the best setting does not beat the defaults."
+            )
+        return {"gained": better > worse, "report": [headline, *lines]}
+
+
+def _loss(setup: Setup, status: str, best: float) -> float:
+    return math.inf if status not in FINISHED else -best if setup.problem.maximize else best
+
+
+def _score(setup: Setup, values: Array, reference: Array) -> float:
+    """Orders of magnitude, so that every problem has a say: of the error, or of the difference from the defaults."""
+    optimum = build_problem(setup.problem).optimum
+    if optimum is not None:
+        errors = values - _loss(setup, "budget", optimum)
+        return float(np.log(np.clip(errors, max(setup.settings["tolerance"], 1e-300), 1e300)).mean())
+    usable = reference[np.isfinite(reference)]
+    centre, spread = (np.median(usable), np.ptp(usable)) if len(usable) else (0.0, 1.0)
+    return float(np.arcsinh(np.clip((values - centre) / max(spread, 1e-9 * abs(centre), 1e-200), -1e100, 1e100)).mean())

@@ -1,0 +1,124 @@
+"""Worker processes on this machine. They speak over pipes: nothing listens on a network."""
+
+import contextlib
+import os
+import queue
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.objectives.callables import exception_text
+from natopti_gui.core.outcome import Outcome
+from natopti_gui.core.parameters import Parameter
+from natopti_gui.core.processes import GONE, Helper, connect_to_parent, exit_text
+from natopti_gui.core.run import execute
+from natopti_gui.core.setup import Setup
+from natopti_gui.core.warming import note_compiled
+from natopti_gui.studies.schema import Row, to_row
+
+WORKERS = Parameter(
+    "workers", "whole", None, "How many runs go on at once on this machine.", 1, 1024, blank="all cores"
+)
+
+
+@dataclass(eq=False)
+class Task:
+    owner: Any  # tells the sender whose results these are
+    setup: Setup
+    seeds: list[int]
+    is_short: bool = False
+    losses: int = 0
+
+
+Answer = tuple[Task, list[Row] | str]  # its runs, or why its worker was lost
+
+
+class Executor(Protocol):
+    def has_room(self) -> bool: ...
+
+    def submit(self, task: Task) -> None: ...
+
+    def collect(self, timeout: float) -> list[Answer]: ...
+
+    def cancel(self) -> None:
+        """Drop all tasks, finished or not."""
+
+    def close(self) -> None: ...
+
+
+def run_seeds(setup: Setup, seeds: list[int]) -> list[Row]:
+    rows = []
+    for seed in seeds:
+        try:
+            outcome = execute(setup, seed)
+        except Exception as error:  # one run's fault must not end the others
+            outcome = Outcome("failed", str(error) if isinstance(error, InputError) else exception_text(error), seed)
+        rows.append(to_row(outcome))
+    return rows
+
+
+def serve_runs() -> None:
+    receive, send = connect_to_parent()
+    used = set()
+    while True:
+        setup, seeds = receive()
+        send(run_seeds(setup, seeds))
+        if setup.method not in used and not setup.problem.groups:
+            used.add(setup.method)
+            note_compiled(setup.method)
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def drain(inbox: "queue.SimpleQueue[Any]", timeout: float) -> list[Any]:
+    """Wait for one item, then take all that are there."""
+    items = []
+    with contextlib.suppress(queue.Empty):
+        items.append(inbox.get(timeout=timeout))
+        while True:
+            items.append(inbox.get_nowait())
+    return items
+
+
+class LocalWorkers:
+    def __init__(self, count: int | None = None) -> None:
+        self._count = count or core_count()
+        self._inbox: queue.SimpleQueue[tuple[Helper, Any]] = queue.SimpleQueue()
+        self._tasks: dict[Helper, list[Task]] = {}
+
+    def _ready(self) -> list[Helper]:
+        """A second task waits behind a short one, so that the worker is never idle; behind a long one it could starve."""
+        return [helper for helper, tasks in self._tasks.items() if not tasks or (len(tasks) == 1 and tasks[0].is_short)]
+
+    def has_room(self) -> bool:
+        return len(self._tasks) < self._count or bool(self._ready())
+
+    def submit(self, task: Task) -> None:
+        if len(self._tasks) < self._count and all(self._tasks.values()):
+            self._tasks[Helper("worker", self._inbox)] = []
+        helper = min(self._ready(), key=lambda helper: len(self._tasks[helper]))
+        self._tasks[helper].append(task)
+        helper.send((task.setup, task.seeds))
+
+    def collect(self, timeout: float) -> list[Answer]:
+        answers: list[Answer] = []
+        for helper, message in drain(self._inbox, timeout):
+            if helper in self._tasks and message == GONE:
+                helper.close()
+                answers += [
+                    (task, f"The worker {exit_text(helper.process.returncode)}.") for task in self._tasks.pop(helper)
+                ]
+            elif helper in self._tasks:
+                answers.append((self._tasks[helper].pop(0), message))
+        return answers
+
+    def cancel(self) -> None:
+        for helper in [helper for helper, tasks in self._tasks.items() if tasks]:
+            helper.close()
+            del self._tasks[helper]
+
+    def close(self) -> None:
+        while self._tasks:
+            self._tasks.popitem()[0].close()
