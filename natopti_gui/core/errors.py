@@ -50,4 +50,4 @@ def about(subject: object, field: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{subject}: {error}", field or error.field) from None
+        raise InputError(f"{subject}: {error}", field or error.field) from error

@@ -43,9 +43,10 @@ def execute(setup: Setup, seed: int, watcher: Watcher | None = None) -> Outcome:
             stack.enter_context(_thread_pools().limit(limits=1))  # more threads are slower here, and round differently
         search = Search(problem, journal or evaluator, setup.settings, seed, watcher or Watcher())
         try:
-            _search(search, setup)
-        except Ended:
-            pass
+            with contextlib.suppress(Ended):
+                _search(search, setup)
+            with search.untimed():
+                search.watcher.ended(search)
         except KeyboardInterrupt as error:
             search.escaped = error
         finally:

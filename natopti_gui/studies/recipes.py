@@ -1,9 +1,12 @@
-"""Tables of points: the optima or best recipes of a run, and proposed experiments."""
+"""Tables about one problem: optima, recipes, slacks, classes and proposed experiments."""
 
+import heapq
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from natopti_gui.core.checking import report_lines
 from natopti_gui.core.errors import InputError
 from natopti_gui.core.numbers import short_text
 from natopti_gui.core.problems.spec import ProblemSpec
@@ -39,3 +42,34 @@ def write_experiments(spec: ProblemSpec, points: Sequence[Sequence[float]], path
     places = [table.column(name) for name in spec.names] if table and table.header else range(spec.dim)
     rows = [list(map(dict(zip(places, spec.shown(point), strict=True)).get, range(len(header)))) for point in points]
     write_sheet(Sheet(header, rows), path, decimal_comma=table is not None and table.delimiter == ";")
+
+
+def slacks_sheet(slacks: Sequence[Sequence[Any]]) -> Sheet:
+    rows = [["yes" if met else "no", slack, text] for text, slack, met in slacks]
+    return Sheet(
+        ["met", "slack", "constraint"],
+        rows,
+        notes=["Slack is the room left at the best point; near 0, the constraint binds."],
+    )
+
+
+def classes_sheet(report: dict[str, Any]) -> Sheet:
+    """From `check_problem`'s report on a tree."""
+    rows = [
+        [each["size"], each["probability"], "yes" if each["feasible"] else "no", each["example"]]
+        for each in report["class_list"]
+    ]
+    conflict = [f"These cannot hold together: {'; '.join(report['conflict'])}."] * bool(report["conflict"])
+    return Sheet(
+        ["combinations", "probability", "feasible", "for example"],
+        rows,
+        notes=[report_lines(report)[1], *conflict],
+        digits=3,
+    )
+
+
+def measured_sheet(spec: ProblemSpec, most: int = 200) -> Sheet:
+    """The best experiments of a problem's data file."""
+    measured = (row for row in spec.objective.rows if not math.isnan(row[-1]))
+    best = (heapq.nlargest if spec.maximize else heapq.nsmallest)(most, measured, key=lambda row: row[-1])
+    return Sheet([spec.objective.columns[-1], "recipe"], [[row[-1], recipe_text(spec, row[:-1])] for row in best])

@@ -14,3 +14,4 @@ class Sheet:
     tips: dict[tuple[int, int], str] = field(default_factory=dict)
     published: set[int] = field(default_factory=set)  # columns that come from a paper
     notes: list[str] = field(default_factory=list)
+    digits: int = 6  # significant, where numbers are shown rounded

@@ -25,6 +25,12 @@ from natopti_gui.studies.sweeps import fitted, values_of
 MAX_CELLS = 100_000
 MAX_RUNS = 10_000_000
 RUNS = Parameter("runs", "whole", 10, "How many times each setting is run on each problem.", 1, MAX_RUNS)
+BUILT_IN_TITLES = {
+    "patek-2009": "Pátek 2009",
+    "wiatrak-figielska": "Wiatrak and Figielska",
+    "okulewicz": "Okulewicz",
+    "stefan-2011": "Štefan 2011",
+}
 RUN_KEYS = tuple(setting.name for setting in RUN_SETTINGS)
 _KEYS = ("format", "title", "description", "published", "runs", "seed", "problems", "methods", *RUN_KEYS)
 _SHARED = {each.name: each for each in (*RUN_SETTINGS, *(p for each in IMPROVEMENTS for p in each.parameters))}
@@ -86,8 +92,7 @@ class Study:
 
 
 def built_in_studies() -> dict[str, Path]:
-    order = ("patek-2009", "wiatrak-figielska", "okulewicz", "stefan-2011")
-    return {name: RESOURCES / "studies" / f"{name}.toml" for name in order}
+    return {name: RESOURCES / "studies" / f"{name}.toml" for name in BUILT_IN_TITLES}
 
 
 def read_study(source: str | Path) -> Study:

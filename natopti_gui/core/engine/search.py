@@ -45,6 +45,9 @@ class Watcher:
     def waiting(self, search: "Search", answered: int) -> None:
         """Called while a slow objective works, with how many points of the batch it has answered."""
 
+    def ended(self, search: "Search") -> None:
+        """Called once, after the last evaluation."""
+
 
 class Search:
     def __init__(self, problem: Problem, evaluator: Evaluator, settings: Settings, seed: int, watcher: Watcher) -> None:

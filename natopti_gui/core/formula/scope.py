@@ -1,6 +1,7 @@
 """What the names in a formula mean."""
 
 import functools
+import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -58,19 +59,31 @@ class Scope:
         return (self._slots[name],)
 
 
-def implied_variables(formula: str, dim: int | None = None) -> list[str]:
-    """The variables of a formula that comes without a list of them: its own names, or x1 … xD."""
+def _names_and_reduces(formula: str) -> tuple[list[str], bool]:
+    """The names after any heading that are not functions, and whether x is used as a vector."""
     tokens = tokenize(formula)
     equals = [k for k, token in enumerate(tokens) if token[:2] == ("sign", "=")]
     body = tokens[equals[0] + 1 :] if equals else tokens
-    names = {
-        token.text
-        for token, after in zip(body, body[1:], strict=False)
-        if token.kind == "name" and after.text != "(" and not function_named(token.text)
-    }
+    pairs = list(itertools.pairwise(body))
+    names = [token.text for token, after in pairs if token.kind == "name" and after.text != "("]
+    reduces = any(token.text.lower() in ("sum", "prod", "mean") or after.text == "[" for token, after in pairs)
+    return list(dict.fromkeys(names)), reduces
+
+
+def undeclared_names(formula: str, declared: Sequence[str]) -> list[str]:
+    """What would have to be variables for a formula to make sense. A vector x with none declared gets two."""
+    names, reduces = _names_and_reduces(formula)
+    scope = Scope(declared)
+    is_scalar = {"x", "X", "i"} - set(declared) if not reduces else set()
+    found = [name for name in names if (scope.meaning(name) is None and not function_named(name)) or name in is_scalar]
+    return ["x1", "x2"] if reduces and not found and not declared else found
+
+
+def implied_variables(formula: str, dim: int | None = None) -> list[str]:
+    """The variables of a formula that comes without a list of them: its own names, or x1 … xD."""
+    names, reduces = _names_and_reduces(formula)
     numbered = [int(match[1]) for name in names if (match := _NUMBERED.fullmatch(name))]
-    own = {name for name in names if Scope(()).meaning(name) is None and not _NUMBERED.fullmatch(name)}
-    reduces = any(token.text.lower() in ("sum", "prod", "mean", "[") for token in body)
-    if own and not numbered and not reduces:
-        return sorted(own | (names & {"x", "X"}), key=lambda name: (len(name), name))
+    own = undeclared_names(formula, ())
+    if set(own) - {"x", "X"} and not numbered and not reduces:
+        return sorted(own)
     return [f"x{k + 1}" for k in range(dim or min(max(numbered, default=2 if reduces else 1), 100_000) or 1)]

@@ -29,7 +29,16 @@ from natopti_gui.core.parameters import Parameter
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.declarations import TREE_PARAMETERS
 
-__all__ = ["METHODS", "Method", "default_method", "find_method", "own_parameters", "parameters_of", "why_unfit"]
+__all__ = [
+    "METHODS",
+    "TREE_PARAMETERS",
+    "Method",
+    "default_method",
+    "find_method",
+    "own_parameters",
+    "parameters_of",
+    "why_unfit",
+]
 
 _ALL = (
     auto.METHOD,

@@ -54,6 +54,19 @@ def _place(table: Table, line: int, column: int, error: object) -> InputError:
     return InputError(f"{table.path.name}, row {line}, column {table.header[column]}: {str(error).rstrip('.')}.")
 
 
+def as_read(table: Table, most: int, decimal: str = "") -> list[list[Any]]:
+    """The first rows, with numbers where the cells are numbers."""
+    reader = _NumberReader(table, range(len(table.header)), decimal)
+
+    def value(cell: Any) -> Any:
+        try:
+            return reader.read(cell)
+        except InputError:
+            return cell
+
+    return [list(map(value, cells)) for _, cells in table.rows[:most]]
+
+
 def fit_rows(table: Table, columns: Sequence[int], decimal: str = "") -> Rows:
     """The given columns, which must hold a finite number in every row."""
     reader = _NumberReader(table, columns, decimal)

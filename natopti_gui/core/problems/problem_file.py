@@ -1,12 +1,13 @@
 """The problem file: from its TOML to a checked description."""
 
 import math
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from natopti_gui.core.errors import InputError, about, refuse_unknown_keys, unknown
-from natopti_gui.core.files import read_toml, write_toml
+from natopti_gui.core.files import path_beside, read_toml, relative_name, write_toml
 from natopti_gui.core.formula.parser import parse_relation
 from natopti_gui.core.formula.tokens import NAME
 from natopti_gui.core.numbers import exact_text, parse_whole
@@ -46,6 +47,26 @@ def read_problem(path: Path) -> ProblemSpec:
 
 def write_problem(path: Path, document: Mapping[str, Any]) -> None:
     write_toml(path, document, inline=("variables",))
+
+
+def moved_problem(document: Mapping[str, Any], source: Path, target: Path) -> dict[str, Any]:
+    """The document for another folder, still naming the same files. A data file that does not exist yet moves along."""
+
+    def moved(name: str) -> str:
+        path = path_beside(source, name)
+        if not os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises for a word too long to be a name
+            return name
+        return relative_name(path, target) if path.is_relative_to(target) else path.resolve().as_posix()
+
+    objective = dict(document["objective"])
+    if "data" in objective:
+        objective["data"] = moved(objective["data"])
+    if "python" in objective:
+        file, _, function = objective["python"].rpartition(":")
+        objective["python"] = f"{moved(file)}:{function}"
+    if "command" in objective and source != target:
+        objective["command"] = list(map(moved, objective["command"]))
+    return {**document, "objective": objective}
 
 
 def problem_from_document(document: Mapping[str, Any], folder: Path, name: str) -> ProblemSpec:

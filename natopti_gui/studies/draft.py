@@ -1,0 +1,65 @@
+"""One setup as the user has put it together, and its other forms: a study, a command and a Python call."""
+
+import shlex
+import subprocess
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from natopti_gui.core.numbers import exact_text
+from natopti_gui.core.parameters import parse_box
+from natopti_gui.core.setup import Setup
+from natopti_gui.studies.naming import problem_title
+from natopti_gui.studies.study import RUN_KEYS, Study
+
+
+@dataclass(frozen=True)
+class Draft:
+    problem: Mapping[str, Any]  # as a study's [[problems]] entry, with any file's full path
+    setup: Setup
+    seed: int | None
+
+    def as_study(self, runs: int) -> Study:
+        setup, settings = self.setup, self.setup.changed_settings()
+        document = {
+            "title": f"{setup.label} on {problem_title({'problem': setup.problem.name, 'dim': setup.problem.dim, 'case': None})}",
+            "runs": runs,
+            **({} if self.seed is None else {"seed": self.seed}),
+            **{name: value for name, value in settings.items() if name in RUN_KEYS},
+            "problems": [dict(self.problem)],
+            "methods": [
+                {"method": setup.method, **{name: value for name, value in settings.items() if name not in RUN_KEYS}}
+            ],
+        }
+        return Study(document, Path.cwd())
+
+    def _options(self) -> dict[str, Any]:
+        seed = {} if self.seed is None else {"seed": self.seed}
+        return {
+            "method": self.setup.method,
+            "budget": self.setup.settings["budget"],
+            **self.setup.changed_settings(),
+            **seed,
+        }
+
+    def as_command(self) -> str:
+        words = ["natopti", "run"]
+        for name, value in self.problem.items():
+            flag = "--problem" if name == "file" else f"--{name}"
+            words += [flag] if value is True else [f"{flag}={value}"] if name == "bounds" else [flag, exact_text(value)]
+        for name, value in self._options().items():
+            is_flag = name in ("method", "budget", "seed")
+            words += [f"--{name}", exact_text(value)] if is_flag else ["--set", f"{name}={exact_text(value)}"]
+        return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+
+    def as_python(self) -> str:
+        options = {**self.problem, **self._options()}
+        if "bounds" in options:
+            options["bounds"] = parse_box(options["bounds"])
+        file = options.pop("file", None)
+        first = f"Path({file!r})" if file else repr(options.pop("function"))
+        arguments = ", ".join([first, *(f"{name}={value!r}" for name, value in options.items())])
+        imports = "from pathlib import Path\n\n" * bool(file) + "from natopti_gui import minimize"
+        return f"{imports}\n\nresult = minimize({arguments})\nprint(result.fun, result.x)\n"

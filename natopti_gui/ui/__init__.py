@@ -1,0 +1,1 @@
+"""The window. Private, and the only importer of Qt."""

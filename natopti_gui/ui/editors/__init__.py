@@ -1,0 +1,1 @@
+"""The dialogs that edit problems, studies and tunings."""

@@ -1,0 +1,95 @@
+"""Shows what a problem being edited looks like: its landscape, its data as read, or its classes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QTabWidget
+
+from natopti_gui.core.checking import check_problem
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.objectives.fit import Fit
+from natopti_gui.core.problems.measurements import as_read
+from natopti_gui.core.problems.problem import Problem
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.problems.tables import Table, column_name, read_table
+from natopti_gui.studies.figure import Figure
+from natopti_gui.studies.recipes import classes_sheet
+from natopti_gui.studies.sheet import Sheet
+from natopti_gui.ui.kit.background import Background
+from natopti_gui.ui.kit.plot import Plot
+from natopti_gui.ui.live.population_view import PopulationView
+from natopti_gui.ui.live.run_view import prepared
+from natopti_gui.ui.live.side_figures import fit_figures
+from natopti_gui.ui.live.side_views import TableView
+
+_ROWS_SHOWN = 200
+
+
+@dataclass(frozen=True)
+class Sight:
+    report: dict[str, Any]
+    problem: Problem | None
+    data: Figure | None
+
+
+def look_at(spec: ProblemSpec) -> Sight:
+    """For a background thread. Runs none of the user's code."""
+    is_drawn = not spec.groups and spec.objective.kind in ("formula", "fit")
+    problem = prepared(spec) if is_drawn else None
+    data = (
+        fit_figures(problem.instant, problem.space.low[:0])[0] if problem and isinstance(problem.instant, Fit) else None
+    )
+    return Sight(check_problem(spec), problem, data)
+
+
+def data_sheet(path: Path, decimal: str, wanted: list[str]) -> tuple[Table | None, Sheet]:
+    try:
+        table = read_table(path, wanted)
+    except InputError as error:
+        return None, Sheet([], [], notes=[str(error)])
+    note = f"{len(table.rows):,} rows, {table.description}."
+    return table, Sheet(
+        [column_name(each) for each in table.header], as_read(table, _ROWS_SHOWN, decimal), notes=[note], digits=12
+    )
+
+
+class ProblemPreview(QTabWidget):
+    def __init__(self, background: Background) -> None:
+        super().__init__(documentMode=True)
+        self.landscape, self.plot = PopulationView(background, with_controls=False), Plot()
+        self.data, self.classes = TableView(background, "data", ""), TableView(background, "classes", "")
+        self.data.save_button.hide()
+        for view, title in (
+            (self.data, "Data as read"),
+            (self.plot, "Plot"),
+            (self.classes, "Classes"),
+            (self.landscape, "Landscape"),
+        ):
+            self.setTabVisible(self.addTab(view, title), view is self.landscape)
+        self.setCurrentWidget(self.landscape)
+        self.landscape.show_problem(None, "The landscape appears here as you type.")
+
+    def _offer(self, view: Any, is_shown: bool, comes_forward: bool = False) -> None:
+        is_new = is_shown and not self.isTabVisible(self.indexOf(view))
+        self.setTabVisible(self.indexOf(view), is_shown)
+        if is_new and comes_forward:
+            self.setCurrentWidget(view)
+
+    def show_data(self, sheet: Sheet | None) -> None:
+        if sheet:
+            self.data.show_sheet(sheet)
+        self._offer(self.data, sheet is not None, comes_forward=True)
+
+    def show_sight(self, sight: Sight) -> None:
+        is_tree = "class_list" in sight.report
+        if is_tree:
+            self.classes.show_sheet(classes_sheet(sight.report))
+        if sight.data:
+            self.plot.show_figure(sight.data)
+        self.landscape.show_problem(
+            sight.problem, "" if sight.problem else "There is no landscape to draw for this kind of objective."
+        )
+        self._offer(self.classes, is_tree, comes_forward=True)
+        self._offer(self.plot, sight.data is not None)
+        self._offer(self.landscape, not is_tree)

@@ -1,0 +1,149 @@
+"""A study as three lists to tick, and the document that the ticks make. No Qt."""
+
+import copy
+import dataclasses
+import itertools
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.files import path_beside
+from natopti_gui.core.methods.registry import METHODS, find_method
+from natopti_gui.core.problems.functions import FUNCTIONS
+from natopti_gui.core.problems.simple import find_function, has_bbob
+from natopti_gui.studies.study import Study
+from natopti_gui.studies.sweeps import values_of
+
+
+@dataclass(eq=False)
+class Line:
+    title: str
+    entry: dict[str, Any]
+    is_ticked: bool = False
+
+
+def _split(entries: Any, key: str) -> list[dict[str, Any]]:
+    """One entry for each method, function or file that an entry lists."""
+    return [{**entry, key: value} for entry in entries if key in entry for value in values_of(key, entry[key])]
+
+
+@dataclass
+class Outline:
+    shared: dict[str, Any]  # the study's own keys, and `dim` for functions that name none
+    methods: list[Line] = field(default_factory=list)
+    improvements: list[Line] = field(default_factory=list)
+    problems: list[Line] = field(default_factory=list)
+    combines: bool = False
+
+    def add_method(self, entry: dict[str, Any], is_ticked: bool = True) -> Line:
+        method = find_method(entry["method"])
+        title = method.label
+        for each in IMPROVEMENTS:
+            title = each.pattern.format(title) if entry.get(each.id) and not isinstance(entry[each.id], list) else title
+        self.methods.append(Line(str(entry.get("label") or title), {**entry, "method": method.id}, is_ticked))
+        return self.methods[-1]
+
+    def add_problem(self, entry: dict[str, Any], is_ticked: bool = True) -> Line:
+        title = (
+            find_function(entry["function"]).name
+            if "function" in entry
+            else Path(entry["file"]).name
+            if "file" in entry
+            else str(entry["formula"])
+        )
+        self.problems.append(Line(title + f", {entry.get('case')}" * ("case" in entry), entry, is_ticked))
+        return self.problems[-1]
+
+    def _problem_entries(self) -> list[dict[str, Any]]:
+        entries = []
+        for line in self.problems:
+            function = find_function(line.entry["function"]) if "function" in line.entry else None
+            is_flexible = function and function.fewest < function.most and "dim" in self.shared
+            entries += [
+                {**line.entry, **({"dim": self.shared["dim"]} if is_flexible and "dim" not in line.entry else {})}
+            ] * line.is_ticked
+        return entries
+
+    def _variants(self) -> list[list[Line]]:
+        plain, *others = self.improvements
+        ticked = [line for line in others if line.is_ticked]
+        sizes = range(not plain.is_ticked, (len(ticked) if self.combines else 1) + 1)
+        return [list(lines) for size in sizes for lines in itertools.combinations(ticked, size)]
+
+    def _method_entries(self) -> list[dict[str, Any]]:
+        """A method is left out of the improvements that do not fit it."""
+        entries = []
+        for line, variant in itertools.product((line for line in self.methods if line.is_ticked), self._variants()):
+            method, entry = METHODS[line.entry["method"]], dict(line.entry)
+            chosen = [IMPROVEMENTS[self.improvements.index(each) - 1] for each in variant]
+            if any(each.id in method.unfit for each in chosen):
+                continue
+            for improvement, each in zip(chosen, variant, strict=True):
+                own = {
+                    name: value
+                    for name, value in each.entry.items()
+                    if method.has_velocity or name not in VELOCITY_ONLY
+                }
+                entry |= {improvement.id: improvement.typical, **own}
+                entry |= {"label": improvement.pattern.format(entry["label"])} if "label" in entry else {}
+            entries.append(entry)
+        return entries
+
+    def study(self) -> Study:
+        methods, problems = self._method_entries(), self._problem_entries()
+        for what, lines in (
+            ("method", self.methods),
+            ("line under Improvements", self.improvements),
+            ("problem", self.problems),
+        ):
+            if not any(line.is_ticked for line in lines):
+                raise InputError(f"Tick at least one {what}.")
+        if not methods:
+            raise InputError("None of the ticked improvements fits a ticked method.")
+        shared = {name: value for name, value in self.shared.items() if name != "dim"}
+        title = " × ".join(
+            _listing([line.title for line in lines if line.is_ticked], noun)
+            for noun, lines in (("methods", self.methods), ("problems", self.problems))
+        )
+        return Study(copy.deepcopy({"title": title, **shared, "problems": problems, "methods": methods}), Path.cwd())
+
+
+def _listing(titles: list[str], noun: str) -> str:
+    return ", ".join(titles) if len(titles) <= 3 else f"{len(titles)} {noun}"
+
+
+def outline_of(study: Study, own_files: list[Path]) -> Outline:
+    """The study's entries come first, ticked; then all that could be added."""
+    outline = Outline(
+        {name: value for name, value in study.document.items() if name not in ("format", "problems", "methods")}
+    )
+    for entry in _split(study.entries("methods"), "method"):
+        outline.add_method(entry)
+    entries = study.entries("problems")
+    files = [
+        {**entry, "file": str(path_beside(study.folder, entry["file"]).resolve())} for entry in _split(entries, "file")
+    ]
+    functions = _split(entries, "function")
+    if functions and all(entry.get("dim") == functions[0].get("dim") for entry in functions) and "dim" in functions[0]:
+        outline.shared["dim"] = functions[0]["dim"]
+        functions = [{name: value for name, value in entry.items() if name != "dim"} for entry in functions]
+    for entry in (*functions, *_split(entries, "formula"), *files):
+        outline.add_problem(entry)
+    for id in METHODS:
+        if not any(line.entry["method"] == id for line in outline.methods):
+            outline.add_method({"method": id}, is_ticked=False)
+    with_bbob = has_bbob()
+    offered = [("file", str(path)) for path in own_files] + [
+        ("function", id) for id, each in FUNCTIONS.items() if with_bbob or not each.is_bbob
+    ]
+    for key, value in offered:
+        if not any(line.entry.get(key) == value for line in outline.problems):
+            outline.add_problem({key: value}, is_ticked=False)
+    outline.improvements = [Line("None added", {}, True), *(Line(each.name, {}) for each in IMPROVEMENTS)]
+    return outline
+
+
+def duplicated(line: Line) -> Line:
+    return dataclasses.replace(line, entry=copy.deepcopy(line.entry), is_ticked=True)

@@ -1,0 +1,87 @@
+"""Sets up a search for a method's best parameters, as a job for the queue."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QWidget
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.numbers import counted
+from natopti_gui.core.problems.functions import FUNCTIONS
+from natopti_gui.core.problems.simple import has_bbob
+from natopti_gui.studies.draft import Draft
+from natopti_gui.studies.study import Study, expand
+from natopti_gui.studies.tuning import CANDIDATES, REPEATS, TEST_RUNS, default_cells, planned_runs, tunable
+from natopti_gui.ui.kit.form import Form
+from natopti_gui.ui.kit.widgets import Text, button, column, row
+
+
+class TuneDialog(QDialog):
+    submitted = Signal(object, object, object)  # a study, its cells and the tuning's effort
+
+    def __init__(self, parent: QWidget, draft: Draft) -> None:
+        super().__init__(parent)
+        setup, self._draft = draft.setup, draft
+        self.setWindowTitle(f"Tune {setup.label}")
+        dim, with_bbob = setup.problem.dim, has_bbob()
+        others = [
+            each for each in FUNCTIONS.values()
+            if each.fewest <= dim <= each.most and each.id != draft.problem.get("function") and (with_bbob or not each.is_bbob)
+        ] * (not setup.problem.groups)  # fmt: skip
+        self._entries = [dict(draft.problem), *({"function": each.id, "dim": dim} for each in others)]
+        self.problems = QListWidget()
+        for place, title in enumerate([f"{setup.problem.name} (the present problem)", *(each.name for each in others)]):
+            QListWidgetItem(title, self.problems).setCheckState(
+                Qt.CheckState.Unchecked if place else Qt.CheckState.Checked
+            )
+        self.form, self.size_text = Form([CANDIDATES, REPEATS]), Text()
+        self.submit_button = button("Add to queue", self._submit)
+        self.submit_button.setDefault(True)
+        names = ", ".join(each.name for each in tunable(setup))
+        intro = Text(
+            f"Searches {names}, with runs of {setup.settings['budget']:,} evaluations. The best setting is then tested against the defaults on {TEST_RUNS} fresh seeds."
+        )
+        buttons = row(self.size_text, self.submit_button, button("Cancel", self.reject), stretch=self.size_text)
+        self.setLayout(
+            column(intro, Text(f"Problems, in {dim}-D", bold=True), self.problems, self.form, buttons, margin=12)
+        )
+        self.resize(500, 440)
+        self.problems.itemChanged.connect(self._effort)
+        self.form.changed.connect(self._effort)
+        self._effort()
+
+    def _ticked(self) -> list[dict[str, Any]]:
+        return [
+            entry
+            for k, entry in enumerate(self._entries)
+            if self.problems.item(k).checkState() == Qt.CheckState.Checked
+        ]
+
+    def _effort(self) -> dict[str, int]:
+        try:
+            effort = {
+                "problems": len(self._ticked()),
+                "candidates": CANDIDATES.default,
+                "repeats": REPEATS.default,
+                **self.form.values(),
+            }
+        except InputError:
+            effort = {"problems": 0}  # it is marked in place
+        self.size_text.setText(counted(planned_runs(**effort), "run") if effort["problems"] else "")
+        self.submit_button.setEnabled(effort["problems"] > 0)
+        return effort
+
+    def _submit(self) -> None:
+        base, ticked = self._draft.as_study(TEST_RUNS), self._ticked()
+        where = base.title.rpartition(" on ")[2] if ticked == self._entries[:1] else counted(len(ticked), "problem")
+        study = Study(
+            {**base.document, "title": f"Tuning {self._draft.setup.label} on {where}", "problems": ticked}, Path.cwd()
+        )
+        try:
+            cells = default_cells(expand(study))
+        except InputError as error:
+            self.size_text.say(str(error), is_error=True)
+            return
+        self.submitted.emit(study, cells, self._effort())
+        self.accept()

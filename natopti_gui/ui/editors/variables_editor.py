@@ -1,0 +1,205 @@
+"""A table of a problem's variables."""
+
+import contextlib
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from PySide6.QtCore import QAbstractItemModel, QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.numbers import exact_text, parse_number
+from natopti_gui.core.problems.variables import PRIORS
+from natopti_gui.ui.kit.tables import Index
+from natopti_gui.ui.kit.widgets import button, column, row, tip
+
+NAME, TYPE, MIN, MAX, STEP, CHOICES, WEIGHTS, PRIOR = range(8)
+_COLUMNS = {
+    "Name": "Letters, digits and underscores.",
+    "Type": "Log-scaled suits a range over several orders of magnitude.",
+    "Min": "The lower bound.",
+    "Max": "The upper bound.",
+    "Step": "Values are Min plus whole steps: the precision of an amount.",
+    "Choices": "Names or numbers, separated by semicolons.",
+    "Weights": "How likely each choice is drawn, in a component tree or the laboratory loop.",
+    "Prior": "How amounts are first drawn, in a component tree or the laboratory loop.",
+}
+_TYPES = {
+    "continuous": (MIN, MAX, PRIOR),
+    "log-scaled": (MIN, MAX, STEP, PRIOR),
+    "stepped": (MIN, MAX, STEP, PRIOR),
+    "integer": (MIN, MAX, STEP, PRIOR),
+    "choice": (CHOICES, WEIGHTS),
+}
+_KEPT = Qt.ItemDataRole.UserRole  # on the name: keys that have no column
+_GUESSED = Qt.ItemDataRole.UserRole + 1  # on the name: added for a name in the formula, and not touched since
+
+
+def number_or_text(text: str) -> Any:
+    with contextlib.suppress(InputError):
+        number = parse_number(text)
+        return int(number) if number.is_integer() and abs(number) < 1e15 else number
+    return text
+
+
+def split_list(text: str) -> list[str]:
+    return [part.strip() for part in re.split(r";" if ";" in text else r",\s*(?!\d)|,\s+", text) if part.strip()]
+
+
+class _Pick(QStyledItemDelegate):
+    def __init__(self, parent: QWidget, options: Iterable[str]) -> None:
+        super().__init__(parent)
+        self._options = list(options)
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        editor = QComboBox(parent)
+        editor.addItems(self._options)
+        editor.activated.connect(lambda: self.commitData.emit(editor))
+        return editor
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        assert isinstance(editor, QComboBox)
+        model.setData(index, editor.currentText())
+
+
+class VariablesEditor(QWidget):
+    changed = Signal()
+    renamed = Signal(str, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.table = table = QTableWidget(0, len(_COLUMNS))
+        table.setAccessibleName("Variables")
+        table.setHorizontalHeaderLabels(list(_COLUMNS))
+        for place, (help, letters) in enumerate(zip(_COLUMNS.values(), (12, 13, 8, 8, 7, 12, 9, 11), strict=True)):
+            table.model().setHeaderData(place, Qt.Orientation.Horizontal, tip(help), Qt.ItemDataRole.ToolTipRole)
+            table.setColumnWidth(place, letters * self.fontMetrics().averageCharWidth())
+        table.horizontalHeader().setSectionResizeMode(CHOICES, QHeaderView.ResizeMode.Stretch)
+        table.verticalHeader().hide()
+        table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        table.setEditTriggers(QTableWidget.EditTrigger.AllEditTriggers)
+        table.setItemDelegateForColumn(TYPE, _Pick(table, _TYPES))
+        table.setItemDelegateForColumn(PRIOR, _Pick(table, PRIORS))
+        table.itemChanged.connect(self._edited)
+        self._names: list[str] = []
+        self.add_button = button("Add", self._add_blank)
+        self.setLayout(column(table, row(self.add_button, button("Remove", self._remove_selected), None), margin=4))
+
+    def _cell(self, line: int, place: int) -> QTableWidgetItem:
+        item = self.table.item(line, place)
+        assert item
+        return item
+
+    def names(self, with_guessed: bool = True) -> list[str]:
+        cells = (self._cell(line, NAME) for line in range(self.table.rowCount()))
+        return [cell.text().strip() for cell in cells if with_guessed or not cell.data(_GUESSED)]
+
+    def add(self, name: str, entry: Mapping[str, Any], is_guessed: bool = False) -> None:
+        step = entry.get("step", entry.get("precision"))
+        kind = next(
+            (
+                kind
+                for key, kind in (("choices", "choice"), ("integer", "integer"), ("log", "log-scaled"))
+                if entry.get(key)
+            ),
+            "",
+        )
+        listed = (
+            "; ".join(map(exact_text, entry[key])) if isinstance(entry.get(key), list) else ""
+            for key in ("choices", "weights")
+        )
+        numbers = (exact_text(each) for each in (entry.get("min"), entry.get("max"), step))
+        texts = [name, kind or ("stepped" if step else "continuous"), *numbers, *listed, str(entry.get("prior", ""))]
+        line = self.table.rowCount()
+        with QSignalBlocker(self.table):
+            self.table.insertRow(line)
+            for place, text in enumerate(texts):
+                self.table.setItem(line, place, QTableWidgetItem(text))
+            self._cell(line, NAME).setData(
+                _KEPT, {key: entry[key] for key in ("prior_mean", "prior_sd", "precision") if key in entry}
+            )
+            self._cell(line, NAME).setData(_GUESSED, is_guessed)
+            self._enable(line)
+        self._names = [*self._names, name]
+
+    def _enable(self, line: int) -> None:
+        used = (NAME, TYPE, *_TYPES[self._cell(line, TYPE).text()])
+        for place in range(len(_COLUMNS)):
+            cell, flags = self._cell(line, place), Qt.ItemFlag
+            cell.setFlags(
+                flags.ItemIsEnabled | flags.ItemIsSelectable | flags.ItemIsEditable
+                if place in used
+                else flags.NoItemFlags
+            )
+            cell.setData(Qt.ItemDataRole.BackgroundRole, None if place in used else self.palette().window())
+
+    def _edited(self, item: QTableWidgetItem) -> None:
+        with QSignalBlocker(self.table):
+            self._cell(item.row(), NAME).setData(_GUESSED, False)
+            self._enable(item.row())
+        before, self._names = self._names, self.names()
+        if before[item.row()] != self._names[item.row()]:
+            self.renamed.emit(before[item.row()], self._names[item.row()])
+        self.changed.emit()
+
+    def _add_blank(self) -> None:
+        self.add(next(name for k in range(1, 10**6) if (name := f"x{k}") not in self._names), {"min": 0, "max": 1})
+        self.table.setCurrentCell(self.table.rowCount() - 1, NAME)
+        self.changed.emit()
+
+    def _remove(self, lines: Iterable[int]) -> None:
+        for line in sorted(lines, reverse=True):
+            self.table.removeRow(line)
+        self._names = self.names()
+
+    def _remove_selected(self) -> None:
+        self._remove({index.row() for index in self.table.selectedIndexes()})
+        self.changed.emit()
+
+    def drop_guessed(self, names: Iterable[str]) -> None:
+        self._remove(
+            [line for line, name in enumerate(self._names) if name in names and self._cell(line, NAME).data(_GUESSED)]
+        )
+
+    def follow(self, wanted: list[str], bound: float) -> None:
+        """Add a row for each new name in a formula, and take away such rows once their name is gone from it."""
+        self.drop_guessed(set(self._names) - set(wanted))
+        for name in wanted:
+            if name not in self._names:
+                self.add(name, {"min": -bound, "max": bound}, is_guessed=True)
+
+    def entries(self) -> dict[str, dict[str, Any]]:
+        found: dict[str, dict[str, Any]] = {}
+        for line, name in enumerate(self.names()):
+            if name in found:
+                raise InputError(f"Two variables are called {name}.", f"variable {name}")
+            kind = self._cell(line, TYPE).text()
+            text = {place: self._cell(line, place).text().strip() for place in _TYPES[kind]}
+            if kind == "choice":
+                lists = {
+                    key: list(map(number_or_text, split_list(text[place])))
+                    for key, place in (("choices", CHOICES), ("weights", WEIGHTS))
+                }
+                found[name] = {key: values for key, values in lists.items() if values or key == "choices"}
+                continue
+            if kind == "stepped" and not text[STEP]:
+                raise InputError(f"Variable {name}: it needs a step.", f"variable {name}")
+            kept = dict(self._cell(line, NAME).data(_KEPT))
+            keys = {
+                MIN: "min",
+                MAX: "max",
+                STEP: "precision" if kept.pop("precision", None) else "step",
+                PRIOR: "prior",
+            }
+            found[name] = {keys[place]: number_or_text(value) for place, value in text.items() if value} | kept
+            found[name] |= {"log-scaled": {"log": True}, "integer": {"integer": True}}.get(kind, {})
+        return found

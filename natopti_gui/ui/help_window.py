@@ -1,0 +1,49 @@
+"""The manual, inside the application."""
+
+from PySide6.QtCore import QSignalBlocker, QUrl
+from PySide6.QtGui import QTextCursor, QTextTable
+from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QWidget
+
+from natopti_gui.core.folders import DOCS
+from natopti_gui.ui.kit.widgets import column, row
+
+PAGES = (
+    *("first-steps", "methods", "studies", "own-problems", "catalysts", "command-line", "file-formats", "papers"),
+    *("performance", "installing", "architecture"),
+)
+
+
+class HelpWindow(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("NatOpti manual")
+        self.topics, self.browser = QListWidget(), QTextBrowser()
+        self.topics.addItems(
+            [(DOCS / f"{page}.md").read_text("utf-8").partition("\n")[0].lstrip("# ") for page in PAGES]
+        )
+        self.topics.setFixedWidth(self.topics.sizeHintForColumn(0) + 20)
+        self.search = QLineEdit(placeholderText="Find on this page")
+        self.search.returnPressed.connect(self._find)
+        self.browser.document().setDocumentMargin(14)
+        self.setLayout(row(self.topics, column(self.search, self.browser), margin=8))
+        self.topics.currentRowChanged.connect(lambda place: self.show_page(PAGES[place]))
+        self.browser.sourceChanged.connect(self._follow)
+        self.resize(980, 620)
+
+    def show_page(self, page: str) -> None:
+        self.browser.setSource(QUrl.fromLocalFile(str(DOCS / f"{page}.md")))
+
+    def _follow(self, source: QUrl) -> None:
+        for table in self.browser.document().rootFrame().childFrames():
+            if isinstance(table, QTextTable):
+                look = table.format()
+                look.setCellPadding(4)
+                table.setFormat(look)
+        page = source.fileName().removesuffix(".md")
+        with QSignalBlocker(self.topics):
+            self.topics.setCurrentRow(PAGES.index(page) if page in PAGES else -1)
+
+    def _find(self) -> None:
+        if not self.browser.find(self.search.text()):
+            self.browser.moveCursor(QTextCursor.MoveOperation.Start)
+            self.browser.find(self.search.text())

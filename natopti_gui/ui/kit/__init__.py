@@ -1,0 +1,1 @@
+"""Pieces that every view uses: theme, fields, tables, plots, dialogs and background work."""

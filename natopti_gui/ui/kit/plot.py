@@ -1,0 +1,170 @@
+"""A pyqtgraph plot that follows the theme, and can draw a `Figure`."""
+
+import html
+import math
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtGui import QColor, QPaintEvent, QPalette, QPen
+
+from natopti_gui.studies.figure import INK, Band, Dots, Figure, Heat, Line, Text, colour_of, dash_of
+from natopti_gui.ui.kit import theme
+from natopti_gui.ui.kit.tables import paint_hint
+
+_DASHES = {
+    "solid": Qt.PenStyle.SolidLine,
+    "dashed": Qt.PenStyle.DashLine,
+    "dotted": Qt.PenStyle.DotLine,
+    "dashdot": Qt.PenStyle.DashDotLine,
+}
+_VIRIDIS = np.array([(68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (253, 231, 37)])
+
+
+def series_pen(series: int, width: float = 1.5, dash: str = "") -> QPen:
+    return pg.mkPen(
+        theme.ink() if series == INK else colour_of(series), width=width, style=_DASHES[dash or dash_of(series)]
+    )
+
+
+def shaded(shades: Any, stops: Any = _VIRIDIS) -> Any:
+    """RGBA pixels for shades from 0 to 1; NaN is clear."""
+    table = np.column_stack(
+        [np.interp(np.linspace(0, len(stops) - 1, 256), range(len(stops)), channel) for channel in stops.T]
+    )
+    table = np.vstack([np.c_[table, np.full(256, 255)], np.zeros(4)]).astype(np.uint8)
+    return table[np.nan_to_num(shades * 255, nan=256).astype(int)]
+
+
+class _Axis(pg.AxisItem):
+    """On a log scale its values are exponents, and it marks whole powers where there are enough of them."""
+
+    is_log = False
+
+    def tickValues(self, low: float, high: float, size: float) -> Any:
+        if not self.is_log or high - low < 0.8 or max(abs(low), abs(high)) > 300:
+            return super().tickValues(low, high, size)
+        room = max(2.0, size / (70 if self.orientation == "bottom" else 36))
+        stride = math.ceil((high - low) / room)
+        powers = range(math.floor(low / stride) * stride, math.ceil(high) + 1, stride)
+        factors = (1, 2, 5) if (high - low) * 3 < room else (1,)
+        return [
+            (
+                stride,
+                [tick for power in powers for each in factors if low <= (tick := power + math.log10(each)) <= high],
+            )
+        ]
+
+    def tickStrings(self, values: Any, scale: float, spacing: float) -> list[str]:
+        if self.is_log:
+            return [
+                f"{10.0 ** min(value, 300):.3g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+                for value in values
+            ]
+        digits = max(4, min(15, 1 + math.ceil(math.log10(max(map(abs, values), default=1) / spacing + 1))))
+        return [
+            f"{value:,.0f}" if spacing >= 1 and abs(value) < 1e9 else f"{round(value / spacing) * spacing:.{digits}g}"
+            for value in values
+        ]
+
+
+class Plot(pg.PlotWidget):
+    def __init__(self, hint: str = "") -> None:
+        self.hint = hint  # shown over the plot while it has nothing else
+        self._figure: Figure | None = None
+        self._titles = ("", "")
+        axes = {side: _Axis(side, maxTickLength=4) for side in ("left", "bottom")}
+        super().__init__(plotItem=pg.PlotItem(axisItems=axes, enableMenu=False))
+        self.axes, self.box = axes, self.plotItem.getViewBox()
+        self.plotItem.layout.setContentsMargins(4, 8, 20, 2)
+        self.setMinimumSize(120, 90)
+        for axis in axes.values():
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(maxTickLevel=1, maxTextLevel=1)
+        self._colour()
+
+    def _colour(self) -> None:
+        self.setBackground(self.palette().color(QPalette.ColorRole.Base))
+        for axis in self.axes.values():
+            axis.setPen(theme.muted())
+            axis.setTextPen(theme.ink())
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and "axes" in vars(self):
+            self._colour()
+            if self._figure:
+                self.show_figure(self._figure)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.hint:
+            paint_hint(self.viewport(), self.hint)
+
+    def label_axes(self, x: str, y: str, x_log: bool = False, y_log: bool = False) -> None:
+        for axis, text, old, is_log in zip(
+            (self.axes["bottom"], self.axes["left"]), (x, y), self._titles, (x_log, y_log), strict=True
+        ):
+            if text != old or is_log != axis.is_log:
+                axis.is_log, axis.picture = is_log, None
+                axis.setLabel(html.escape(text))
+        self._titles = x, y
+
+    def name_ticks(self, side: str, names: list[str] | None, first: int = 0) -> None:
+        self.axes[side].setTicks(None if names is None else [list(enumerate(names, first))])
+
+    def show_hint(self, hint: str) -> None:
+        self.show_figure(Figure(bare=True))
+        self.hint = hint
+        self.viewport().update()
+
+    def show_figure(self, figure: Figure) -> None:
+        self._figure, self.hint = figure, ""
+        self.plotItem.clear()
+        self.label_axes(figure.x_label, figure.y_label, figure.x_log, figure.y_log)
+        for side, names in (("bottom", figure.x_names), ("left", figure.y_names)):
+            self.plotItem.showAxis(side, not figure.bare)
+            self.name_ticks(side, names)
+        self.box.invertY(figure.y_names is not None)
+        self.box.disableAutoRange()
+        for item in figure.items:
+            self.box.addItem(drawn := _item(item, figure), ignoreBounds=isinstance(item, Text))
+            self.plotItem.items.append(drawn)
+        self.box.enableAutoRange()
+        for span, set_range in ((figure.x_range, self.box.setXRange), (figure.y_range, self.box.setYRange)):
+            if span:
+                set_range(*span, padding=0)
+
+
+def _item(item: Line | Band | Dots | Text | Heat, figure: Figure) -> Any:
+    if isinstance(item, Heat):
+        image = pg.ImageItem(shaded(item.shades), axisOrder="row-major", levels=(0, 255))
+        image.setRect(QRectF(-0.5, -0.5, item.shades.shape[1], item.shades.shape[0]))
+        return image
+    if isinstance(item, Text):
+        text = pg.TextItem(item.text, color=item.colour or theme.ink(), anchor=(item.anchor, 0.5))
+        text.setPos(item.x, item.y)
+        return text
+
+    def placed(x: Any, y: Any) -> tuple[Any, Any]:
+        with np.errstate(all="ignore"):
+            x, y = (
+                np.clip(np.asarray(x, dtype=float), -1e150, 1e150),
+                np.clip(np.asarray(y, dtype=float), -1e150, 1e150),
+            )
+            return np.log10(x) if figure.x_log else x, np.log10(y) if figure.y_log else y
+
+    if isinstance(item, Line):
+        return pg.PlotCurveItem(
+            *placed(item.x, item.y),
+            pen=series_pen(item.series, item.width, item.dash),
+            connect="finite",
+            antialias=item.width <= 1 or len(figure.items) <= 16,
+        )
+    colour = QColor(colour_of(item.series))
+    if isinstance(item, Dots):
+        return pg.ScatterPlotItem(*placed(item.x, item.y), size=6, pen=None, brush=colour)
+    colour.setAlpha(60)
+    outline = placed(np.r_[item.x, item.x[::-1]], np.r_[item.low, item.high[::-1]])
+    return pg.PlotCurveItem(*outline, pen=None, brush=colour, fillLevel="enclosed")

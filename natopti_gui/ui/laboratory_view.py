@@ -1,0 +1,187 @@
+"""The laboratory loop: propose experiments, enter what was measured, propose again."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt, QUrl, Signal
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QHeaderView, QSplitter, QTableWidget, QTableWidgetItem, QWidget
+
+from natopti_gui.core.errors import InputError, about
+from natopti_gui.core.numbers import counted, parse_number, short_text
+from natopti_gui.core.problems.measurements import append_rows
+from natopti_gui.core.problems.problem_file import read_problem
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.rng import draw_seed
+from natopti_gui.core.trees.laboratory import COUNT, Proposal, suggest
+from natopti_gui.studies.recipes import measured_sheet, recipe_text, write_experiments
+from natopti_gui.ui.kit import dialogs
+from natopti_gui.ui.kit.background import Background
+from natopti_gui.ui.kit.form import Form
+from natopti_gui.ui.kit.tables import SheetView
+from natopti_gui.ui.kit.widgets import Text, button, column, holding, message, row
+
+RECIPE, PREDICTED, MEASURED = range(3)
+_HOW = "Propose experiments, measure them, add the values to the data file, and propose again."
+
+
+class LaboratoryView(QWidget):
+    reread = Signal(object, object)  # the problem's file, and the problem with today's data
+    saved = Signal(object)
+
+    def __init__(self, background: Background) -> None:
+        super().__init__()
+        self._background = background
+        self._path: Path | None = None
+        self._spec: ProblemSpec | None = None
+        self.points: list[list[float]] = []
+        self.form = Form([COUNT])
+        self.form.setMaximumWidth(200)
+        self.propose_button = button(
+            "Propose", self._propose, "Read the data file again, and choose the next experiments."
+        )
+        self.save_button = button(
+            "Save as CSV…", self._save, "A sheet to take to the laboratory, in the data file's columns."
+        )
+        self.add_button = button(
+            "Add to the data file",
+            self._add,
+            "Rows without a value count as failed or under way, and are not proposed again.",
+        )
+        self.open_button = button("Open the data file", self._open_data, "Edit it in your spreadsheet.")
+        self.status, self._file = message(), Text(muted=True)
+        self._file.setMinimumWidth(1)
+        self.proposed = QTableWidget(0, 3, editTriggers=QTableWidget.EditTrigger.AllEditTriggers)
+        self.proposed.setAccessibleName("Proposed experiments")
+        self.proposed.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.proposed.horizontalHeader().setSectionResizeMode(RECIPE, QHeaderView.ResizeMode.Stretch)
+        self.proposed.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.measured = SheetView("Nothing has been measured yet.")
+        halves = QSplitter(childrenCollapsible=False)
+        halves.addWidget(
+            holding(
+                column(Text("Next experiments", bold=True), self.proposed, row(self.save_button, self.add_button, None))
+            )
+        )
+        halves.addWidget(holding(column(Text("Best so far", bold=True), self.measured, row(self.open_button, None))))
+        halves.setSizes([5500, 4500])
+        self.setLayout(
+            column(row(self.form, self.propose_button, None), self.status, halves, self._file, margin=6, stretch=halves)
+        )
+
+    def show_problem(self, path: Path, spec: ProblemSpec) -> None:
+        is_other = path != self._path or not self._spec or spec.variables != self._spec.variables
+        self._path, self._spec = path, spec
+        self.measured.show_sheet(measured_sheet(spec))
+        self._file.setText(f"The data file is {spec.objective.data_file}")
+        self.open_button.setEnabled(Path(spec.objective.data_file).is_file())
+        if is_other:
+            self._show_points([], None)
+            self.status.say(_HOW)
+
+    def _show_points(self, points: list[list[float]], predicted: Any) -> None:
+        assert self._spec
+        self.points = points
+        self.proposed.setHorizontalHeaderLabels(["Recipe", "Predicted", f"Measured {self._spec.objective.columns[-1]}"])
+        self.proposed.setColumnHidden(PREDICTED, predicted is None)
+        self.proposed.setRowCount(len(points))
+        for line, point in enumerate(points):
+            texts = (
+                recipe_text(self._spec, point),
+                "" if predicted is None else short_text(float(predicted[line]), 4),
+                "",
+            )
+            for place, text in enumerate(texts):
+                self.proposed.setItem(line, place, cell := QTableWidgetItem(text))
+                if place != MEASURED:
+                    cell.setFlags(Qt.ItemFlag.ItemIsEnabled)
+        for each in (self.save_button, self.add_button):
+            each.setEnabled(bool(points))
+
+    def _typed(self) -> list[str]:
+        return [
+            cell.text().strip() if (cell := self.proposed.item(line, MEASURED)) else ""
+            for line in range(len(self.points))
+        ]
+
+    def _refuse(self, error: InputError) -> None:
+        self.propose_button.setEnabled(True)
+        self.status.say(str(error), is_error=True)
+
+    def _propose(self) -> None:
+        path, closing = self._path, self._background.closing
+        if any(self._typed()) and not dialogs.ask(
+            self, "The values that you typed are not in the data file yet.", "Discard them"
+        ):
+            return
+        try:
+            count = self.form.values().get("count", COUNT.default)
+        except InputError:
+            return  # it is marked in place
+
+        def pulse() -> None:
+            if closing.is_set():
+                raise InputError("The window is closing.")
+
+        def work() -> tuple[ProblemSpec, Proposal]:
+            assert path
+            spec = read_problem(path)
+            return spec, suggest(spec, count, draw_seed(), pulse)
+
+        def show(found: tuple[ProblemSpec, Proposal]) -> None:
+            self.propose_button.setEnabled(True)
+            if path == self._path:
+                self.reread.emit(path, found[0])
+                self._show_points(found[1].points.tolist(), found[1].predicted)
+                self.status.say(" ".join(found[1].notes))
+
+        self.propose_button.setEnabled(False)
+        self.status.say("Choosing…")
+        self._background.submit(work, show, self._refuse)
+
+    def _save(self) -> None:
+        spec, points = self._spec, self.points
+        if spec and (
+            chosen := dialogs.choose_to_save(
+                self, "Save the experiments", "next-experiments", {"CSV": ".csv", "Excel workbook": ".xlsx"}
+            )
+        ):
+            self._background.submit(
+                lambda: write_experiments(spec, points, chosen[0]), lambda _: self.saved.emit(chosen[0]), self._refuse
+            )
+
+    def _add(self) -> None:
+        spec, path, rows = self._spec, self._path, []
+        assert spec
+        assert path
+        try:
+            for line, (point, text) in enumerate(zip(self.points, self._typed(), strict=True), start=1):
+                with about(f"Experiment {line}"):
+                    value = math.nan if text.lower() in ("", "failed") else parse_number(text)
+                rows.append([*spec.shown(point), value if math.isfinite(value) else text and "failed"])
+        except InputError as error:
+            self.status.say(f"{error}. Leave it empty, or write failed.", is_error=True)
+            return
+
+        def work() -> ProblemSpec:
+            append_rows(Path(spec.objective.data_file), spec.objective.columns, rows)
+            return read_problem(path)
+
+        def added(fresh: ProblemSpec) -> None:
+            self.reread.emit(path, fresh)
+            self._show_points([], None)
+            self.status.say(f"{counted(len(rows), 'experiment')} added. Propose again when you are ready.")
+
+        def refused(error: InputError) -> None:
+            self.add_button.setEnabled(True)
+            self._refuse(error)
+
+        self.add_button.setEnabled(False)
+        self._background.submit(work, added, refused)
+
+    def _open_data(self) -> None:
+        data = Path(self._spec.objective.data_file if self._spec else "")
+        is_table = data.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx")  # the system would run other kinds of file
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(data if is_table else data.parent))):
+            self.status.say(f"No program here opens {data}.", is_error=True)

@@ -1,0 +1,80 @@
+"""The best value and position, ready to copy, and how the run stands."""
+
+import math
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
+
+from natopti_gui.core.numbers import counted, duration_text, exact_text, short_text
+from natopti_gui.core.outcome import FINISHED, Outcome
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.spreadsheets import guarded_text
+from natopti_gui.studies.recipes import recipe_text
+from natopti_gui.ui.kit.widgets import button, column, message, row
+from natopti_gui.ui.live.recorder import Update
+
+_MOST_SHOWN = 100
+
+
+def _spent(evaluations: int, invalid: int, seconds: float) -> str:
+    return (
+        f"{counted(evaluations, 'evaluation')}{f' ({invalid:,} invalid)' * bool(invalid)} in {duration_text(seconds)}"
+    )
+
+
+class AnswerPanel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.value, self.position = QLineEdit(readOnly=True), QLineEdit(readOnly=True)
+        self.value.setFixedWidth(self.fontMetrics().horizontalAdvance("-0.000000000000e-000"))
+        self.copy_button = button(
+            "Copy", self._copy, "Copy the best value and position with all digits, as rows for a spreadsheet."
+        )
+        self.status = message(muted=True)
+        self._exact: tuple[ProblemSpec, float, Sequence[float]] | None = None
+        self.setLayout(
+            column(row("Best", self.value, "at", self.position, self.copy_button, stretch=self.position), self.status)
+        )
+        self.clear()
+
+    def clear(self, status: str = " ") -> None:
+        self.value.clear()
+        self.position.clear()
+        self.copy_button.setEnabled(False)
+        self.status.say(status)
+
+    def _show_best(self, spec: ProblemSpec, value: float, point: Sequence[float]) -> None:
+        if math.isfinite(value):
+            pairs = zip(spec.names, spec.shown(point[:_MOST_SHOWN]), strict=False)
+            listed = ",  ".join(f"{name} = {short_text(each, 8)}" for name, each in pairs) + ", …" * (
+                spec.dim > _MOST_SHOWN
+            )
+            self.value.setText(short_text(value, 12))
+            self.position.setText(recipe_text(spec, point) if spec.groups else listed)
+            self.position.setCursorPosition(0)
+            self._exact = spec, value, point
+            self.copy_button.setEnabled(True)
+
+    def show_update(self, spec: ProblemSpec, update: Update, budget: int) -> None:
+        if update.frames and len(update.point):
+            self._show_best(spec, update.frames[-1].best_value, update.point.tolist())
+        parts = [f"{_spent(update.evaluations, update.invalid, update.seconds)}, of {budget:,}"]
+        parts += [f"about {duration_text(update.seconds_left)} left"] if (update.seconds_left or 0) > 2 else []  # type: ignore[arg-type]
+        self.status.say(" · ".join(parts + ["no feasible point yet"] * (not update.is_feasible)))
+
+    def show_outcome(self, spec: ProblemSpec, outcome: Outcome) -> None:
+        self._show_best(spec, outcome.best, outcome.point.tolist())
+        account = f"{_spent(outcome.evaluations, outcome.invalid, outcome.seconds)}, seed {outcome.seed}." * bool(
+            outcome.evaluations
+        )
+        is_fault = outcome.status not in (*FINISHED, "stopped")
+        self.status.say(" ".join([outcome.message[:600], account, *outcome.details.get("notes", ())]), is_fault)
+
+    def _copy(self) -> None:
+        if self._exact:
+            spec, value, point = self._exact
+            pairs = [("best", value), *zip(spec.names, spec.shown(point), strict=True)]
+            lines = (
+                f"{name}\t{guarded_text(each) if isinstance(each, str) else exact_text(each)}" for name, each in pairs
+            )
+            QApplication.clipboard().setText("\n".join(lines))

@@ -1,0 +1,132 @@
+"""Run, pause, step, stop and speed: starts the worker and passes what it reports to the view."""
+
+import time
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QSlider, QWidget
+
+from natopti_gui.core.outcome import Outcome
+from natopti_gui.core.setup import Setup
+from natopti_gui.ui.kit.widgets import Text, action, holding, row, tip
+from natopti_gui.ui.live.recorder import Update
+from natopti_gui.ui.live.run_view import RunView
+from natopti_gui.ui.live.worker import RunWorker
+
+DURATIONS = (120, 60, 30, 15, 8, 4, 2, 0)  # seconds over which a budget is spread; 0 is full speed
+_WATCHABLE = DURATIONS.index(8)
+
+
+class RunController(QObject):
+    start_asked = Signal(bool)  # paused, as for a first step
+    finished = Signal(object, object)  # the setup and its outcome
+
+    def __init__(self, window: QWidget, view: RunView) -> None:
+        super().__init__(window)
+        self._view = view
+        self.worker: RunWorker | None = None
+        self._is_starting = self._is_paused = False
+        self._can_start = True
+        self.run_action = action(window, "&Run", self._run, "Run the present setup once, and watch it.", "F5", "run")
+        self.pause_action = action(window, "&Pause", lambda: self._pause(True), "Pause the run.", "F6", "pause")
+        self.step_action = action(window, "S&tep", self._step, "Do one iteration.", "F7", "step")
+        self.stop_action = action(window, "&Stop", self.stop, "End the run, keeping its best point.", "F8", "stop")
+        self.actions = [self.run_action, self.pause_action, self.step_action, self.stop_action]
+        self.speed = QSlider(Qt.Orientation.Horizontal, maximum=len(DURATIONS) - 1, value=_WATCHABLE, pageStep=1)
+        self.speed.setFixedWidth(100)
+        self.speed.setToolTip(tip("How long a watched run takes. Queued runs always go at full speed."))
+        self._speed_text = Text(muted=True, wraps=False)
+        self._speed_text.setMinimumWidth(window.fontMetrics().horizontalAdvance("120 s a run"))
+        self.speed_control = holding(row("Speed", self.speed, self._speed_text, margin=4))
+        self.speed.valueChanged.connect(self._adapt)
+        view.left.currentChanged.connect(self._adapt)
+        self._adapt()
+
+    @property
+    def is_active(self) -> bool:
+        return self._is_starting or self.worker is not None
+
+    def allow_start(self, can_start: bool) -> None:
+        self._can_start = can_start
+        self._adapt()
+
+    def _adapt(self) -> None:
+        duration, can_go = DURATIONS[self.speed.value()], self._is_paused if self.is_active else self._can_start
+        self._speed_text.setText(f"{duration} s a run" if duration else "full")
+        self.run_action.setText("&Resume" if self.is_active and self._is_paused else "&Run")
+        self.run_action.setEnabled(can_go)
+        self.step_action.setEnabled(can_go or self.is_active)
+        self.pause_action.setEnabled(self.is_active and not self._is_paused)
+        self.stop_action.setEnabled(self.is_active)
+        if self.worker:
+            self.worker.recorder.duration = duration
+            self.worker.recorder.wants_diagnostics = self._view.shows_diagnostics
+
+    def _run(self) -> None:
+        if self.is_active:
+            self._pause(False)
+        else:
+            self.start_asked.emit(False)
+
+    def _step(self) -> None:
+        if self.is_active:
+            self._pause(True, steps=int(self._is_paused))
+        else:
+            self.start_asked.emit(True)
+
+    def _pause(self, is_paused: bool, steps: int = 0) -> None:
+        self._is_paused = is_paused
+        if self.worker:
+            self.worker.recorder.pause(is_paused, steps)
+        self._adapt()
+
+    def stop(self) -> None:
+        self._is_starting = False
+        if self.worker:
+            self.worker.recorder.end()
+        self._adapt()
+
+    def start(self, setup: Setup, seed: int | None, is_paused: bool = False) -> None:
+        def launch() -> None:
+            if not self._is_starting or self.worker:
+                return
+            self._is_starting = False
+            self.worker = worker = RunWorker(self, setup, seed)
+            worker.preparing.connect(self._say_preparing)
+            worker.updated.connect(self._show)
+            worker.finished.connect(self._finish)
+            self._view.begin(setup)
+            self._view.answer.clear("Starting…")
+            self._pause(self._is_paused)
+            worker.start()
+
+        self._is_starting, self._is_paused = True, is_paused
+        self._adapt()
+        self._view.show_problem(setup.problem, launch, self.stop)
+
+    def _say_preparing(self) -> None:
+        self._view.answer.clear("Preparing… This method is compiled once, which takes a few seconds.")
+
+    def _show(self, update: Update) -> None:
+        if self.worker:
+            before = time.perf_counter()
+            self._view.show_update(self.worker.setup, update)
+            self.worker.recorder.drawn(time.perf_counter() - before)
+
+    def _finish(self) -> None:
+        worker, self.worker = self.worker, None
+        if worker is None:
+            return
+        worker.wait()
+        worker.deleteLater()
+        self._adapt()
+        assert isinstance(worker.outcome, Outcome)
+        self._view.show_outcome(worker.outcome)
+        self.finished.emit(worker.setup, worker.outcome)
+        if worker.error:
+            raise worker.error
+
+    def close(self) -> None:
+        self.stop()
+        worker, self.worker = self.worker, None
+        if worker:
+            worker.wait()

@@ -1,0 +1,129 @@
+"""The best value against evaluations, live, with earlier runs on the same problem kept for comparison."""
+
+import html
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
+
+from natopti_gui.core.jit import Array
+from natopti_gui.core.setup import Setup
+from natopti_gui.studies.charts import ERROR_FLOOR, ERROR_LABEL
+from natopti_gui.studies.figure import Figure, Line, colour_of
+from natopti_gui.studies.naming import describe_cells
+from natopti_gui.studies.study import Cell
+from natopti_gui.ui.kit.plot import Plot, series_pen
+from natopti_gui.ui.kit.widgets import button, column, row, tip
+
+MOST_KEPT = 8
+_HINT = "Click Run to watch a search."
+
+
+@dataclass(eq=False)
+class Trace:
+    setup: Setup
+    series: int
+    item: Any
+    name: str = ""
+    curve: Array = field(default_factory=lambda: np.empty((0, 2)))
+    evaluations: int = 0
+
+
+class ConvergenceView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.traces: list[Trace] = []
+        self._optimum: float | None = None
+        self.plot = Plot(_HINT)
+        self._cursor = pg.InfiniteLine(pen=pg.mkPen("#8d939c", style=Qt.PenStyle.DashLine))
+        self._cursor.hide()
+        self.plot.box.addItem(self._cursor, ignoreBounds=True)
+        self.log = QCheckBox("Log scale", checked=True)
+        self.log.setToolTip(
+            tip("Show the distance to the known optimum, or else to the best value so far, on a log scale.")
+        )
+        self.log.toggled.connect(self._redraw)
+        self.clear_button = button("Clear earlier runs", self._clear_earlier, "Keep only the latest run's curve.")
+        self.legend = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText, minimumWidth=1)
+        self.setLayout(
+            column(row(self.log, None, self.clear_button), self.plot, self.legend, margin=4, stretch=self.plot)
+        )
+        self._keep([])
+
+    def show_problem(self, optimum: float | None) -> None:
+        self._optimum = optimum
+        self._keep([])
+        self.log.setChecked(optimum is not None)
+
+    def begin(self, setup: Setup) -> None:
+        earlier = self.traces[1 - MOST_KEPT :]
+        for trace in earlier:
+            trace.item.setPen(series_pen(trace.series, 1))
+            trace.item.opts["antialias"] = True
+        series = min(set(range(MOST_KEPT)) - {trace.series for trace in earlier})
+        self.plot.box.addItem(item := pg.PlotCurveItem(pen=series_pen(series, 2)))
+        self._keep([*earlier, Trace(setup, series, item)])
+
+    def _clear_earlier(self) -> None:
+        self._keep(self.traces[-1:])
+
+    def _keep(self, traces: list[Trace]) -> None:
+        for trace in set(self.traces) - set(traces):
+            self.plot.box.removeItem(trace.item)
+        self.traces, self.plot.hint = traces, "" if traces else _HINT
+        names = describe_cells({k: Cell(trace.setup.label, trace.setup) for k, trace in enumerate(traces)})
+        for k, trace in enumerate(traces):
+            trace.name = names[k]["label"]
+        keys = (
+            f'<span style="color:{colour_of(t.series)}">▬</span>&nbsp;{html.escape(t.name).replace(" ", "&nbsp;")}'
+            for t in traces
+        )
+        self.legend.setText(" &nbsp; ".join(keys))
+        self.clear_button.setEnabled(len(traces) > 1)
+        self.point_at(None)
+        self.plot.box.enableAutoRange()
+        self._redraw()
+
+    def extend(self, curve: Array, evaluations: int) -> None:
+        self.traces[-1].curve, self.traces[-1].evaluations = curve, evaluations
+        self._redraw(only_latest=self._optimum is not None or not self.log.isChecked())
+
+    def point_at(self, evaluations: int | None) -> None:
+        self._cursor.setVisible(evaluations is not None)
+        self._cursor.setValue(evaluations or 0)
+
+    @property
+    def _value_label(self) -> str:
+        if not self.log.isChecked():
+            return "Best value"
+        return ERROR_LABEL if self._optimum is not None else ERROR_LABEL.replace("the optimum", "the best found")
+
+    def _points(self, trace: Trace) -> tuple[Array, Array]:
+        if not len(trace.curve):
+            return np.empty(0), np.empty(0)
+        x, y = (
+            np.r_[trace.curve[:, 0].repeat(2)[1:], trace.evaluations],
+            np.clip(trace.curve[:, 1].repeat(2), -1e150, 1e150),
+        )
+        if not self.log.isChecked():
+            return x, y
+        sign = -1 if trace.setup.problem.maximize else 1
+        found = min(sign * each.curve[-1, 1] for each in self.traces if len(each.curve))
+        return x, np.maximum(sign * y - (found if self._optimum is None else sign * self._optimum), ERROR_FLOOR)
+
+    def _redraw(self, *_: Any, only_latest: bool = False) -> None:
+        self.plot.label_axes("Evaluations", self._value_label, y_log=self.log.isChecked())
+        for side in ("left", "bottom"):
+            self.plot.plotItem.showAxis(side, bool(self.traces))
+        for trace in self.traces[-1:] if only_latest else self.traces:
+            x, y = self._points(trace)
+            trace.item.setData(x, np.log10(y) if self.log.isChecked() else y)
+        self.plot.viewport().update()
+
+    def figure(self) -> Figure:
+        lines = [Line(*self._points(trace), trace.series, trace.name) for trace in self.traces]
+        title = self.traces[0].setup.problem.name if self.traces else ""
+        return Figure(title, "Evaluations", self._value_label, [*lines], y_log=self.log.isChecked())

@@ -1,0 +1,136 @@
+"""Paces a watched run and keeps frames of it for replay, within a fixed amount of memory. No Qt."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from natopti_gui.core.engine.scene import Scene
+from natopti_gui.core.engine.search import Search, Watcher
+from natopti_gui.core.jit import Array
+from natopti_gui.core.parameters import Settings
+
+MOST_FRAMES = 400
+MOST_BYTES = 100_000_000
+_TICK = 1 / 30
+
+
+@dataclass
+class Frame:
+    evaluations: int
+    iteration: int
+    scene: Scene
+    best: Array
+    best_value: float
+    gauges: dict[str, float] | None  # None unless the diagnostics were shown
+
+
+@dataclass(frozen=True)
+class Update:
+    frames: tuple[Frame, ...]  # the last is the present
+    curve: Array
+    point: Array
+    evaluations: int
+    invalid: int
+    is_feasible: bool
+    seconds: float
+    seconds_left: float | None
+
+
+class Recorder(Watcher):
+    def __init__(self, settings: Settings, report: Callable[[Update], None]) -> None:
+        super().__init__()
+        self.duration = 0.0  # over which the whole budget is spread; 0 is full speed
+        self.next_look = 0
+        self._budget, self._iterations = settings["budget"], settings.get("iterations", math.inf)
+        self._report = report
+        self._frames: list[Frame] = []
+        self._spacing, self._bytes = 1, 0
+        self._gate = threading.Condition()
+        self._is_paused, self._steps = False, 0
+        self._not_before = 0.0  # the next report; infinite while the window has not drawn the last
+        self._paced = (0.0, time.perf_counter())  # the share spent, and when that was due
+        self._latest: Frame | None = None
+
+    def drawn(self, cost: float) -> None:
+        """The window has shown the last update. At full speed, drawing gets only a small share of the time."""
+        self._not_before = time.perf_counter() + max(_TICK - cost, 0 if self.duration else max(0.1, 20 * cost))
+
+    def pause(self, is_paused: bool, steps: int = 0) -> None:
+        with self._gate:
+            self._is_paused, self._steps = is_paused, self._steps + steps if is_paused else 0
+            self._gate.notify_all()
+
+    def end(self) -> None:
+        self.stop.set()
+        self.pause(False)
+
+    def look(self, search: Search) -> None:
+        if not self._frames or search.evaluations >= self._frames[-1].evaluations + self._spacing:
+            self._keep(self._frame(search))
+        if time.perf_counter() >= self._not_before:
+            self._send(search)
+        self._wait(search)
+        stride = 0 if self._is_paused else self._budget / self.duration * _TICK if self.duration else math.inf
+        self.next_look = min(self._frames[-1].evaluations + self._spacing, search.evaluations + stride)
+
+    def waiting(self, search: Search, answered: int) -> None:
+        if search.problem.spec.objective.runs_code and time.perf_counter() >= self._not_before:
+            self._not_before = math.inf
+            self._report(self.update(search, answered, with_present=False))
+
+    def ended(self, search: Search) -> None:
+        self._report(self.update(search))
+
+    def _frame(self, search: Search) -> Frame:
+        if self._latest is None or self._latest.evaluations != search.evaluations:
+            scene = search.scene()
+            gauges = search.diagnostics(scene) if self.wants_diagnostics else None
+            self._latest = Frame(
+                search.evaluations, int(search.tally["iteration"]), scene, search.best, search.best_value, gauges
+            )
+        return self._latest
+
+    def _keep(self, frame: Frame) -> None:
+        self._frames.append(frame)
+        self._bytes += frame.scene.bytes
+        if len(self._frames) > MOST_FRAMES or (self._bytes > MOST_BYTES and len(self._frames) > 4):
+            self._frames = self._frames[::2]
+            self._bytes = sum(each.scene.bytes for each in self._frames)
+            self._spacing = max(1, frame.evaluations // len(self._frames))
+
+    def update(self, search: Search, answered: int = 0, with_present: bool = True) -> Update:
+        frames = tuple(self._frames)
+        if with_present and search.evaluations and (not frames or frames[-1].evaluations < search.evaluations):
+            frames += (self._frame(search),)
+        tally, found = search.tally, math.isfinite(search.best_value)
+        return Update(
+            frames,
+            search.curve,
+            search.problem.space.decode(search.best[None])[0] if found else search.best[:0],
+            search.evaluations + answered,
+            int(tally["invalid"]),
+            not tally["best_violation"],
+            search.seconds,
+            search.seconds_left(answered),
+        )
+
+    def _send(self, search: Search) -> None:
+        self._not_before = math.inf
+        self._report(self.update(search))
+
+    def _wait(self, search: Search) -> None:
+        share = max(search.evaluations / self._budget, search.tally["iteration"] / self._iterations)
+        was_at, was_due = self._paced
+        with self._gate:
+            due = max(was_due + (share - was_at) * self.duration, time.perf_counter() - _TICK)
+            if self.duration and due > time.perf_counter() and not self._is_paused and not self.stop.is_set():
+                self._gate.wait(min(due - time.perf_counter(), 1.0))
+                due = min(due, time.perf_counter())
+            if self._is_paused and not self._steps:
+                self._send(search)
+                self._gate.wait_for(lambda: not self._is_paused or self._steps or self.stop.is_set())
+                due = time.perf_counter()
+            self._steps = max(0, self._steps - 1)
+        self._paced = share, due

@@ -1,0 +1,217 @@
+"""The Run tab: what is known of the problem, and the latest run on it."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QSlider, QSplitter, QTabWidget, QWidget
+
+from natopti_gui.core.checking import check_problem
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.objectives.fit import Fit
+from natopti_gui.core.outcome import Outcome
+from natopti_gui.core.problems.problem import Problem, build_problem
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.setup import Setup
+from natopti_gui.studies.figure import Figure
+from natopti_gui.studies.recipes import classes_sheet, optima_sheet, slacks_sheet
+from natopti_gui.studies.sheet import Sheet
+from natopti_gui.ui.kit.background import Background
+from natopti_gui.ui.kit.widgets import Text, column, row, tip
+from natopti_gui.ui.live import side_figures
+from natopti_gui.ui.live.answer_panel import AnswerPanel
+from natopti_gui.ui.live.convergence_view import ConvergenceView
+from natopti_gui.ui.live.population_view import PopulationView
+from natopti_gui.ui.live.recorder import Frame, Update
+from natopti_gui.ui.live.side_views import FiguresView, TableView
+
+_SIDE_SECONDS = 0.25  # between redraws of the smaller views during a run
+
+
+def prepared(spec: ProblemSpec) -> Problem:
+    """With everything worked out that the GUI thread will read."""
+    problem = build_problem(spec)
+    _ = problem.instant, problem.optimum, problem.optimum_positions
+    return problem
+
+
+class RunView(QWidget):
+    def __init__(self, background: Background) -> None:
+        super().__init__()
+        self._background = background
+        self.spec: ProblemSpec | None = None
+        self.problem: Problem | None = None
+        self.frames: Sequence[Frame] = ()
+        self._sides_drawn = 0.0
+        self.convergence, self.population, self.answer = ConvergenceView(), PopulationView(background), AnswerPanel()
+        self.diagnostics = FiguresView(
+            "Click Run to see how the population spreads and what the method adapts.",
+            "Spread and speed are shares of the box's diagonal. The exploitation share, of new points within 1% of it "
+            "from a remembered one, is measured only while this view is open.",
+        )
+        self.fit, self.components = (
+            FiguresView(""),
+            FiguresView("Click Run to see which components the population holds."),
+        )
+        self._tables: dict[str, TableView] = {}
+        self.left, self.right = QTabWidget(), QTabWidget()
+        self.left.addTab(self.convergence, "Convergence")
+        self.left.addTab(self.diagnostics, "Diagnostics")
+        for view, title in ((self.fit, "Fit"), (self.components, "Components"), (self.population, "Population")):
+            self.right.setTabVisible(self.right.addTab(view, title), view is self.population)
+        self.right.setCurrentWidget(self.population)
+        halves = QSplitter(childrenCollapsible=False)
+        for tabs in (self.left, self.right):
+            tabs.setDocumentMode(True)
+            tabs.currentChanged.connect(self._draw_sides)
+            halves.addWidget(tabs)
+        halves.setSizes([10_000, 10_000])
+        self.replay, self._moment = QSlider(Qt.Orientation.Horizontal, enabled=False), Text(muted=True, wraps=False)
+        self.replay.setToolTip(tip("Drag to see the population earlier in the run."))
+        self.replay.valueChanged.connect(lambda: self._show_moment())
+        self._moment.setMinimumWidth(self.fontMetrics().horizontalAdvance("iteration 0,000 · evaluation 000,000"))
+        slider = row("Replay", self.replay, self._moment, stretch=self.replay)
+        self.setLayout(column(halves, slider, self.answer, margin=6, stretch=halves))
+
+    @property
+    def shows_diagnostics(self) -> bool:
+        return self.left.currentWidget() is self.diagnostics
+
+    def show_problem(
+        self, spec: ProblemSpec, then: Callable[[], Any] = lambda: None, failed: Callable[[], Any] = lambda: None
+    ) -> None:
+        """`then` is called once the problem is ready to be run and drawn."""
+        if self.spec is None or spec.key != self.spec.key:
+            self.spec, self.problem = spec, None
+            self.convergence.show_problem(None)
+            self.population.show_problem(None, "Preparing…")
+            self._forget_run()
+            for view in self._tables.values():
+                self.right.setTabVisible(self.right.indexOf(view), False)
+
+        def ready(problem: Problem) -> None:
+            if self.problem is None:
+                self._take(problem)
+            then()
+
+        def refused(error: InputError) -> None:
+            self._show_tabs(spec)
+            self.population.show_problem(None, str(error))
+            self.answer.status.say(str(error), is_error=True)
+            failed()
+
+        if self.problem:
+            then()
+        else:
+            self._background.submit(lambda: prepared(spec), ready, refused, topic="problem")
+
+    def _take(self, problem: Problem) -> None:
+        self.problem = problem
+        self.convergence.show_problem(problem.optimum)
+        self.population.show_problem(None if problem.spec.groups else problem)
+        self._show_tabs(problem.spec)
+        self._draw_sides()
+
+    def _show_tabs(self, spec: ProblemSpec) -> None:
+        wanted = {
+            self.fit: spec.objective.kind == "fit",
+            self.components: bool(spec.groups),
+            self.population: not spec.groups,
+        }
+        for view, is_shown in wanted.items():
+            self.right.setTabVisible(self.right.indexOf(view), is_shown)
+        self.right.setCurrentWidget(next(view for view, is_shown in wanted.items() if is_shown))
+        if spec.groups:
+            self._background.submit(
+                lambda: classes_sheet(check_problem(spec)),
+                lambda sheet: spec is self.spec and self._show_table("Classes", sheet),
+                lambda error: self.answer.status.say(str(error), is_error=True),
+                topic="classes",
+            )
+
+    def table(self, title: str) -> TableView:
+        if title not in self._tables:
+            self._tables[title] = TableView(self._background, title.lower(), "")
+            self.right.addTab(self._tables[title], title)
+        return self._tables[title]
+
+    def _show_table(self, title: str, sheet: Sheet) -> None:
+        self.table(title).show_sheet(sheet)
+        self.right.setTabVisible(self.right.indexOf(self.table(title)), True)
+
+    def _forget_run(self) -> None:
+        self._set_frames(())
+        self.answer.clear()
+        for title in set(self._tables) - {"Classes"}:
+            self.right.setTabVisible(self.right.indexOf(self._tables[title]), False)
+
+    def begin(self, setup: Setup) -> None:
+        self._forget_run()
+        self.convergence.begin(setup)
+
+    def show_update(self, setup: Setup, update: Update) -> None:
+        self.convergence.extend(update.curve, update.evaluations)
+        self.answer.show_update(setup.problem, update, setup.settings["budget"])
+        self._set_frames(update.frames)
+
+    def show_outcome(self, outcome: Outcome) -> None:
+        assert self.spec
+        self.answer.show_outcome(self.spec, outcome)
+        if "slacks" in outcome.details:
+            self._show_table("Constraints", slacks_sheet(outcome.details["slacks"]))
+        if "optima" in outcome.details:
+            self._show_table(
+                "Recipes" if self.spec.groups else "Optima", optima_sheet(self.spec, outcome.details["optima"])
+            )
+        self._draw_sides()
+
+    def _set_frames(self, frames: Sequence[Frame]) -> None:
+        """The slider follows the run unless the user has moved it back."""
+        follows = self.replay.value() == self.replay.maximum() or not frames
+        self.frames = frames
+        with QSignalBlocker(self.replay):
+            self.replay.setRange(0, max(0, len(frames) - 1))
+            if follows:
+                self.replay.setValue(self.replay.maximum())
+        self.replay.setEnabled(len(frames) > 1)
+        self._show_moment(is_live=bool(frames))
+
+    def _show_moment(self, is_live: bool = False) -> None:
+        frames = self.frames[: self.replay.value() + 1]
+        self._moment.setText(
+            f"iteration {frames[-1].iteration:,} · evaluation {frames[-1].evaluations:,}" if frames else ""
+        )
+        self.convergence.point_at(frames[-1].evaluations if len(frames) < len(self.frames) else None)
+        if self.problem and not self.problem.spec.groups:
+            self.population.show_frames(frames)
+        if not is_live or time.monotonic() - self._sides_drawn > _SIDE_SECONDS:
+            self._draw_sides()
+
+    def _draw_sides(self) -> None:
+        """Only those in sight, so that the others cost nothing."""
+        problem, frames, upto = self.problem, self.frames, self.frames[: self.replay.value() + 1]
+        self._sides_drawn = time.monotonic()
+
+        def figures(view: QWidget) -> dict[str, Figure]:
+            if problem and view is self.fit and isinstance(problem.instant, Fit):
+                point = problem.space.decode(upto[-1].best[None])[0] if upto else problem.space.low[:0]
+                return dict(zip(("fit", "residuals"), side_figures.fit_figures(problem.instant, point), strict=True))
+            if problem and frames and view is self.diagnostics:
+                return side_figures.gauge_figures(problem, frames)
+            return (
+                {"components": side_figures.components_figure(problem.spec, frames)}
+                if problem and frames and problem.spec.groups
+                else {}
+            )
+
+        for tabs in (self.left, self.right):
+            if isinstance(view := tabs.currentWidget(), FiguresView):
+                self._background.submit(lambda view=view: figures(view), view.show_figures, topic=f"figures {id(view)}")  # type: ignore[misc]
+
+    def figure(self) -> Figure | None:
+        """For saving: the fit or the components if one is in sight, else the convergence."""
+        view = self.right.currentWidget()
+        if isinstance(view, FiguresView) and view.figures:
+            return next(iter(view.figures.values()))
+        return self.convergence.figure() if self.convergence.traces else None

@@ -1,0 +1,67 @@
+"""Figures of a watched run beyond its curve: diagnostics, a fit and a tree's components. No Qt."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from natopti_gui.core.engine.scene import diagnose
+from natopti_gui.core.jit import Array
+from natopti_gui.core.objectives.fit import Fit
+from natopti_gui.core.problems.problem import Problem
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.studies.figure import INK, Dots, Figure, Heat, Line
+from natopti_gui.ui.live.recorder import Frame
+
+_MOST_DOTS = 1500
+_MOST_COMPONENTS = 30
+
+
+def gauge_figures(problem: Problem, frames: Sequence[Frame]) -> dict[str, Figure]:
+    """Frames from before the view was opened get all gauges but the exploitation share."""
+    series: dict[str, list[tuple[int, float]]] = {}
+    for frame in frames:
+        if frame.gauges is None:
+            frame.gauges = diagnose(frame.scene, problem.space.high - problem.space.low, None, None)
+        for name, value in frame.gauges.items():
+            series.setdefault(name, []).append((frame.evaluations, value))
+    figures = {}
+    for name, points in series.items():
+        x, y = np.array(points, dtype=float).T
+        positive = y[y > 0]
+        is_log = "share" not in name and len(positive) > 0 and positive.max() > 100 * positive.min()
+        figures[name] = Figure("", "Evaluations", name, [Line(x, y, 0, width=1)], y_log=is_log)
+    return figures
+
+
+def fit_figures(fit: Fit, point: Array) -> tuple[Figure, Figure]:
+    """The data with the model, and the residuals. With several inputs, rows stand along the bottom."""
+    rows = np.arange(0, len(fit.measured), 1 + len(fit.measured) // _MOST_DOTS)
+    has_one_input = len(fit.input_names) == 1
+    x, name = (fit.inputs[rows, 0], fit.input_names[0]) if has_one_input else (rows + 1.0, "Row")
+    data = Figure("", name, fit.target_name, [Dots(x, fit.measured[rows], 0, "data")])
+    residuals = Figure("", name, "Residual", [Line([x.min(), x.max()], [0, 0], INK, width=1, dash="dotted")])
+    if len(point):
+        along = np.linspace(x.min(), x.max(), 300) if has_one_input else x
+        data.items.append(
+            Line(along, fit.predict(point[None], along[:, None] if has_one_input else fit.inputs[rows])[0], 1, "model")
+        )
+        residuals.items.append(Dots(x, fit.measured[rows] - fit.predict(point[None], fit.inputs[rows])[0], 0))
+    margin = 0.12 * (np.ptp(fit.measured) or 1.0)
+    data.y_range = fit.measured.min() - margin, fit.measured.max() + margin
+    return data, residuals
+
+
+def components_figure(spec: ProblemSpec, frames: Sequence[Frame]) -> Figure:
+    members = {member for group in spec.groups for member in group.members}
+    tests: list[tuple[str, int, float | None]] = []
+    for k, variable in enumerate(spec.variables):
+        if variable.is_named_choice:
+            tests += [(str(option), k, code) for option, code in zip(variable.choices, variable.codes, strict=True)]
+        elif variable.name in members:
+            tests.append((variable.name, k, None))
+    columns, codes = [k for _, k, _ in tests], np.array([np.nan if code is None else code for *_, code in tests])
+    held = (frame.scene.positions[:, columns] for frame in frames)
+    shares = np.array([np.where(np.isnan(codes), values != 0, values == codes).mean(axis=0) for values in held]).T
+    kept = np.sort(np.argsort(-shares.max(axis=1), kind="stable")[:_MOST_COMPONENTS])
+    label = f"Generation, from 0 to {frames[-1].iteration} (brighter: more of the population holds it)"
+    return Figure("", label, "", [Heat(shares[kept])], y_names=[tests[k][0] for k in kept], x_names=[], rows=len(kept))

@@ -1,0 +1,38 @@
+"""The thread on which a watched run goes."""
+
+from PySide6.QtCore import QObject, QThread, Signal
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.outcome import Outcome
+from natopti_gui.core.run import choose_seed, execute
+from natopti_gui.core.setup import Setup
+from natopti_gui.core.warming import compile_elsewhere, is_compiled
+from natopti_gui.ui.live.recorder import Recorder
+
+
+class RunWorker(QThread):
+    preparing = Signal()
+    updated = Signal(object)
+
+    def __init__(self, parent: QObject, setup: Setup, seed: int | None) -> None:
+        super().__init__(parent)
+        self.setup, self._seed = setup, seed
+        self.recorder = Recorder(setup.settings, self.updated.emit)
+        self.outcome: Outcome | None = None
+        self.error: Exception | None = None
+
+    def run(self) -> None:
+        seed = self._seed or 0
+        try:
+            seed = choose_seed(self.setup) if self._seed is None else self._seed
+            if not is_compiled(self.setup.method):
+                self.preparing.emit()
+                compile_elsewhere(self.setup.method, self.recorder.stop)
+            if self.recorder.stop.is_set():
+                self.outcome = Outcome("stopped", "Stopped before it began.", seed)
+            else:
+                self.outcome = execute(self.setup, seed, self.recorder)
+        except InputError as error:
+            self.outcome = Outcome("failed", str(error), seed)
+        except Exception as error:
+            self.outcome, self.error = Outcome("failed", f"Unexpected error: {error}", seed), error

@@ -1,0 +1,311 @@
+"""The main window: lays out the panels and connects them."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QSpinBox, QSplitter, QTabWidget, QWidget
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.outcome import Outcome
+from natopti_gui.core.problems.problem_file import read_problem
+from natopti_gui.core.setup import Setup
+from natopti_gui.studies.jobs import Job
+from natopti_gui.studies.study import RUNS
+from natopti_gui.ui.documents import Documents
+from natopti_gui.ui.kit import dialogs
+from natopti_gui.ui.kit.background import Background
+from natopti_gui.ui.kit.widgets import column, holding, scrolling, tip
+from natopti_gui.ui.live.controller import RunController
+from natopti_gui.ui.live.run_view import RunView
+from natopti_gui.ui.menus import Menus
+from natopti_gui.ui.queue.controller import QueueController
+from natopti_gui.ui.queue.panel import QueuePanel
+from natopti_gui.ui.setup.setup_panel import SetupPanel
+from natopti_gui.ui.trust import Trust
+from natopti_gui.ui.workspace import Workspace
+
+if TYPE_CHECKING:
+    from natopti_gui.ui.help_window import HelpWindow
+    from natopti_gui.ui.laboratory_view import LaboratoryView
+    from natopti_gui.ui.results.results_view import ResultsView
+
+RUN, RESULTS, LABORATORY = range(3)
+
+
+class MainWindow(QMainWindow):
+    """Views that the first screen does not show are made when first needed."""
+
+    noticed = Signal(str)  # may be emitted from any thread
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.background, self.workspace, self.trust = Background(self), Workspace(self), Trust()
+        self.setup, self.run_view = SetupPanel(), RunView(self.background)
+        self.controller, self.queue = (
+            RunController(self, self.run_view),
+            QueueController(self, self.workspace, self.trust),
+        )
+        self.queue_panel, self.documents = QueuePanel(self.workspace, self.queue), Documents(self)
+        self.runs = QSpinBox(
+            minimum=1, maximum=int(RUNS.high), value=RUNS.default, suffix=" runs", accessibleName="Runs"
+        )
+        self.runs.setToolTip(tip(RUNS.help))
+        self.runs.setMaximumWidth(self.fontMetrics().horizontalAdvance("100000 runs") + 24)
+        self._results: ResultsView | None = None
+        self._laboratory: LaboratoryView | None = None
+        self._replayed: Setup | None = None  # its run is in the results already
+        self._problem_key = ""
+        self.help: HelpWindow | None = None
+        self._lay_out()
+        self.menus = Menus(self)
+        self._show_problem_soon = QTimer(self, singleShot=True, interval=60)
+        self._connect()
+        self._restore()
+        self._follow_setup()
+        self._show_title()
+        self.setAcceptDrops(True)
+
+    def _lay_out(self) -> None:
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.run_view, "Run")
+        for title in ("Results", "Laboratory"):
+            self.tabs.addTab(holding(column()), title)
+        self.tabs.setTabVisible(LABORATORY, False)
+        self.setup_area = scrolling(self.setup)
+        self.setup_area.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
+        self._rows, self._columns = QSplitter(Qt.Orientation.Vertical), QSplitter()
+        for splitter, parts, grows in (
+            (self._rows, (self.tabs, self.queue_panel), 0),
+            (self._columns, (self.setup_area, self._rows), 1),
+        ):
+            splitter.setChildrenCollapsible(False)
+            for part in parts:
+                splitter.addWidget(part)
+            splitter.setStretchFactor(grows, 1)
+        self._rows.setSizes([520, 118])
+        self._columns.setSizes([310, 970])
+        self.setCentralWidget(self._columns)
+        self.statusBar().messageChanged.connect(lambda text: self.statusBar().setVisible(bool(text)))
+        self.statusBar().hide()
+
+    def _connect(self) -> None:
+        for source in (self.background.refused, self.workspace.refused):
+            source.connect(self._complain)
+        self.noticed.connect(self.say)
+        self.setup.changed.connect(self._follow_setup)
+        self._show_problem_soon.timeout.connect(self._show_problem)
+        self.setup.problems.edit_asked.connect(self.documents.edit_problem)
+        self.controller.start_asked.connect(self._start)
+        self.controller.finished.connect(self._keep)
+        self.tabs.currentChanged.connect(lambda place: place == RESULTS and self.results)
+        self.workspace.opened.connect(self._opened)
+        self.queue.job_added.connect(self._show_job)
+        self.queue_panel.show_asked.connect(lambda job: self._show_job(job.id))
+        self.queue_panel.edit_asked.connect(lambda job: self.documents.edit_study(job.study, job))
+
+    def _fill_tab(self, place: int, view: QWidget) -> None:
+        if (page := self.tabs.widget(place)) and (layout := page.layout()):
+            layout.addWidget(view)
+
+    @property
+    def results(self) -> ResultsView:
+        if self._results is None:
+            from natopti_gui.ui.results.results_view import ResultsView
+
+            self._results = view = ResultsView(self.workspace)
+            view.saved.connect(self.say_saved)
+            view.background.refused.connect(self._complain)
+            view.runs.replay_asked.connect(self._replay)
+            view.tuning_applied.connect(self._apply_tuning)
+            self._fill_tab(RESULTS, view)
+        return self._results
+
+    @property
+    def laboratory(self) -> LaboratoryView:
+        if self._laboratory is None:
+            from natopti_gui.ui.laboratory_view import LaboratoryView
+
+            self._laboratory = view = LaboratoryView(self.background)
+            view.reread.connect(self.setup.problems.show_file)
+            view.saved.connect(self.say_saved)
+            self._fill_tab(LABORATORY, view)
+        return self._laboratory
+
+    def say(self, text: str) -> None:
+        self.statusBar().showMessage(text, 8000)
+
+    def say_saved(self, path: Path) -> None:
+        self.say(f"Saved {path}")
+
+    def _complain(self, error: InputError) -> None:
+        dialogs.complain(self, error)
+
+    def show_help(self, page: str) -> None:
+        from natopti_gui.ui.help_window import HelpWindow
+
+        self.help = self.help or HelpWindow(self)
+        self.help.show_page(page)
+        self.help.show()
+        self.help.raise_()
+
+    def _follow_setup(self) -> None:
+        draft, problem, file = self.setup.draft, self.setup.problem, self.setup.problems.file
+        self.controller.allow_start(draft is not None)
+        self.menus.allow_setup_actions(draft is not None, bool(self.setup.parameters.fields))
+        is_measured = bool(problem and problem.objective.kind == "data")
+        if is_measured and file and problem:
+            self.laboratory.show_problem(file, problem)
+        self.tabs.setTabVisible(LABORATORY, is_measured)
+        if problem and (not self.run_view.spec or problem.key != self._problem_key):
+            self._problem_key = problem.key
+            self._show_problem_soon.start()
+
+    def _show_problem(self) -> None:
+        """A run under way keeps the view until it ends."""
+        if self.controller.is_active:
+            self._show_problem_soon.start(300)
+        elif self.setup.problem:
+            self.run_view.show_problem(self.setup.problem)
+
+    def show_problem_tab(self) -> None:
+        self.tabs.setCurrentIndex(LABORATORY if self.tabs.isTabVisible(LABORATORY) else RUN)
+
+    def _start(self, is_paused: bool) -> None:
+        """A problem's files are read again first: they may have been edited elsewhere."""
+        file = self.setup.problems.file
+
+        def start() -> None:
+            if draft := self.setup.draft:
+                self._watch(draft.setup, draft.seed, is_paused)
+
+        if file:
+            self.background.submit(
+                lambda: read_problem(file),
+                lambda spec: (self.setup.problems.show_file(file, spec), start()),
+                topic="start",
+            )
+        else:
+            start()
+
+    def _watch(self, setup: Setup, seed: int | None, is_paused: bool = False) -> None:
+        if not self.controller.is_active and self.trust.obtain(self, [setup.problem]):
+            self._show_problem_soon.stop()
+            self.tabs.setCurrentIndex(RUN)
+            self.controller.start(setup, seed, is_paused)
+
+    def _replay(self, setup: Setup, seed: int) -> None:
+        if self.controller.is_active:
+            self.controller.stop()
+            QTimer.singleShot(30, self, lambda: self._replay(setup, seed))
+        else:
+            self._replayed = setup
+            self._watch(setup, seed)
+
+    def _keep(self, setup: Setup, outcome: Outcome) -> None:
+        if outcome.status != "stopped" and outcome.evaluations and setup is not self._replayed:
+            self.workspace.change(lambda store: store.add_single_run(setup, outcome))
+
+    def enqueue(self) -> None:
+        if draft := self.setup.draft:
+            self.queue.add(draft.as_study(self.runs.value()))
+
+    def _show_job(self, id: int) -> None:
+        """Jobs of one setting each are there to be compared with one another."""
+        job = self.workspace.job(id)
+        if not self.controller.is_active:
+            self.tabs.setCurrentIndex(RESULTS)
+        self.results.show_job(id if job and (len(job.cells) > 1 or job.kind == "tuning") else None)
+
+    def _apply_tuning(self, job: Job) -> None:
+        self.setup.show_settings(job.extra["method"], job.extra["settings"])
+        self.say("The tuned parameters are in the panel on the left.")
+
+    def save_shown(self) -> None:
+        from natopti_gui.ui.results.results_view import save_figure
+
+        if self.tabs.currentIndex() == RESULTS and self.results.save_button.isEnabled():
+            self.results.save()
+        elif self.tabs.currentIndex() == RUN and (figure := self.run_view.figure()):
+            save_figure(self, self.background, figure, self.say_saved)
+        else:
+            self.say("There is no table or plot to save here yet.")
+
+    def _opened(self) -> None:
+        self._show_title()
+        if self.queue.has_waiting:
+            self._show_job(next(job.id for job in self.workspace.jobs if job.state == "waiting"))
+
+    def _show_title(self) -> None:
+        self.setWindowTitle(f"{'Untitled' if self.workspace.is_untitled else self.workspace.path.name} – NatOpti")
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+        QTimer.singleShot(
+            0, self, lambda: self.documents.open(path)
+        )  # the program that dragged it waits until this returns
+        event.acceptProposedAction()
+
+    def _restore(self) -> None:
+        stored = dialogs.preferences()
+        self.resize(QSize(1360, 820).boundedTo(self.screen().availableSize()))
+        for name, restore in (
+            ("geometry", self.restoreGeometry),
+            ("rows", self._rows.restoreState),
+            ("columns", self._columns.restoreState),
+        ):
+            if isinstance(state := stored.value(name), QByteArray):
+                restore(state)
+        with contextlib.suppress(ValueError, KeyError, TypeError):  # whatever no longer fits is left at its default
+            last = json.loads(str(stored.value("setup", "")))
+            self.controller.speed.setValue(last["speed"])
+            self.runs.setValue(last["runs"])
+
+            def show_settings() -> None:
+                self.setup.show_settings(last["method"], last["settings"], last["settings"])
+
+            if "function" in last["problem"]:
+                self.setup.problems.show_entry(last["problem"])
+                show_settings()
+            elif Path(last["problem"]["file"]).is_file():
+                self.documents.open_problem(Path(last["problem"]["file"]), show_settings)
+
+    def _remember(self) -> None:
+        stored = dialogs.preferences()
+        for name, state in (
+            ("geometry", self.saveGeometry()),
+            ("rows", self._rows.saveState()),
+            ("columns", self._columns.saveState()),
+        ):
+            stored.setValue(name, state)
+        if draft := self.setup.draft:
+            settings = draft.setup.changed_settings() | ({} if draft.seed is None else {"seed": draft.seed})
+            last = {"problem": draft.problem, "method": draft.setup.method, "settings": settings}
+            stored.setValue(
+                "setup", json.dumps({**last, "speed": self.controller.speed.value(), "runs": self.runs.value()})
+            )
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        """Nothing needs asking: every finished run is in a file, and the queue comes back."""
+        self._remember()
+        self._show_problem_soon.stop()
+        self.hide()
+        for worker in (
+            self.controller,
+            self.queue,
+            self.background,
+            self._results and self._results.background,
+            self.workspace,
+        ):
+            if worker:
+                worker.close()
+        super().closeEvent(event)

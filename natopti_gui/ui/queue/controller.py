@@ -1,0 +1,166 @@
+"""Starts, pauses and changes the queue."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.rng import draw_seed
+from natopti_gui.studies.batch import Progress
+from natopti_gui.studies.jobs import CANCELLED, WAITING, Job, Jobs
+from natopti_gui.studies.published import cells_of
+from natopti_gui.studies.store import Store
+from natopti_gui.studies.study import Cell, Study
+from natopti_gui.ui.kit import dialogs
+from natopti_gui.ui.queue.worker import QueueWorker
+from natopti_gui.ui.trust import Trust
+from natopti_gui.ui.workspace import Workspace
+
+
+def worker_settings() -> tuple[int | None, str]:
+    stored = dialogs.preferences()
+    count = str(stored.value("workers", ""))
+    return int(count) if count.isdigit() and int(count) else None, str(stored.value("cluster", ""))
+
+
+class QueueController(QObject):
+    changed = Signal()
+    job_added = Signal(int)
+    job_ended = Signal(int)
+
+    def __init__(self, window: QWidget, workspace: Workspace, trust: Trust) -> None:
+        super().__init__(window)
+        self._window, self._workspace, self._trust = window, workspace, trust
+        self.worker: QueueWorker | None = None
+        self.progress: Progress | None = None
+        self.is_held = False  # by the user, or because the queue came with a file that was opened
+        self._when_idle: list[Callable[[], Any]] = []
+        workspace.opened.connect(self._hold_if_waiting)
+
+    @property
+    def has_waiting(self) -> bool:
+        return any(job.state == WAITING for job in self._workspace.jobs)
+
+    def _hold_if_waiting(self) -> None:
+        self.is_held, self.progress = self.has_waiting, None
+
+    def start(self) -> None:
+        self.is_held = False
+        self._go_on()
+
+    def _go_on(self, _: Any = None) -> None:
+        if not self.worker and not self.is_held and self.has_waiting:
+            self.worker = QueueWorker(self, self._workspace.path, *worker_settings(), self._trust)
+            self.worker.progressed.connect(self._progressed)
+            self.worker.job_ended.connect(self._ended)
+            self.worker.finished.connect(self._finished)
+            self.worker.start()
+        self.changed.emit()
+
+    def pause(self) -> None:
+        """Runs under way are allowed to finish."""
+        self.is_held = True
+        if self.worker:
+            self.worker.interrupt(at_once=False, for_good=True)
+        self.changed.emit()
+
+    def use_new_workers(self) -> None:
+        if self.worker:
+            self.worker.interrupt(at_once=False, for_good=True)
+
+    def halt(self, then: Callable[[], Any]) -> None:
+        """End the runs under way, as before leaving the file. `then` is called when nothing writes to it any more."""
+        self.is_held = True
+        if self.worker:
+            self._when_idle.append(then)
+            self.worker.interrupt(at_once=True, for_good=True)
+        else:
+            then()
+
+    def _progressed(self, progress: Progress) -> None:
+        self.progress = progress
+        self._workspace.refresh_soon()
+        self.changed.emit()
+
+    def _ended(self, id: int) -> None:
+        self._workspace.change(lambda _: id, self.job_ended.emit)
+
+    def _finished(self) -> None:
+        worker = self.worker
+        if worker is None:
+            return
+        worker.wait()
+        worker.deleteLater()
+        self.worker = None
+        if worker.error or worker.doubts:
+            self.is_held = True  # also while the question is open
+            self.is_held = bool(worker.error or self._when_idle) or not self._trust.obtain(self._window, worker.doubts)
+        self._workspace.change(lambda _: None, self._rest)
+        if isinstance(worker.error, InputError):
+            dialogs.complain(self._window, f"The queue is paused. {worker.error}")
+        elif worker.error:
+            raise worker.error
+
+    def _rest(self, _: None) -> None:
+        self.progress = None
+        waiting, self._when_idle = self._when_idle, []
+        for then in waiting:
+            then()
+        self._go_on()
+
+    def add(self, study: Study, cells: Sequence[Cell] | None = None, tuning: dict[str, Any] | None = None) -> None:
+        def work(store: Store) -> int:
+            seed = draw_seed() if study.seed is None else study.seed
+            return Jobs(store).add(study, cells or cells_of(study), seed, tuning)
+
+        self.is_held &= self.has_waiting
+        self._workspace.change(work, self._added)
+
+    def _added(self, id: int) -> None:
+        self.job_added.emit(id)
+        self._go_on()
+
+    def _alter(
+        self, job: Job, work: Callable[[Jobs], Any], ends_it: bool, then: Callable[[Any], Any] | None = None
+    ) -> None:
+        def altered(answer: Any) -> None:
+            first = next((each.id for each in self._workspace.jobs if each.state == WAITING), None)
+            if self.worker and (self.worker.job != first or (ends_it and self.worker.job == job.id)):
+                self.worker.interrupt(at_once=ends_it and self.worker.job == job.id, for_good=False)
+            (then or self._go_on)(answer)
+
+        self._workspace.change(lambda store: work(Jobs(store)), altered)
+
+    def cancel(self, job: Job) -> None:
+        self._alter(job, lambda jobs: jobs.set_state(job.id, CANCELLED), True)
+
+    def retry(self, job: Job) -> None:
+        self.is_held &= self.has_waiting
+        self._alter(job, lambda jobs: jobs.retry(job.id), True)
+
+    def move(self, job: Job, places: int) -> None:
+        self._alter(job, lambda jobs: jobs.move(job.id, places), False)
+
+    def replace(self, job: Job, study: Study, cells: Sequence[Cell]) -> None:
+        self._alter(job, lambda jobs: jobs.replace(job, study, cells), True, self._added)
+
+    def remove(self, job: Job, with_runs: bool) -> None:
+        """A running job is ended first, or its last runs would arrive after the others were deleted."""
+        was_held = self.is_held
+
+        def remove() -> None:
+            self.is_held = was_held
+            self._workspace.change(lambda store: Jobs(store).remove(job.id, with_runs), self._go_on)
+
+        if self.worker and self.worker.job == job.id:
+            self._workspace.change(lambda store: Jobs(store).set_state(job.id, CANCELLED), lambda _: self.halt(remove))
+        else:
+            self._alter(job, lambda jobs: jobs.remove(job.id, with_runs), True)
+
+    def close(self) -> None:
+        worker, self.worker, self.is_held = self.worker, None, True
+        if worker:
+            worker.interrupt(at_once=True, for_good=True)
+            worker.wait()

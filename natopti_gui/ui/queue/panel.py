@@ -1,0 +1,227 @@
+"""The queue as a list of jobs with their progress, and the buttons that change it."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QDialog,
+    QHeaderView,
+    QLineEdit,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.numbers import counted, duration_text
+from natopti_gui.studies.jobs import CANCELLED, DONE, WAITING, Job
+from natopti_gui.studies.workers import WORKERS
+from natopti_gui.ui.kit import dialogs
+from natopti_gui.ui.kit.form import Form
+from natopti_gui.ui.kit.tables import Index, paint_hint
+from natopti_gui.ui.kit.theme import icon
+from natopti_gui.ui.kit.widgets import Text, action, button, column, row, tip, tool_button
+from natopti_gui.ui.queue.controller import QueueController, worker_settings
+from natopti_gui.ui.workspace import Workspace
+
+_DATA = Qt.ItemDataRole.UserRole
+
+
+class _Bar(QStyledItemDelegate):
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        super().paint(painter, option, index)
+        track = option.rect.adjusted(4, option.rect.height() - 4, -8, -1)
+        painter.fillRect(track, option.palette.mid())
+        track.setWidth(int(track.width() * (index.data(_DATA) or 0)))
+        painter.fillRect(track, Qt.GlobalColor.darkCyan)
+
+
+class _JobList(QTreeWidget):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.topLevelItemCount():
+            paint_hint(self.viewport(), "Add to queue repeats the present setup. Batch… compares many at once.")
+
+
+class WorkersDialog(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Workers")
+        count, address = worker_settings()
+        self.form, self.cluster = (
+            Form([WORKERS]),
+            QLineEdit(address, placeholderText="none, or such as tcp://scheduler:8786"),
+        )
+        self.form.set_values({"workers": count})
+        self.cluster.setToolTip(
+            tip("The address of a Dask scheduler. Queued runs then go there instead of to this machine.")
+        )
+        note = Text(
+            "A cluster's scheduler and workers must be yours or trusted: they can run code here, and you there.",
+            muted=True,
+        )
+        self.ok = button("OK", self._store)
+        self.ok.setDefault(True)
+        buttons = row(None, self.ok, button("Cancel", self.reject))
+        self.setLayout(column(self.form, row("Dask cluster", self.cluster), note, buttons, margin=12))
+        self.setMinimumWidth(440)
+
+    def _store(self) -> None:
+        try:
+            count = self.form.values().get("workers", "")
+        except InputError:
+            return  # it is marked in place
+        dialogs.preferences().setValue("workers", count)
+        dialogs.preferences().setValue("cluster", self.cluster.text().strip())
+        self.accept()
+
+
+class QueuePanel(QWidget):
+    edit_asked = Signal(object)
+    show_asked = Signal(object)
+
+    def __init__(self, workspace: Workspace, queue: QueueController) -> None:
+        super().__init__()
+        self._workspace, self._queue = workspace, queue
+        self.list = _JobList(rootIsDecorated=False, uniformRowHeights=True)
+        self.list.setHeaderLabels(["Job", "Runs", "Time left", "Status"])
+        self.list.setAccessibleName("Queue")
+        self.list.setItemDelegateForColumn(1, _Bar(self))
+        self.list.header().setStretchLastSection(False)
+        self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        for section, letters in ((1, 24), (2, 12), (3, 32)):
+            self.list.setColumnWidth(section, letters * self.fontMetrics().averageCharWidth())
+        self.list.setMinimumHeight(60)
+        self.go = action(
+            self,
+            "Start",
+            self._toggle,
+            "Start or pause the queue. Runs under way finish before it pauses.",
+            shape="run",
+        )
+        self.up = action(self, "Move up", lambda: self._move(-1), "Do this job sooner.", shape="up")
+        self.down = action(self, "Move down", lambda: self._move(1), "Do this job later.", shape="down")
+        self.edit = action(
+            self, "Edit…", lambda: self.edit_asked.emit(self.selected), "Change this job. Runs that still fit are kept."
+        )
+        self.cancel = action(
+            self,
+            "Cancel",
+            lambda: self.selected and queue.cancel(self.selected),
+            "End this job now, keeping its finished runs.",
+        )
+        self.retry = action(
+            self,
+            "Retry",
+            lambda: self.selected and queue.retry(self.selected),
+            "Do this job's failed and missing runs.",
+        )
+        self.remove = action(self, "Remove", self._remove, "Take this job off the queue.", "Del")
+        self.remove.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.workers = action(self, "Workers…", self._choose_workers, "How many cores to use, or a cluster.")
+        self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.list.addActions([self.up, self.down, self.edit, self.cancel, self.retry, self.remove])
+        moves = (tool_button(each, with_text=False) for each in (self.up, self.down))
+        others = map(tool_button, (self.edit, self.cancel, self.retry, self.remove, self.workers))
+        self.state = Text(muted=True, wraps=False)
+        self.state.setMinimumWidth(1)
+        bar = row(
+            Text("Queue", bold=True, wraps=False), tool_button(self.go), self.state, *moves, *others, stretch=self.state
+        )
+        self.setLayout(layout := column(bar, self.list, margin=4))
+        layout.setSpacing(3)
+        self.list.currentItemChanged.connect(self._adapt)
+        self.list.itemActivated.connect(lambda: self.show_asked.emit(self.selected))
+        workspace.changed.connect(self._fill)
+        queue.changed.connect(self._fill)
+        queue.job_added.connect(self._select)
+        self._adapt()
+
+    @property
+    def selected(self) -> Job | None:
+        item = self.list.currentItem()
+        return self._workspace.job(item.data(0, _DATA)) if item else None
+
+    def _items(self) -> list[QTreeWidgetItem]:
+        return [item for k in range(self.list.topLevelItemCount()) if (item := self.list.topLevelItem(k))]
+
+    def _select(self, id: int) -> None:
+        for item in self._items():
+            if item.data(0, _DATA) == id:
+                self.list.setCurrentItem(item)
+
+    def _fill(self) -> None:
+        jobs = self._workspace.jobs
+        if [item.data(0, _DATA) for item in self._items()] != [job.id for job in jobs]:
+            selected = self.selected
+            self.list.clear()
+            for job in jobs:
+                item = QTreeWidgetItem(self.list, [job.title])
+                item.setData(0, _DATA, job.id)
+                item.setToolTip(
+                    0,
+                    tip(
+                        f"{job.study.document.get('description', job.title)}\nSeed {job.seed}. Double-click for its results."
+                    ),
+                )
+            self._select(selected.id if selected else -1)
+        for item, job in zip(self._items(), jobs, strict=True):
+            self._describe(item, job)
+        self._adapt()
+
+    def _describe(self, item: QTreeWidgetItem, job: Job) -> None:
+        queue, progress = self._queue, self._queue.progress
+        is_running = bool(queue.worker and queue.worker.job == job.id and job.state == WAITING)
+        if not (is_running and progress and progress.job == job.id):
+            progress = None
+        done, total = (progress.done, progress.total) if progress else (job.finished, job.total)
+        if is_running:
+            status = "Finishing its runs…" if queue.is_held else "Running" if done > 0 else "Starting…"
+        else:
+            status = {DONE: "Done", CANCELLED: "Cancelled"}.get(job.state, "Paused" if queue.is_held else "Waiting")
+        if "gained" in job.extra and job.state == DONE:
+            status += ": a gain" if job.extra["gained"] else ": no gain"
+        item.setText(0, job.title)
+        item.setText(1, f"{done:,} of {total:,}" if progress or job.kind == "study" or job.state == DONE else "")
+        item.setData(1, _DATA, done / max(1, total))
+        item.setText(2, duration_text(max(progress.seconds_left, 1)) if progress and progress.seconds_left else "")
+        item.setText(3, status + f", {job.failed:,} failed" * bool(job.failed))
+
+    def _adapt(self) -> None:
+        job, jobs, queue = self.selected, self._workspace.jobs, self._queue
+        is_going = queue.has_waiting and not queue.is_held
+        self.go.setText("Pause" if is_going else "Start")
+        self.go.setIcon(icon("pause" if is_going else "run"))
+        self.go.setEnabled(queue.has_waiting)
+        waiting, cluster = sum(each.state == WAITING for each in jobs), worker_settings()[1] if jobs else ""
+        held = f"Paused with {counted(waiting, 'job')} unfinished." if queue.is_held and waiting else ""
+        self.state.setText(held or f"On {cluster}" * bool(cluster))
+        self.up.setEnabled(bool(job) and job is not jobs[0])
+        self.down.setEnabled(bool(job) and job is not jobs[-1])
+        self.edit.setEnabled(bool(job and job.kind == "study"))
+        self.cancel.setEnabled(bool(job and job.state == WAITING))
+        self.retry.setEnabled(bool(job and (job.failed or job.state == CANCELLED)))
+        self.remove.setEnabled(bool(job))
+
+    def _toggle(self) -> None:
+        (self._queue.start if self._queue.is_held else self._queue.pause)()
+
+    def _move(self, places: int) -> None:
+        if job := self.selected:
+            self._queue.move(job, places)
+
+    def _remove(self) -> None:
+        if job := self.selected:
+            question = f"“{job.title}” has {counted(job.finished, 'finished run')}."
+            answer = (
+                dialogs.ask(self, question, "Keep its runs", "Delete its runs") if job.finished else "Keep its runs"
+            )
+            if answer:
+                self._queue.remove(job, with_runs=answer == "Delete its runs")
+
+    def _choose_workers(self) -> None:
+        dialog = WorkersDialog(self)
+        dialog.accepted.connect(self._queue.use_new_workers)
+        dialog.accepted.connect(self._adapt)
+        dialogs.present(dialog)

@@ -1,0 +1,62 @@
+"""The thread that takes jobs from the results file's queue and feeds them to workers."""
+
+import contextlib
+import threading
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QThread, Signal
+
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.studies.cluster import open_executor
+from natopti_gui.studies.dispatch import Dispatcher, Interrupted, Signals
+from natopti_gui.studies.jobs import Jobs
+from natopti_gui.studies.running import run_job
+from natopti_gui.studies.store import Store
+from natopti_gui.ui.trust import Trust
+
+
+class QueueWorker(QThread):
+    """It ends when the queue is empty, when it is told to, or at a job whose code the user has not agreed to."""
+
+    progressed = Signal(object)
+    job_ended = Signal(int)
+
+    def __init__(self, parent: QObject, path: Path, workers: int | None, cluster: str, trust: Trust) -> None:
+        super().__init__(parent)
+        self._path, self._workers, self._cluster, self._trust = path, workers, cluster, trust
+        self._signals, self._is_leaving, self._lock = Signals(), False, threading.Lock()
+        self.job: int | None = None
+        self.doubts: list[ProblemSpec] = []
+        self.error: Exception | None = None
+
+    def interrupt(self, at_once: bool, for_good: bool) -> None:
+        """Leave the present job. Unless for good, the first job in the queue is taken up next."""
+        with self._lock:
+            self._is_leaving |= for_good
+            (self._signals.abort if at_once else self._signals.wind_down).set()
+
+    def run(self) -> None:
+        try:
+            with (
+                contextlib.closing(open_executor(self._workers, self._cluster)) as executor,
+                Store(self._path) as store,
+            ):
+                self._work(store, Dispatcher(executor, self._signals))
+        except Exception as error:
+            self.error = error
+
+    def _work(self, store: Store, dispatcher: Dispatcher) -> None:
+        while True:
+            with self._lock:
+                if self._is_leaving:
+                    return
+                self._signals.clear()
+            if not (job := Jobs(store).next()):
+                return
+            self.job = job.id
+            self.doubts = self._trust.doubts(cell.setup.problem for cell in store.cells(job.id).values())
+            if self.doubts:
+                return
+            with contextlib.suppress(Interrupted):
+                run_job(store, job, dispatcher, self.progressed.emit)
+                self.job_ended.emit(job.id)

@@ -1,0 +1,58 @@
+"""Filters on any column, each shown as a button that removes it."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from natopti_gui.core.numbers import exact_text
+from natopti_gui.studies.results import CONTAINS, OPERATORS, RUN_COLUMNS, Condition, Results, sort_key
+from natopti_gui.ui.kit.widgets import Choice, button, row
+
+_MOST_OFFERED = 200
+
+
+class FilterBar(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.conditions: list[Condition] = []
+        self._results = Results()
+        self.column = Choice(help="The column to filter on.", letters=12)
+        self.sign = Choice([*((sign, sign) for sign in OPERATORS), (CONTAINS, "contains")], letters=6)
+        self.value = Choice(help="Choose a value or type one.", letters=14)
+        self.value.setEditable(True)
+        self.value.setInsertPolicy(Choice.InsertPolicy.NoInsert)
+        self.add_button = button("Add filter", self._add, "Keep only the runs that meet this.")
+        self._chips = row()
+        self.setLayout(row("Keep", self.column, self.sign, self.value, self.add_button, self._chips, None))
+        self.column.currentIndexChanged.connect(self._offer_values)
+        if line := self.value.findChild(QLineEdit):
+            line.returnPressed.connect(self._add)
+
+    def offer(self, results: Results) -> None:
+        self._results = results
+        self.column.offer((name, name) for name in (*results.cell_columns, *RUN_COLUMNS))
+        if not self.value.hasFocus() and not self.value.count():
+            self._offer_values()
+
+    def _offer_values(self) -> None:
+        name = self.column.value
+        values = self._results.coded(name)[0] if name == "status" or name in self._results.cell_columns else []
+        self.value.offer((each, exact_text(each)) for each in sorted(values, key=sort_key)[:_MOST_OFFERED])
+
+    def _add(self) -> None:
+        condition = Condition(self.column.value, self.sign.value, self.value.currentText().strip())
+        if condition not in self.conditions:
+            self.show_conditions([*self.conditions, condition])
+
+    def show_conditions(self, conditions: list[Condition]) -> None:
+        self.conditions = conditions
+        while (item := self._chips.takeAt(0)) and (chip := item.widget()):
+            chip.deleteLater()
+        for each in conditions:
+            others = [other for other in conditions if other != each]
+            text = f"{each.column} {each.sign} {each.value[:24]}  ×".replace("&", "&&")
+            self._chips.addWidget(
+                button(text, lambda others=others: self.show_conditions(others), "Remove this filter.")
+            )  # type: ignore[misc]
+        self.changed.emit()

@@ -1,0 +1,197 @@
+"""The Results tab's tables. A page says what it wants worked out, and shows it when that is done."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QModelIndex, Qt, Signal
+from PySide6.QtWidgets import QMenu, QPushButton, QTableView, QWidget
+
+from natopti_gui.core.jit import Array
+from natopti_gui.studies.comparison import Comparison
+from natopti_gui.studies.exports import Choices, build_sheet
+from natopti_gui.studies.results import Results
+from natopti_gui.studies.run_tables import run_columns, run_values
+from natopti_gui.studies.sheet import Sheet
+from natopti_gui.studies.store import Store
+from natopti_gui.studies.summary import BY_CELL, MEASURES
+from natopti_gui.ui.kit.tables import SheetView
+from natopti_gui.ui.kit.widgets import Choice, Item, action, column, message, row, tip
+
+EMPTY = "No runs yet. Click Run, add a setup to the queue, or choose a study from the Studies menu."
+Work = Callable[[Comparison, Store], Any]
+
+
+class Page(QWidget):
+    changed = Signal()
+    title = ""
+
+    def work(self) -> Work:
+        """Called on the GUI thread; what it returns is called on another."""
+        raise NotImplementedError
+
+    def present(self, comparison: Comparison, made: Any) -> None:
+        raise NotImplementedError
+
+
+class TablePage(Page):
+    def __init__(self, *controls: Item) -> None:
+        super().__init__()
+        self.table, self.headline, self.footnote = SheetView(EMPTY), message(), message(muted=True)
+        bar = [row(*controls, None)] if controls else []
+        self.setLayout(column(*bar, self.headline, self.table, self.footnote, margin=4, stretch=self.table))
+
+    def choices(self) -> Choices:
+        raise NotImplementedError
+
+    def work(self) -> Work:
+        return functools.partial(build_sheet, choices=self.choices())
+
+    def present(self, comparison: Comparison, made: Sheet) -> None:
+        self.table.show_sheet(made)
+        notes = made.notes if comparison.labels else []
+        self.headline.say(notes[0] if notes else "")
+        self.footnote.say(" ".join(notes[1:]))
+
+
+class ComparisonPage(TablePage):
+    title = "Table"
+
+    def __init__(self) -> None:
+        self.kind = Choice(
+            [
+                ("comparison", "Methods × problems"),
+                ("tests", "Tests against the control"),
+                ("improvements", "What each improvement does"),
+            ],
+            letters=22,
+        )
+        self.measure = Choice(MEASURES.items(), "What each cell shows.", letters=16)
+        self.control = Choice(help="Test every other row against this one.", letters=14)
+        super().__init__(self.kind, self.measure, "Control", self.control)
+        for choice in (self.kind, self.measure, self.control):
+            choice.currentIndexChanged.connect(self.changed)
+        self._has_published: set[str] = set()
+
+    def choices(self) -> Choices:
+        return Choices(self.kind.value, self.measure.value, self.control.value)
+
+    def work(self) -> Work:
+        choices = self.choices()
+
+        def make(comparison: Comparison, store: Store) -> Sheet:
+            control = choices.control if choices.control in comparison.labels else None
+            return build_sheet(comparison, store, Choices(choices.table, choices.measure, control))
+
+        return make
+
+    def present(self, comparison: Comparison, made: Sheet) -> None:
+        self.measure.setEnabled(self.kind.value == "comparison")
+        self.control.setEnabled(self.kind.value != "improvements")
+        self.control.offer([(None, "none"), *((label, label) for label in comparison.labels)])
+        super().present(comparison, made)
+        published = {name for cell in comparison.results.cells.values() for name in cell.published}
+        if published != self._has_published:  # turn to a measure that has the paper's figures beside it
+            self._has_published = published
+            self.measure.choose(next((name for name in MEASURES if name in published), "mean"))
+
+
+class SummaryPage(TablePage):
+    title = "Summary"
+
+    def __init__(self) -> None:
+        self.group_by = list(BY_CELL)
+        self.chooser = QPushButton()
+        self.chooser.setToolTip(tip("Runs that agree in the ticked columns make one row."))
+        super().__init__("Group by", self.chooser)
+        self.menu = QMenu(self)
+        self.chooser.setMenu(self.menu)
+        self.menu.triggered.connect(self._regroup)
+
+    def _regroup(self) -> None:
+        self.group_by = [each.text() for each in self.menu.actions() if each.isChecked()]
+        self.changed.emit()
+
+    def choices(self) -> Choices:
+        return Choices("summary", group_by=tuple(self.group_by))
+
+    def present(self, comparison: Comparison, made: Sheet) -> None:
+        names = list(
+            dict.fromkeys([*BY_CELL, *comparison.results.cell_columns, "status", "run", "seed", *self.group_by])
+        )
+        if names != [each.text() for each in self.menu.actions()]:
+            self.menu.clear()
+            for name in names:
+                option = self.menu.addAction(name)
+                option.setCheckable(True)
+                option.setChecked(name in self.group_by)
+        self.chooser.setText(", ".join(self.group_by) or "nothing")
+        super().present(comparison, made)
+
+
+class _RunRows:
+    """Rows made only when they are looked at, so that any number of runs scrolls and sorts."""
+
+    def __init__(self, results: Results, columns: list[str]) -> None:
+        self.results, self._columns = results, columns
+        self._made: dict[int, list[Any]] = {}
+        _ = results.signs
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __getitem__(self, row: int) -> list[Any]:
+        line = self._made.get(row)
+        if line is None:
+            if len(self._made) > 500:
+                self._made = {}
+            values = {
+                **run_values(self.results, row),
+                "cause": self.results.causes.get(int(self.results.runs["id"][row])),
+            }
+            line = self._made[row] = [values.get(name) for name in self._columns]
+        return line
+
+    def order_by(self, name: str, descending: bool) -> Array:
+        return self.results.order_by("status" if name == "cause" else name, descending)
+
+
+class RunsPage(TablePage):
+    title = "Runs"
+    replay_asked = Signal(object, object)  # a setup and its seed
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.table.doubleClicked.connect(self._replay)
+        replay = action(self.table, "Replay", lambda: self._replay(self.table.currentIndex()), keys="Return")
+        replay.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.table.addAction(replay)
+
+    def choices(self) -> Choices:
+        return Choices("runs")
+
+    def work(self) -> Work:
+        def make(comparison: Comparison, store: Store) -> Sheet:
+            results, columns = comparison.results, run_columns(comparison.results)
+            if not results.usable.all():
+                columns.insert(columns.index("status") + 1, "cause")
+            rows: Any = _RunRows(results, columns)
+            return Sheet(
+                columns,
+                rows,
+                notes=["", "Double-click a run to replay it. Saving adds each run's best position."],
+                digits=8,
+            )
+
+        return make
+
+    def shown_results(self) -> Results:
+        return self.table.sheets.rows.results.taking(self.table.sheets.order)  # type: ignore[no-any-return]
+
+    def _replay(self, index: QModelIndex) -> None:
+        if not index.isValid():
+            return
+        results = self.table.sheets.rows.results
+        run = results.runs[self.table.sheets.order[index.row()]]
+        self.replay_asked.emit(results.cells[int(run["cell"])].setup, int(run["seed"]))

@@ -1,0 +1,173 @@
+"""The Results tab: chooses which runs, has its pages worked out in the background, and saves them."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QMenu, QPushButton, QTabWidget, QWidget
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.studies.comparison import Comparison
+from natopti_gui.studies.exports import Choices, export
+from natopti_gui.studies.figure import Figure
+from natopti_gui.studies.figure_files import write_figure
+from natopti_gui.studies.store import Store
+from natopti_gui.studies.table_files import write_sheet
+from natopti_gui.ui.kit import dialogs
+from natopti_gui.ui.kit.background import Background
+from natopti_gui.ui.kit.tables import DECIMAL_COMMA, TABLE_KINDS
+from natopti_gui.ui.kit.widgets import Choice, action, button, column, holding, message, row
+from natopti_gui.ui.results.filter_bar import FilterBar
+from natopti_gui.ui.results.pages import ComparisonPage, Page, RunsPage, SummaryPage, TablePage
+from natopti_gui.ui.results.plots_page import PlotsPage
+from natopti_gui.ui.workspace import Workspace
+
+FIGURE_KINDS = {"PNG image": ".png", "PDF": ".pdf", "SVG": ".svg"}
+
+
+def save_figure(parent: QWidget, background: Background, figure: Figure, saved: Callable[[Path], Any]) -> None:
+    if chosen := dialogs.choose_to_save(parent, "Save the figure", figure.title or "figure", FIGURE_KINDS):
+        background.submit(lambda: write_figure(figure, chosen[0]), lambda _: saved(chosen[0]))
+
+
+class ResultsView(QWidget):
+    saved = Signal(object)
+    tuning_applied = Signal(object)
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.background = Background(self)
+        self.comparison: Comparison | None = None
+        self._source: Any = None  # what the comparison was made from
+        self._cost = 0.0
+        self.jobs = Choice(help="Whose runs to show.", letters=26)
+        self.filters, self.fault = FilterBar(), message()
+        self.filter_button = QPushButton("Filter", checkable=True)
+        self.filter_button.toggled.connect(self._show_filters)
+        self.filters.hide()
+        self.table, self.summary, self.runs, self.plots = ComparisonPage(), SummaryPage(), RunsPage(), PlotsPage()
+        self.tabs = QTabWidget(documentMode=True)
+        for page in (self.table, self.plots, self.summary, self.runs):
+            self.tabs.addTab(page, page.title)
+            page.changed.connect(self.rework)
+            if isinstance(page, TablePage):
+                page.table.run_errand = self.background.submit
+        self.copy_button = button("Copy", self._copy, "Copy the table, or the selected cells, for a spreadsheet.")
+        self.save_button = button(
+            "Save…",
+            self.save,
+            "Save what is shown: a table as CSV, xlsx, LaTeX or Markdown; a plot as PNG, PDF or SVG.",
+        )
+        self.more = QPushButton("Export")
+        self.more.setMenu(menu := QMenu(self))
+        self.curves_action = action(self, "Every run's curve…", lambda: self._export("curves", TABLE_KINDS))
+        self.ioh_action = action(self, "For IOHanalyzer…", lambda: self._export("runs", {"IOHprofiler data": ".zip"}))
+        menu.addActions([self.curves_action, self.ioh_action])
+        self.report = message()
+        self.apply_button = button(
+            "Apply this setting", self._apply, "Put the tuned parameters into the panel on the left."
+        )
+        self._tuning = holding(row(self.report, self.apply_button, stretch=self.report))
+        bar = row("Show", self.jobs, self.filter_button, None, self.copy_button, self.save_button, self.more)
+        self.setLayout(column(bar, self.filters, self.fault, self._tuning, self.tabs, margin=6, stretch=self.tabs))
+        self._later = QTimer(self, singleShot=True)
+        self._later.timeout.connect(self.rework)
+        for source in (self.jobs.currentIndexChanged, self.filters.changed, self.tabs.currentChanged):
+            source.connect(self.rework)
+        workspace.changed.connect(self._follow)
+        self._follow()
+
+    @property
+    def page(self) -> Page:
+        page = self.tabs.currentWidget()
+        assert isinstance(page, Page)
+        return page
+
+    def show_job(self, id: int | None) -> None:
+        self.filters.show_conditions([])
+        self.jobs.choose(id)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.rework()
+
+    def _show_filters(self, is_shown: bool) -> None:
+        self.filters.setVisible(is_shown)
+        if not is_shown:
+            self.filters.show_conditions([])
+
+    def _follow(self) -> None:
+        """While a batch goes, the statistics take only a small share of the time."""
+        self.jobs.offer([(None, "All runs"), *((job.id, job.title) for job in self._workspace.jobs)])
+        if not self._later.isActive():
+            self._later.start(int(1000 * min(4 * self._cost, 10)))
+
+    def rework(self) -> None:
+        if not self.isVisible():
+            return
+        workspace, page, conditions = self._workspace, self.page, list(self.filters.conditions)
+        job, results, path, work = workspace.job(self.jobs.value), workspace.results, workspace.path, page.work()
+        source = (id(results), job and (job.cells, job.seeds), conditions)
+        known = self.comparison if source == self._source else None
+
+        def make() -> tuple[Any, ...]:
+            started, whole = time.perf_counter(), results.view(job)
+            comparison = known or Comparison(whole.where(conditions))
+            if not len(comparison.results):
+                return whole, comparison, work(comparison, None), 0.0  # type: ignore[arg-type]
+            with Store(path) as store:
+                return whole, comparison, work(comparison, store), time.perf_counter() - started
+
+        def show(made: tuple[Any, ...]) -> None:
+            whole, self.comparison, content, self._cost = made
+            self._source, self._kept_alive = source, results  # or its id could be used again
+            self.fault.say("No run passes the filters." if len(whole) and not len(made[1].results) else "")
+            self.filters.offer(whole)
+            page.present(made[1], content)
+            self._adapt()
+
+        self.report.say("\n".join(job.extra.get("report", ())) if job else "")
+        self._tuning.setVisible(bool(job and "report" in job.extra))
+        self.background.submit(make, show, self._refuse, topic="page")
+
+    def _refuse(self, error: InputError) -> None:
+        self.fault.say(str(error), is_error=True)
+
+    def _adapt(self) -> None:
+        has_runs, is_plot = bool(self.comparison and len(self.comparison.results)), self.page is self.plots
+        self.copy_button.setEnabled(has_runs and not is_plot)
+        self.save_button.setEnabled(bool(self.plots.figure) if is_plot else has_runs)
+        self.more.setEnabled(has_runs)
+
+    def _copy(self) -> None:
+        if isinstance(self.page, TablePage):
+            self.page.table.copy()
+
+    def save(self) -> None:
+        page = self.page
+        if page is self.runs:
+            self._export("runs", TABLE_KINDS, Comparison(self.runs.shown_results()))
+        elif isinstance(page, TablePage):
+            if chosen := dialogs.choose_to_save(self, "Save the table", page.choices().table, TABLE_KINDS):
+                make, (path, kind) = page.table.shown(), chosen
+                self.background.submit(
+                    lambda: write_sheet(make(), path, kind == DECIMAL_COMMA), lambda _: self.saved.emit(path)
+                )
+        elif self.plots.figure:
+            save_figure(self, self.background, self.plots.figure, self.saved.emit)
+
+    def _export(self, table: str, kinds: dict[str, str], ordered: Comparison | None = None) -> None:
+        comparison, source = ordered or self.comparison, self._workspace.path
+        if comparison and (chosen := dialogs.choose_to_save(self, f"Save the {table}", table, kinds)):
+
+            def write() -> None:
+                with Store(source) as store:
+                    export(comparison, store, Choices(table, decimal_comma=chosen[1] == DECIMAL_COMMA), chosen[0])
+
+            self.background.submit(write, lambda _: self.saved.emit(chosen[0]))
+
+    def _apply(self) -> None:
+        self.tuning_applied.emit(self._workspace.job(self.jobs.value))

@@ -1,0 +1,1 @@
+"""The panels that put one setup together."""

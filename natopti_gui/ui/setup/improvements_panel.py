@@ -1,0 +1,72 @@
+"""A tick box for each improvement, which unfolds its parameters."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
+
+from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY, Improvement
+from natopti_gui.core.methods.registry import Method
+from natopti_gui.core.parameters import Parameter
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.ui.kit.form import Form
+from natopti_gui.ui.kit.widgets import column, tip
+
+
+def strengths(improvement: Improvement) -> list[Parameter]:
+    """Its parameters once it is switched on: the first, if it is a number, starts at a typical value."""
+    first, *others = improvement.parameters
+    return [*[dataclasses.replace(first, default=improvement.typical)] * (first.kind != "switch"), *others]
+
+
+class ImprovementsPanel(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.boxes = {each.id: QCheckBox(each.name) for each in IMPROVEMENTS}
+        self.forms: dict[str, Form] = {}  # made when first needed
+        self._layout: QVBoxLayout = column(*self.boxes.values())
+        self._layout.setSpacing(2)
+        self.setLayout(self._layout)
+        for box in self.boxes.values():
+            box.clicked.connect(self.changed)
+
+    def _form(self, improvement: Improvement) -> Form:
+        if improvement.id not in self.forms:
+            self.forms[improvement.id] = form = Form(strengths(improvement), indent=20)
+            self._layout.insertWidget(self._layout.indexOf(self.boxes[improvement.id]) + 1, form)
+            form.changed.connect(self.changed)
+            form.follow_in_tab_order(self.boxes[improvement.id])
+        return self.forms[improvement.id]
+
+    def active(self) -> list[Improvement]:
+        return [each for each in IMPROVEMENTS if self.boxes[each.id].isChecked() and self.boxes[each.id].isEnabled()]
+
+    def adapt(self, method: Method, problem: ProblemSpec) -> None:
+        for each in IMPROVEMENTS:
+            reason, box = method.why_not(each.id, problem), self.boxes[each.id]
+            box.setEnabled(not reason)
+            box.setToolTip(tip(reason or f"{each.parameters[0].help}\nSource: {each.source}."))
+        for form in self.forms.values():
+            form.hide()
+        for each in self.active():
+            form = self._form(each)
+            form.setVisible(bool(form.fields))
+            for name in set(VELOCITY_ONLY) & set(form.fields):
+                form.disable(name, "" if method.has_velocity else f"{method.label} has no velocities.")
+
+    def values(self) -> dict[str, Any]:
+        return {
+            name: value
+            for each in self.active()
+            for name, value in {each.id: each.typical, **self._form(each).values()}.items()
+        }
+
+    def set_values(self, values: Mapping[str, Any]) -> None:
+        for each in IMPROVEMENTS:
+            self.boxes[each.id].setChecked(bool(values.get(each.id)))
+            if values.get(each.id):
+                self._form(each).set_values(values)

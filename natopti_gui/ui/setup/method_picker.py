@@ -1,0 +1,102 @@
+"""The method list: grouped by family, searchable, with a description and a source for each."""
+
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
+
+from natopti_gui.core.methods.registry import METHODS, Method
+from natopti_gui.ui.kit.widgets import Choice, Text, column, holding, row
+
+_ID = Qt.ItemDataRole.UserRole
+
+
+def method_title(method: Method) -> str:
+    return method.name if method.label.lower() in method.name.lower() else f"{method.label} · {method.name}"
+
+
+class MethodList(QFrame):
+    chosen = Signal(str)
+
+    def __init__(self, parent: QWidget, present: str, reasons: dict[str, str]) -> None:
+        super().__init__(parent, Qt.WindowType.Popup)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self._reasons = reasons
+        self.search = QLineEdit(placeholderText="Search by name, family or author")
+        self.tree = QTreeWidget(headerHidden=True, rootIsDecorated=False, itemsExpandable=False, mouseTracking=True)
+        self._name, self.description, self._source = Text(bold=True), Text(), Text(muted=True)
+        details = holding(column(self._name, self.description, self._source, None, margin=4))
+        details.setFixedWidth(260)
+        self.setLayout(column(self.search, row(self.tree, details), margin=6))
+        self.items: dict[str, QTreeWidgetItem] = {}
+        families: dict[str, QTreeWidgetItem] = {}
+        for method in METHODS.values():
+            if method.family not in families:
+                families[method.family] = family = QTreeWidgetItem(self.tree, [method.family])
+                family.setFlags(Qt.ItemFlag.ItemIsEnabled)
+                family.setFont(0, self._name.font())
+            self.items[method.id] = item = QTreeWidgetItem(families[method.family], [method_title(method)])
+            item.setData(0, _ID, method.id)
+            if reasons.get(method.id):
+                item.setForeground(0, self.palette().placeholderText())
+        self.tree.expandAll()
+        self.tree.currentItemChanged.connect(self._describe)
+        self.tree.itemEntered.connect(self.tree.setCurrentItem)
+        self.tree.itemClicked.connect(self._choose)
+        self.tree.itemActivated.connect(self._choose)
+        self.tree.setCurrentItem(self.items[present])
+        self.search.textChanged.connect(self._narrow)
+        self.search.returnPressed.connect(lambda: self._choose(self.tree.currentItem()))
+        self.search.installEventFilter(self)
+        self.search.setFocus()
+        self.resize(620, 470)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        is_key = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
+        if is_key and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):  # type: ignore[attr-defined]
+            QApplication.sendEvent(self.tree, event)
+            return True
+        return False
+
+    def _narrow(self, text: str) -> None:
+        found = []
+        for id, item in self.items.items():
+            method = METHODS[id]
+            about = f"{id} {method.label} {method.name} {method.family} {method.summary} {method.source}".lower()
+            item.setHidden(not all(word in about for word in text.lower().split()))
+            found += [] if item.isHidden() else [id]
+        for item in self.items.values():
+            family = item.parent()
+            family.setHidden(all(family.child(k).isHidden() for k in range(family.childCount())))
+        if found:
+            typed = text.strip().lower()
+            self.tree.setCurrentItem(
+                self.items[min(found, key=lambda id: (id != typed, typed not in method_title(METHODS[id]).lower()))]
+            )
+
+    def _describe(self, item: QTreeWidgetItem | None) -> None:
+        if item and (method := METHODS.get(item.data(0, _ID))):
+            self._name.setText(method.name)
+            self.description.setText("\n\n".join(filter(None, (method.summary, self._reasons.get(method.id)))))
+            self._source.setText("\n\n".join(filter(None, (f"Source: {method.source}.", method.departures))))
+
+    def _choose(self, item: QTreeWidgetItem | None) -> None:
+        if item and not item.isHidden() and item.data(0, _ID):
+            self.chosen.emit(item.data(0, _ID))
+            self.close()
+
+
+class MethodPicker(Choice):
+    def __init__(self) -> None:
+        super().__init__(((method.id, method_title(method)) for method in METHODS.values()))
+        self.setAccessibleName("Method")
+        self.reasons: dict[str, str] = {}  # why a method cannot take the present problem
+
+    def showPopup(self) -> None:
+        popup = MethodList(self, self.value, self.reasons)
+        popup.chosen.connect(self.choose)
+        place, screen = self.mapToGlobal(self.rect().bottomLeft()), self.screen().availableGeometry()
+        place.setY(max(screen.top(), min(place.y(), screen.bottom() - popup.height())))
+        popup.move(place)
+        popup.show()
+        self.hidePopup()

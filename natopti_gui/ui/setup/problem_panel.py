@@ -1,0 +1,120 @@
+"""Chooses the problem: a built-in function with its options, or one of the user's own files."""
+
+import dataclasses
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.numbers import counted
+from natopti_gui.core.problems.functions import FUNCTIONS
+from natopti_gui.core.problems.simple import DIM, FUNCTION_OPTIONS, function_problem, has_bbob
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.ui.kit.form import Form
+from natopti_gui.ui.kit.widgets import Choice, button, column, message, row, tip
+
+_FIRST = "rastrigin"
+_KINDS = {
+    "formula": "a formula",
+    "python": "a Python function",
+    "command": "a program's output",
+    "fit": "the squared error of a fit",
+    "data": "a measured value",
+}
+
+
+class ProblemPanel(QWidget):
+    changed = Signal()
+    edit_asked = Signal(object)  # a problem file, or None for a new one
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.own: dict[Path, ProblemSpec] = {}
+        self.picker = Choice()
+        self.picker.setAccessibleName("Problem")
+        self.form = Form(dataclasses.replace(each, advanced=each is not DIM) for each in FUNCTION_OPTIONS)
+        self._about, self._fault = message(muted=True), message()
+        self.new_button = button(
+            "Your own…",
+            lambda: self.edit_asked.emit(None),
+            "Optimize a formula, a fit to data, a Python function or a program.",
+        )
+        self.edit_button = button("Edit…", lambda: self.edit_asked.emit(self.file), "Change this problem.")
+        pickers = row(self.picker, self.new_button, stretch=self.picker)
+        self._own_row = row(self._about, self.edit_button, stretch=self._about)
+        self.setLayout(layout := column(pickers, self.form, self._own_row, self._fault))
+        layout.setSpacing(3)
+        self._offer()
+        self.picker.choose(_FIRST)
+        self.picker.currentIndexChanged.connect(self._edited)
+        self.form.changed.connect(self._edited)
+        self._adapt()
+
+    @property
+    def file(self) -> Path | None:
+        return self.picker.value if isinstance(self.picker.value, Path) else None
+
+    def _offer(self) -> None:
+        with_bbob = has_bbob()
+        functions = [(each.id, each.name) for each in FUNCTIONS.values() if with_bbob or not each.is_bbob]
+        self.picker.offer([*((path, f"{spec.name} ({path.name})") for path, spec in self.own.items()), *functions])
+
+    def show_file(self, path: Path, spec: ProblemSpec) -> None:
+        self.own[path] = spec
+        self._offer()
+        if self.file == path:
+            self._edited()
+        self.picker.choose(path)
+
+    def show_entry(self, entry: Mapping[str, Any]) -> None:
+        self.form.set_values(entry)
+        self.picker.choose(entry["function"])
+        self._edited()
+
+    def _edited(self) -> None:
+        self._adapt()
+        self.changed.emit()
+
+    def _adapt(self) -> None:
+        self.form.setHidden(bool(self.file))
+        self.edit_button.setHidden(not self.file)
+        if self.file:
+            spec = self.own[self.file]
+            sizes = [
+                counted(spec.dim, "variable"),
+                *[counted(len(spec.constraints), "constraint")] * bool(spec.constraints),
+            ]
+            self._about.say(
+                f"{'Maximize' if spec.maximize else 'Minimize'} {_KINDS[spec.objective.kind]}: {', '.join(sizes)}."
+            )
+            self.picker.setToolTip(tip(str(self.file)))
+            return
+        function, options = FUNCTIONS[self.picker.value], self.form.present()
+        self._about.say("")
+        self.picker.setToolTip(
+            tip(f"{function.note}\n{function.formula[:160]}\nBounds {function.low:g} to {function.high:g}.")
+        )
+        is_planar = function.fewest == function.most
+        if is_planar:
+            self.form.fields["dim"].set_value(None)
+        self.form.disable("dim", f"{function.name} has exactly two variables." * is_planar)
+        for name in ("shift", "rotate"):
+            self.form.disable(name, "BBOB functions are shifted and rotated already." * function.is_bbob)
+        has_instances = function.is_bbob or options["shift"] or options["rotate"]
+        self.form.disable("instance", "" if has_instances else "Only for a shifted, rotated or BBOB function.")
+
+    def problem(self) -> tuple[dict[str, Any], ProblemSpec]:
+        """As a study's entry, and built. Bad input is marked in place, and raised."""
+        self._fault.say("")
+        if self.file:
+            return {"file": str(self.file)}, self.own[self.file]
+        entry = {"function": self.picker.value, "dim": DIM.default, **self.form.values()}
+        try:
+            return entry, function_problem(**entry)
+        except InputError as error:
+            if not self.form.mark(error):
+                self._fault.say(str(error), is_error=True)
+            raise

@@ -1,0 +1,114 @@
+"""The panels on the left, which together state one setup."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from natopti_gui.core.engine.limits import RUN_SETTINGS, SEED
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.methods.registry import METHODS, default_method, own_parameters, why_unfit
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.setup import make_setup, why_not_applied
+from natopti_gui.studies.draft import Draft
+from natopti_gui.ui.kit.form import Form
+from natopti_gui.ui.kit.widgets import Text, column, message, tip
+from natopti_gui.ui.setup.improvements_panel import ImprovementsPanel
+from natopti_gui.ui.setup.method_picker import MethodPicker
+from natopti_gui.ui.setup.problem_panel import ProblemPanel
+
+_FIRST_METHOD = "pso"  # a swarm is the best thing to watch first
+
+
+class SetupPanel(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.draft: Draft | None = None  # None while a field is marked
+        self.problem: ProblemSpec | None = None
+        self.problems, self.methods, self.improvements = ProblemPanel(), MethodPicker(), ImprovementsPanel()
+        self.limits = Form(
+            [*(dataclasses.replace(each, advanced=each.name != "budget") for each in RUN_SETTINGS), SEED]
+        )
+        self._summary, self._fault = Text(muted=True), message()
+        self._forms: dict[tuple[str, bool], Form] = {}  # each method keeps what was typed for it
+        self.parameters = Form(())
+        self._parameters_place = column(self.parameters)
+        layout = column(margin=8)
+        layout.setSpacing(3)
+        for title, parts in (
+            ("Problem", [self.problems]),
+            ("Method", [self.methods, self._summary, self._fault, self._parameters_place]),
+            ("Improvements", [self.improvements]),
+            ("Stop and seed", [self.limits]),
+        ):
+            layout.addLayout(section := column(Text(title, bold=True), *parts))
+            section.setSpacing(3)
+            layout.addSpacing(5)
+        layout.addStretch(1)
+        self.setLayout(layout)
+        self.methods.choose(_FIRST_METHOD)
+        for source in (
+            self.problems.changed,
+            self.methods.currentIndexChanged,
+            self.improvements.changed,
+            self.limits.changed,
+        ):
+            source.connect(self.review)
+        self.review()
+
+    def use_default_method(self) -> None:
+        if self.problem:
+            self.methods.choose(default_method(self.problem))
+
+    def show_settings(self, method: str, settings: Mapping[str, Any], limits: Mapping[str, Any] | None = None) -> None:
+        self.methods.choose(method)
+        self.parameters.set_values(settings)
+        self.improvements.set_values(settings)
+        if limits is not None:
+            self.limits.set_values(limits)
+        self.review()
+
+    def review(self) -> None:
+        self.draft = self.problem = None
+        self._fault.say("")
+        try:
+            entry, self.problem = self.problems.problem()
+            self.draft = self._draft(entry, self.problem)
+        except InputError:
+            pass  # it is marked where it stands
+        self.changed.emit()
+
+    def _draft(self, entry: dict[str, Any], problem: ProblemSpec) -> Draft:
+        method = METHODS[self.methods.value]
+        self.methods.reasons = {id: why_unfit(each, problem) for id, each in METHODS.items()}
+        self._summary.setText(method.summary)
+        self.methods.setToolTip(tip(f"{method.name}\nSource: {method.source}."))
+        self._show_form(method.id, problem)
+        self.improvements.adapt(method, problem)
+        self.parameters.adapt(problem.dim, {each.id: True for each in self.improvements.active()})
+        for setting in RUN_SETTINGS:
+            self.limits.disable(setting.name, why_not_applied(setting.name, method, problem))
+        settings = {**self.parameters.values(), **self.improvements.values(), **self.limits.values()}
+        seed = settings.pop("seed", None)
+        try:
+            return Draft(entry, make_setup(problem, method.id, settings), seed)
+        except InputError as error:
+            if not any(form.mark(error) for form in (self.parameters, self.limits, *self.improvements.forms.values())):
+                self._fault.say(str(error), is_error=True)
+            raise
+
+    def _show_form(self, method: str, problem: ProblemSpec) -> None:
+        key = method, bool(problem.groups)
+        if key not in self._forms:
+            self._forms[key] = form = Form(own_parameters(METHODS[method], problem))
+            self._parameters_place.addWidget(form)
+            form.changed.connect(self.review)
+            form.follow_in_tab_order(self.methods)
+        if self.parameters is not self._forms[key]:
+            self.parameters.hide()
+            self.parameters = self._forms[key]
+            self.parameters.show()

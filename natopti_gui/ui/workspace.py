@@ -1,0 +1,150 @@
+"""The open results file, with its queue and its runs. Unsaved work is a file too, so a crash loses nothing."""
+
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
+
+from natopti_gui.core.errors import InputError
+from natopti_gui.core.folders import data_folder
+from natopti_gui.studies.jobs import Job, Jobs
+from natopti_gui.studies.results import Results
+from natopti_gui.studies.store import Store
+from natopti_gui.ui.kit.background import Background
+from natopti_gui.ui.kit.dialogs import preferences
+
+_REFRESH_MS = 700
+
+
+def _locked(path: Path) -> QLockFile | None:
+    """Keeps a second window from taking this one's unsaved work. A dead process's lock does not count."""
+    lock = QLockFile(f"{path}.lock")
+    lock.setStaleLockTime(0)
+    return lock if lock.tryLock(0) else None
+
+
+def _new_untitled() -> tuple[Path, QLockFile | None]:
+    path = data_folder("unsaved") / f"{uuid.uuid4().hex[:12]}.natopti"
+    return path, _locked(path)
+
+
+def _read(path: Path, known: Results) -> tuple[list[Job], Results]:
+    with Store(path) as store:
+        return Jobs(store).all(), known.updated(store)
+
+
+class Workspace(QObject):
+    opened = Signal()
+    changed = Signal()
+    refused = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.jobs: list[Job] = []
+        self.results = Results()
+        self.background = Background(self)
+        self.background.refused.connect(self.refused)
+        self.path, self._lock = _new_untitled()
+        self._soon = QTimer(self, singleShot=True, interval=_REFRESH_MS)
+        self._soon.timeout.connect(self.refresh)
+
+    @property
+    def is_untitled(self) -> bool:
+        return self.path.parent == data_folder("unsaved")
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.jobs and not len(self.results)
+
+    def job(self, id: int | None) -> Job | None:
+        return next((job for job in self.jobs if job.id == id), None)
+
+    def recover(self) -> None:
+        """Go back to unsaved work if there is any, or else to the last file."""
+        for path in sorted(data_folder("unsaved").glob("*.natopti"), key=lambda each: -each.stat().st_mtime):
+            if lock := _locked(path):
+                self.open(path, lock)
+                return
+        last = Path(str(preferences().value("results", "")))
+        if last.is_file():
+            self.open(last)
+
+    def open(self, path: Path, lock: QLockFile | None = None) -> None:
+        """The present file stays open if this one cannot be read."""
+
+        def read() -> tuple[list[Job], Results]:
+            try:
+                with Store(path) as store:
+                    store.verify()
+                return _read(path, Results())
+            except InputError:
+                if lock:  # set aside, or every start would stumble over it
+                    path.rename(path.with_suffix(".damaged"))
+                raise
+
+        self.background.submit(read, lambda found: self._switch(path, lock, *found))
+
+    def start_new(self) -> None:
+        self._switch(*_new_untitled(), [], Results())
+
+    def save_as(self, path: Path, then: Callable[[], Any]) -> None:
+        source = self.path
+
+        def copy() -> None:
+            if path != source:
+                with Store(source, create=True) as store:
+                    store.copy_to(path)
+
+        def copied(_: None) -> None:
+            self._switch(path, None, self.jobs, self.results)
+            then()
+
+        self.background.submit(copy, copied)
+
+    def _switch(self, path: Path, lock: QLockFile | None, jobs: list[Job], results: Results) -> None:
+        """Unsaved work that is left behind has been saved or given up by now."""
+        if self.is_untitled and self.path != path:
+            left = self.path
+            self.background.submit(lambda: left.unlink(missing_ok=True))
+        if self._lock:
+            self._lock.unlock()
+        self.path, self._lock, self.jobs, self.results = path, lock, jobs, results
+        preferences().setValue("results", "" if self.is_untitled else str(path))
+        self.opened.emit()
+        self.changed.emit()
+
+    def change(self, work: Callable[[Store], Any], then: Callable[[Any], Any] = lambda _: None) -> None:
+        """Do something to the file on another thread. `then` gets the answer once the jobs and runs have been read again."""
+        path, known, create = self.path, self.results, self.is_untitled
+
+        def act() -> tuple[Any, tuple[list[Job], Results]]:
+            with Store(path, create) as store:
+                answer = work(store)
+            return answer, _read(path, known)
+
+        def done(found: tuple[Any, tuple[list[Job], Results]]) -> None:
+            if path == self.path:
+                self.jobs, self.results = found[1]
+                self.changed.emit()
+                then(found[0])
+
+        self.background.submit(act, done)
+
+    def refresh(self) -> None:
+        self._soon.stop()
+        self.change(lambda _: None)
+
+    def refresh_soon(self) -> None:
+        if not self._soon.isActive() and not self.background.is_busy:
+            self._soon.start()
+
+    def close(self) -> None:
+        self._soon.stop()
+        was_busy = self.background.is_busy
+        self.background.close()
+        if self.is_untitled and self.is_empty and not was_busy:
+            self.path.unlink(missing_ok=True)
+        if self._lock:
+            self._lock.unlock()
