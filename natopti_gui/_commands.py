@@ -246,7 +246,8 @@ def check_command(options: Namespace) -> int:
             print(f"\n{'combinations':>14}  probability  feasible  for example")
         for each in classes[:_MOST_CLASSES_PRINTED]:
             print(
-                f"{each['size']:>14,}  {each['probability']:>11.4g}  {'yes' if each['feasible'] else 'no':<8}  {each['example']}"
+                f"{each['size']:>14,}  {each['probability']:>11.4g}  {'yes' if each['feasible'] else 'no':<8}  "
+                f"{each['example']}"
             )
         if len(classes) > _MOST_CLASSES_PRINTED:
             print(f"… and {len(classes) - _MOST_CLASSES_PRINTED:,} more, which --json lists.")
@@ -263,6 +264,7 @@ def suggest_command(options: Namespace) -> int:
     write_experiments(problem, proposal.points.tolist(), options.to)
     _say(" ".join(proposal.notes))
     _say(
-        f"{counted(len(proposal.points), 'experiment')} in {options.to}. Add them, with their values, to {problem.objective.data_file}."
+        f"{counted(len(proposal.points), 'experiment')} in {options.to}. Add them, with their values, "
+        f"to {problem.objective.data_file}."
     )
     return 0

@@ -52,7 +52,9 @@ def report_lines(report: dict[str, Any]) -> list[str]:
     lines = [f"{report['goal'].capitalize()} {report['name']}: {sizes}{data}."]
     if "choices" in report:
         lines.append(
-            f"{counted(report['choices'], 'combination')} in {counted(report['classes'], 'class', 'classes')}; feasible: "
-            f"{counted(report['feasible_classes'], 'class', 'classes')} with {counted(report['feasible_choices'], 'combination')}."
+            f"{counted(report['choices'], 'combination')} in "
+            f"{counted(report['classes'], 'class', 'classes')}; feasible: "
+            f"{counted(report['feasible_classes'], 'class', 'classes')} with "
+            f"{counted(report['feasible_choices'], 'combination')}."
         )
     return [*lines, *filter(None, [report.get("model")])]

@@ -15,6 +15,7 @@ from natopti_gui.core.numbers import counted
 from natopti_gui.core.objectives.journal import Journal, interrupted_seed
 from natopti_gui.core.outcome import Outcome
 from natopti_gui.core.problems.problem import build_problem
+from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.rng import draw_seed
 from natopti_gui.core.setup import Setup
 
@@ -129,9 +130,22 @@ def outcome_of(search: Search, setup: Setup) -> Outcome:
     )
 
 
+def _bound_notes(spec: ProblemSpec, point: Array) -> list[str]:
+    """A fit's bounds are usually guesses, and one that holds a variable back spoils it silently."""
+    if spec.objective.kind != "fit":
+        return []
+    pairs = zip(spec.variables, point.tolist(), strict=False)
+    held = [
+        each.name
+        for each, value in pairs
+        if each.low < each.high and any(math.isclose(value, end) for end in (each.low, each.high))
+    ]
+    return [f"At a bound: {', '.join(held)}. Wider bounds may give a better fit."] if held else []
+
+
 def _details(search: Search, point: Array) -> dict[str, Any]:
     problem = search.problem
-    details: dict[str, Any] = {"notes": search.notes}
+    details: dict[str, Any] = {"notes": search.notes + _bound_notes(problem.spec, point)}
     if problem.constraints and len(point):
         slacks = zip(problem.constraints.items, problem.constraints.slacks(point[None])[0].tolist(), strict=True)
         details["slacks"] = [[each.text, slack, slack >= -each.tolerance] for each, slack in slacks]

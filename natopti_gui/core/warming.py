@@ -31,10 +31,37 @@ def compile_for(method: str) -> None:
     note_compiled(method)
 
 
-def compile_elsewhere(method: str, stop: threading.Event) -> None:
-    """Wait for a helper to compile. If it fails, the run compiles for itself."""
-    quiet = subprocess.DEVNULL
-    process = start_process([*helper_command("compiler"), method], stdin=quiet, stdout=quiet, stderr=quiet)
-    while process.poll() is None and not stop.wait(0.02):
-        pass
-    end_process(process)
+class Warmer:
+    """At most one helper at a time. Safe to call from any thread."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._method = ""
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def begin(self, method: str) -> "subprocess.Popen[bytes] | None":
+        if is_compiled(method):
+            return None
+        with self._lock:
+            if method != self._method:
+                self._end()
+                quiet, self._method = subprocess.DEVNULL, method
+                self._process = start_process(
+                    [*helper_command("compiler"), method], stdin=quiet, stdout=quiet, stderr=quiet
+                )
+            return self._process
+
+    def wait(self, method: str, stop: threading.Event) -> None:
+        """If the helper fails, the run compiles for itself."""
+        process = self.begin(method)
+        while process and process.poll() is None and not is_compiled(method) and not stop.wait(0.02):
+            pass
+
+    def _end(self) -> None:
+        if self._process:
+            end_process(self._process)
+        self._method, self._process = "", None
+
+    def close(self) -> None:
+        with self._lock:
+            self._end()

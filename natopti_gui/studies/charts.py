@@ -141,11 +141,16 @@ class _Chart:
             least, most, top, bottom = values[inside].min(initial=q1), values[inside].max(initial=q3), y - 0.3, y + 0.3
             figure.items += [
                 Band([q1, q3], [top, top], [bottom, bottom], y),
-                Line([q1, q3, q3, q1, q1, np.nan, least, q1, np.nan, q3, most],
-                     [top, top, bottom, bottom, top, np.nan, y, y, np.nan, y, y], y, width=1, dash="solid"),
+                Line(
+                    [q1, q3, q3, q1, q1, np.nan, least, q1, np.nan, q3, most],
+                    [top, top, bottom, bottom, top, np.nan, y, y, np.nan, y, y],
+                    y,
+                    width=1,
+                    dash="solid",
+                ),
                 Line([median, median], [top, bottom], y, width=2, dash="solid"),
                 Dots(values[~inside], np.full((~inside).sum(), y), y),
-            ]  # fmt: skip
+            ]
         return figure
 
     def _hits(self, rows: Array) -> Array:
@@ -240,15 +245,15 @@ class _Chart:
             is_left = place < half
             y, x = top - (place if is_left else count - 1 - place), 1 - 0.04 * span if is_left else count + 0.04 * span
             name = (
-                f"{self._comparison.labels[index]}  {ranks[place]:.3g} "
+                f"{self._comparison.ranked_labels[index]}  {ranks[place]:.3g} "
                 if is_left
-                else f" {ranks[place]:.3g}  {self._comparison.labels[index]}"
+                else f" {ranks[place]:.3g}  {self._comparison.ranked_labels[index]}"
             )
             figure.items += [
                 Line([ranks[place], ranks[place], x], [0, y, y], 0, width=1),
                 Text(x, y, name, int(is_left)),
             ]
-        margin = span * min(2.0, 0.15 + 0.022 * max(map(len, self._comparison.labels)))
+        margin = span * min(2.0, 0.15 + 0.022 * max(map(len, self._comparison.ranked_labels)))
         figure.x_range, figure.y_range, figure.rows = (
             (1 - margin, count + margin),
             (top - half, 1.6),

@@ -54,24 +54,39 @@ class Comparison:
         return dict(zip(others, tests, strict=True))
 
     @functools.cached_property
+    def _block(self) -> tuple[list[str], list[str]]:
+        """The most labels and problems such that each of the one has run on each of the other."""
+        entrants = {problem: frozenset(self.labels_on(problem)) for problem in self.problems}
+        blocks = [
+            (
+                [label for label in self.labels if label in field],
+                [each for each, theirs in entrants.items() if field <= theirs],
+            )
+            for field in dict.fromkeys(entrants.values())
+            if len(field) > 1
+        ]
+        return max(blocks, key=lambda block: len(block[0]) * len(block[1]), default=([], []))
+
+    @property
+    def ranked_labels(self) -> list[str]:
+        return self._block[0]
+
+    @functools.cached_property
     def ranking(self) -> Ranking | None:
-        """By the median, over the problems that every label has run on."""
-        shared = [problem for problem in self.problems if len(self.labels_on(problem)) == len(self.labels)]
-        if len(self.labels) < 2 or len(shared) < 2:
+        """Of the ranked labels, by their medians."""
+        labels, problems = self._block
+        if len(problems) < 2:
             return None
         return statistics.friedman(
-            np.array([[np.median(self.sample(label, each)) for each in shared] for label in self.labels])
+            np.array([[np.median(self.sample(label, each)) for each in problems] for label in labels])
         )
 
     @functools.cached_property
     def verdict(self) -> str:
         if self.ranking:
             return self._verdict_over_problems(self.ranking)
-        contested = [problem for problem in self.problems if len(self.labels_on(problem)) > 1]
-        if len(contested) == 1:
-            return self._verdict_on(contested[0])
-        if contested:
-            return "No winner can be named, because the methods have not all run on the same problems. Filter to compare some."
+        if self.ranked_labels:
+            return self._verdict_on(self._block[1][0])
         return "Run two or more methods or settings on one problem to compare them."
 
     def _verdict_on(self, problem: str) -> str:
@@ -80,16 +95,22 @@ class Comparison:
         level = [label for label in others if tests[label].mark != "−"]
         if not level:
             rivals = others[0] if len(others) == 1 else f"all {len(others)} others"
-            return f"{leader} wins on {problem}: it beats {rivals} (rank-sum test, p ≤ {max(t.p for t in tests.values()):.2g})."
+            return (
+                f"{leader} wins on {problem}: it beats {rivals} (rank-sum test, "
+                f"p ≤ {max(t.p for t in tests.values()):.2g})."
+            )
         rivals = level[0] if len(level) == 1 else f"{len(level)} others"
         p = min(tests[label].p for label in level)
-        return f"{leader} has the best median on {problem}, but there is no difference from {rivals} that the runs can show (rank-sum test, p ≥ {p:.2g})."
+        return (
+            f"{leader} has the best median on {problem}, but there is no difference from {rivals} that the runs can "
+            f"show (rank-sum test, p ≥ {p:.2g})."
+        )
 
     def _verdict_over_problems(self, ranking: Ranking) -> str:
         best = float(ranking.mean_ranks.min())
-        leader = self.labels[int(ranking.mean_ranks.argmin())]
+        leader = self.ranked_labels[int(ranking.mean_ranks.argmin())]
         opening = f"{leader} ranks first over {ranking.problems} problems (mean rank {best:.3g})"
-        test = f"{'Friedman' if len(self.labels) > 2 else 'sign'} test, p = {ranking.p:.2g}"
+        test = f"{'Friedman' if len(self.ranked_labels) > 2 else 'sign'} test, p = {ranking.p:.2g}"
         level = int(np.sum(ranking.mean_ranks - best < ranking.critical_difference)) - 1
         if ranking.p >= statistics.ALPHA:
             return f"{opening}, but so few problems show no difference in rank that could not be chance ({test})."
@@ -120,12 +141,14 @@ class Comparison:
             for k, row in enumerate(rows):
                 row.append("control" if row[0] == control else "/".join(str(tallies[k, mark]) for mark in "+−="))
             sheet.notes.append(
-                f"+, − and =: better than, worse than or no different from {control} (rank-sum test, Holm's correction, α = 0.05)."
+                f"+, − and =: better than, worse than or no different from {control} (rank-sum test, "
+                "Holm's correction, α = 0.05)."
             )
         if self.ranking:
             sheet.header.append("mean rank")
-            for row, rank in zip(rows, self.ranking.mean_ranks.tolist(), strict=True):
-                row.append(rank)
+            ranks = dict(zip(self.ranked_labels, self.ranking.mean_ranks.tolist(), strict=True))
+            for row in rows:
+                row.append(ranks.get(row[0]))
         return sheet
 
     def _add_problem(
@@ -162,7 +185,10 @@ class Comparison:
             for problem in self.problems
             for label, test in self.against(control, problem).items()
         ]
-        note = "Two-sided rank-sum tests with Holm's correction on each problem. A is the chance that a run beats one of the control's."
+        note = (
+            "Two-sided rank-sum tests with Holm's correction on each problem. "
+            "A is the chance that a run beats one of the control's."
+        )
         return Sheet(["label", "problem", "control", "p", "effect_size_a", "verdict"], rows, notes=[note])
 
     def improvements_sheet(self) -> Sheet:
@@ -188,7 +214,8 @@ class Comparison:
             name, cases, better, worse = rows[0][:4]
             sheet.bold.add((0, 0))
             sheet.notes.append(
-                f"{name.capitalize()} helps most: better than the plain method in {better} of {counted(cases, 'case')}, worse in {worse}."
+                f"{name.capitalize()} helps most: better than the plain method in {better} of "
+                f"{counted(cases, 'case')}, worse in {worse}."
             )
         else:
             sheet.notes.append(

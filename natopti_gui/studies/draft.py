@@ -24,7 +24,8 @@ class Draft:
     def as_study(self, runs: int) -> Study:
         setup, settings = self.setup, self.setup.changed_settings()
         document = {
-            "title": f"{setup.label} on {problem_title({'problem': setup.problem.name, 'dim': setup.problem.dim, 'case': None})}",
+            "title": f"{setup.label} on "
+            f"{problem_title({'problem': setup.problem.name, 'dim': setup.problem.dim, 'case': None})}",
             "runs": runs,
             **({} if self.seed is None else {"seed": self.seed}),
             **{name: value for name, value in settings.items() if name in RUN_KEYS},

@@ -9,7 +9,7 @@ from natopti_gui.studies.figure import INK, Band, Dots, Figure, Heat, Line, Text
 
 ENDINGS = (".png", ".svg", ".pdf")
 # Labels are the users' text, not TeX; fonts are embedded in the way that journals ask for.
-_STYLE = {"text.parse_math": False, "font.size": 9, "pdf.fonttype": 42, "svg.fonttype": "none", "savefig.dpi": 300}
+_STYLE: Any = {"text.parse_math": False, "font.size": 9, "pdf.fonttype": 42, "svg.fonttype": "none", "savefig.dpi": 300}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

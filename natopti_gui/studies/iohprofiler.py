@@ -35,11 +35,13 @@ def _scenario(results: Results, store: Store, rows: Array, is_bbob: bool) -> tup
             optimum if is_bbob and optimum is not None else 0.0
         )  # as ioh does, BBOB values are distances to the optimum
         curve = [(int(evaluation), value - offset) for evaluation, value in schema.floats(blob).reshape(-1, 2).tolist()]
-        runs.append({
-            "instance": problem.objective.instance,
-            "evals": total,
-            "best": {"evals": curve[-1][0], "y": curve[-1][1], "x": schema.floats(point).tolist()},
-        })  # fmt: skip
+        runs.append(
+            {
+                "instance": problem.objective.instance,
+                "evals": total,
+                "best": {"evals": curve[-1][0], "y": curve[-1][1], "x": schema.floats(point).tolist()},
+            }
+        )
         start = [(1, -math.inf if problem.maximize else math.inf)] * (
             curve[0][0] > 1
         )  # readers find a run by its evaluation 1

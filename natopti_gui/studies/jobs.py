@@ -136,7 +136,8 @@ class Jobs:
         """Forget a job's failed runs, and queue it for them and for whatever else is missing."""
         with self._store.writing():
             self._store.query(
-                f"DELETE FROM runs WHERE id IN (SELECT runs.id {_RUNS_OF_JOBS} WHERE jobs.id = ? AND status = 'failed')",
+                f"DELETE FROM runs WHERE id IN (SELECT runs.id {_RUNS_OF_JOBS} WHERE jobs.id = ? AND "
+                "status = 'failed')",
                 id,
             )
             self.set_state(id, WAITING)

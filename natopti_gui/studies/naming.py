@@ -25,7 +25,7 @@ def _cases(cells: Mapping[int, Cell]) -> dict[int, str]:
     groups = collections.defaultdict(list)
     for id, cell in cells.items():
         groups[cell.setup.problem.name, cell.setup.problem.dim, cell.case].append(id)
-    cases = {}
+    cases: dict[int, str] = {}
     for ids in groups.values():
         versions: dict[int, dict[str, int]] = collections.defaultdict(dict)  # of a problem that was edited
         tables = []

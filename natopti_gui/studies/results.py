@@ -1,4 +1,7 @@
-"""The runs of a results file as columns in memory, to be filtered, grouped and sorted. Points and curves stay on disk."""
+"""The runs of a results file as columns in memory, to be filtered, grouped and sorted.
+
+Points and curves stay on disk.
+"""
 
 import functools
 import operator

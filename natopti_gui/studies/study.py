@@ -178,7 +178,8 @@ def expand(study: Study) -> list[Cell]:
     if count > MAX_CELLS or count * study.runs > MAX_RUNS:
         raise InputError(f"This study has {count:,} cells; the limits are {MAX_CELLS:,} cells and {MAX_RUNS:,} runs.")
     _ = study.seed
-    problems, cells = _problems(study), {}
+    problems = _problems(study)
+    cells: dict[str, Cell] = {}
     for number, entry in enumerate(study.entries("methods"), start=1):
         with about(f"Method {number}"):
             if "published" not in study.document:  # a built-in study stays valid with some of its problems removed

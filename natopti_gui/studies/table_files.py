@@ -18,12 +18,30 @@ ENDINGS = (".csv", ".xlsx", ".tex", ".md")
 _XLSX_ROWS, _XLSX_COLUMNS = 1_048_576, 16_384
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "[": "{[}", "*": "{*}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " ", "…": r"\dots{}"},
-    **{"−": "$-$", "≤": r"$\le$", "≥": r"$\ge$", "→": r"$\to$", "×": r"$\times$"},
-    **{sign: f"$\\{name}$" for sign, name in zip("αβγεκλμπρσχω", (
-        "alpha", "beta", "gamma", "varepsilon", "kappa", "lambda", "mu", "pi", "rho", "sigma", "chi", "omega"), strict=True)},
-}  # fmt: skip
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "[": "{[}",
+    "*": "{*}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "\n": " ",
+    "…": r"\dots{}",
+    "−": "$-$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "→": r"$\to$",
+    "×": r"$\times$",
+    **{
+        sign: f"$\\{name}$"
+        for sign, name in zip(
+            "αβγεκλμπρσχω",
+            ("alpha", "beta", "gamma", "varepsilon", "kappa", "lambda", "mu", "pi", "rho", "sigma", "chi", "omega"),
+            strict=True,
+        )
+    },
+}
 
 
 def _with_mark_columns(sheet: Sheet) -> Iterator[list[tuple[Any, bool]]]:
@@ -135,6 +153,6 @@ def write_sheet(sheet: Sheet, path: Path, decimal_comma: bool = False) -> None:
             "w", encoding="utf-8-sig" if decimal_comma and ending == ".csv" else "utf-8", newline=""
         ) as file:
             if ending == ".csv":
-                _write_delimited(sheet, file, *(";," if decimal_comma else ",."), "\r\n")
+                _write_delimited(sheet, file, ";" if decimal_comma else ",", "," if decimal_comma else ".", "\r\n")
             else:
                 (_write_latex if ending == ".tex" else _write_markdown)(sheet, file)

@@ -158,10 +158,14 @@ class Tuning:
 
     def _scores(self, candidates: Sequence[Mapping[str, Any]], seeds: range) -> Array:
         tables = self._values([self._setups(candidate) for candidate in candidates], seeds)
-        return np.array([
-            np.mean([_score(*each) for each in zip(self._defaults, table, self._reference, strict=True)]) if len(table) else 1e9
-            for table in tables
-        ])  # fmt: skip
+        return np.array(
+            [
+                np.mean([_score(*each) for each in zip(self._defaults, table, self._reference, strict=True)])
+                if len(table)
+                else 1e9
+                for table in tables
+            ]
+        )
 
     def _verdict(self, job: Job) -> dict[str, Any]:
         statement = "SELECT status, best FROM runs WHERE cell = ? AND seed BETWEEN ? AND ?"

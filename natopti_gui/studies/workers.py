@@ -89,7 +89,7 @@ class LocalWorkers:
         self._tasks: dict[Helper, list[Task]] = {}
 
     def _ready(self) -> list[Helper]:
-        """A second task waits behind a short one, so that the worker is never idle; behind a long one it could starve."""
+        """A second task waits behind a short one, to keep the worker busy; never behind a long one."""
         return [helper for helper, tasks in self._tasks.items() if not tasks or (len(tasks) == 1 and tasks[0].is_short)]
 
     def has_room(self) -> bool:

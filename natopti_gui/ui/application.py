@@ -37,7 +37,6 @@ def create_window(file: Path | None) -> "tuple[QApplication, MainWindow]":
     application.setApplicationName("NatOpti")
     application.setDesktopFileName("natopti")
     application.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
-    application.setStyle("Fusion")
     theme.apply_theme(str(dialogs.preferences().value("theme", "system")))
     sys.setswitchinterval(_SWITCH_SECONDS)
     window = MainWindow()

@@ -90,11 +90,9 @@ class Documents(QObject):
             self._window.show_problem_tab()
 
         def refused(error: InputError) -> None:
-            if (
-                dialogs.ask(self._window, str(error), "Edit the problem")
-                if path.is_file()
-                else dialogs.complain(self._window, error)
-            ):
+            if not path.is_file():
+                dialogs.complain(self._window, error)
+            elif dialogs.ask(self._window, str(error), "Edit the problem"):
                 self.edit_problem(path)
 
         self._background.submit(lambda: read_problem(path), show, refused)

@@ -67,7 +67,10 @@ class ErrorReporter(QObject):
             if isinstance(error, InputError):
                 dialogs.complain(self._window, error)
             else:
-                text = f"Something went wrong that should not have: {error}\n\nYour finished runs are safe. The details are in {log_path()}."
+                text = (
+                    f"Something went wrong that should not have: {error}\n\nYour finished runs are safe. "
+                    f"The details are in {log_path()}."
+                )
                 dialogs.complain(self._window, text, details)
             self._is_showing = False
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import QMainWindow, QSpinBox, QSplitter, QTabWidget, QWid
 from natopti_gui.core.errors import InputError
 from natopti_gui.core.outcome import Outcome
 from natopti_gui.core.problems.problem_file import read_problem
+from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.setup import Setup
 from natopti_gui.studies.jobs import Job
 from natopti_gui.studies.study import RUNS
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
     from natopti_gui.ui.results.results_view import ResultsView
 
 RUN, RESULTS, LABORATORY = range(3)
+_SIZE = QSize(1360, 820)
 
 
 class MainWindow(QMainWindow):
@@ -52,9 +55,8 @@ class MainWindow(QMainWindow):
             QueueController(self, self.workspace, self.trust),
         )
         self.queue_panel, self.documents = QueuePanel(self.workspace, self.queue), Documents(self)
-        self.runs = QSpinBox(
-            minimum=1, maximum=int(RUNS.high), value=RUNS.default, suffix=" runs", accessibleName="Runs"
-        )
+        self.runs = QSpinBox(minimum=1, maximum=int(RUNS.high), value=RUNS.default, suffix=" runs")
+        self.runs.setAccessibleName("Runs")
         self.runs.setToolTip(tip(RUNS.help))
         self.runs.setMaximumWidth(self.fontMetrics().horizontalAdvance("100000 runs") + 24)
         self._results: ResultsView | None = None
@@ -65,6 +67,7 @@ class MainWindow(QMainWindow):
         self._lay_out()
         self.menus = Menus(self)
         self._show_problem_soon = QTimer(self, singleShot=True, interval=60)
+        self._warm_soon = QTimer(self, singleShot=True, interval=400)
         self._connect()
         self._restore()
         self._follow_setup()
@@ -72,7 +75,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
 
     def _lay_out(self) -> None:
-        self.tabs = QTabWidget()
+        self.tabs = QTabWidget(documentMode=True)
         self.tabs.addTab(self.run_view, "Run")
         for title in ("Results", "Laboratory"):
             self.tabs.addTab(holding(column()), title)
@@ -100,6 +103,7 @@ class MainWindow(QMainWindow):
         self.noticed.connect(self.say)
         self.setup.changed.connect(self._follow_setup)
         self._show_problem_soon.timeout.connect(self._show_problem)
+        self._warm_soon.timeout.connect(self._warm)
         self.setup.problems.edit_asked.connect(self.documents.edit_problem)
         self.controller.start_asked.connect(self._start)
         self.controller.finished.connect(self._keep)
@@ -158,6 +162,7 @@ class MainWindow(QMainWindow):
         draft, problem, file = self.setup.draft, self.setup.problem, self.setup.problems.file
         self.controller.allow_start(draft is not None)
         self.menus.allow_setup_actions(draft is not None, bool(self.setup.parameters.fields))
+        self._warm_soon.start()
         is_measured = bool(problem and problem.objective.kind == "data")
         if is_measured and file and problem:
             self.laboratory.show_problem(file, problem)
@@ -173,6 +178,13 @@ class MainWindow(QMainWindow):
         elif self.setup.problem:
             self.run_view.show_problem(self.setup.problem)
 
+    def _warm(self) -> None:
+        """Compile the chosen method while the user is still choosing."""
+        if not self.controller.is_active:
+            self.background.submit(
+                functools.partial(self.controller.warmer.begin, self.setup.methods.value), topic="warm"
+            )
+
     def show_problem_tab(self) -> None:
         self.tabs.setCurrentIndex(LABORATORY if self.tabs.isTabVisible(LABORATORY) else RUN)
 
@@ -180,18 +192,16 @@ class MainWindow(QMainWindow):
         """A problem's files are read again first: they may have been edited elsewhere."""
         file = self.setup.problems.file
 
-        def start() -> None:
+        def start(spec: ProblemSpec | None) -> None:
+            if file and spec:
+                self.setup.problems.show_file(file, spec)
             if draft := self.setup.draft:
                 self._watch(draft.setup, draft.seed, is_paused)
 
         if file:
-            self.background.submit(
-                lambda: read_problem(file),
-                lambda spec: (self.setup.problems.show_file(file, spec), start()),
-                topic="start",
-            )
+            self.background.submit(lambda: read_problem(file), start, topic="start")
         else:
-            start()
+            start(None)
 
     def _watch(self, setup: Setup, seed: int | None, is_paused: bool = False) -> None:
         if not self.controller.is_active and self.trust.obtain(self, [setup.problem]):
@@ -257,7 +267,9 @@ class MainWindow(QMainWindow):
 
     def _restore(self) -> None:
         stored = dialogs.preferences()
-        self.resize(QSize(1360, 820).boundedTo(self.screen().availableSize()))
+        self.resize(_SIZE.boundedTo(self.screen().availableSize()))
+        if self.size() != _SIZE and not stored.contains("geometry"):
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         for name, restore in (
             ("geometry", self.restoreGeometry),
             ("rows", self._rows.restoreState),
@@ -297,12 +309,13 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         """Nothing needs asking: every finished run is in a file, and the queue comes back."""
         self._remember()
-        self._show_problem_soon.stop()
+        for timer in (self._show_problem_soon, self._warm_soon):
+            timer.stop()
         self.hide()
         for worker in (
+            self.background,
             self.controller,
             self.queue,
-            self.background,
             self._results and self._results.background,
             self.workspace,
         ):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QActionGroup, QDesktopServices, QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
+from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QWidget
 
 from natopti_gui import __version__
 from natopti_gui.core.folders import data_folder
@@ -116,9 +116,7 @@ class Menus:
             )
         menu.addSeparator()
         for title, panel, keys in (("&Setup panel", window.setup_area, "F9"), ("&Queue", window.queue_panel, "F10")):
-            menu.addAction(
-                switch := action(window, title, lambda panel=panel: panel.setHidden(not panel.isHidden()), keys=keys)
-            )  # type: ignore[misc]
+            menu.addAction(switch := action(window, title, functools.partial(_toggle, panel), keys=keys))
             switch.setCheckable(True)
             switch.setChecked(True)
         menu.addSeparator()
@@ -166,6 +164,10 @@ class Menus:
                 widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.batch.setIconText("Batch…")
         self.tune.setIconText("Tune…")
+
+
+def _toggle(panel: QWidget) -> None:
+    panel.setHidden(not panel.isHidden())
 
 
 def _choose_theme(name: str) -> None:

@@ -22,7 +22,8 @@ class TrustDialog(QDialog):
         self.code.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         kind = "starts the program" if problem.objective.kind == "command" else "runs the Python code"
         warning = Text(
-            f"The problem “{problem.name}” {kind} below. It can do anything that you can: agree only if you trust its source."
+            f"The problem “{problem.name}” {kind} below. It can do anything that you can: "
+            "agree only if you trust its source."
         )
         self.agree, refuse = button("Run it", self.accept), button("Do not run", self.reject)
         refuse.setDefault(True)

@@ -116,7 +116,10 @@ class Workspace(QObject):
         self.changed.emit()
 
     def change(self, work: Callable[[Store], Any], then: Callable[[Any], Any] = lambda _: None) -> None:
-        """Do something to the file on another thread. `then` gets the answer once the jobs and runs have been read again."""
+        """Do something to the file on another thread.
+
+        `then` gets the answer once the jobs and runs have been read again.
+        """
         path, known, create = self.path, self.results, self.is_untitled
 
         def act() -> tuple[Any, tuple[list[Job], Results]]:

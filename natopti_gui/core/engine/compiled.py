@@ -31,7 +31,7 @@ class Kernels:
     prepare: Callable[..., int] = loop.prepare
     finish: Callable[..., None] = loop.finish
     describe: Callable[[Any, Population, Search, Scene], None] | None = None
-    round_size: Callable[[Settings], int] = lambda settings: settings["population"]  # noqa: E731
+    round_size: Callable[[Settings], int] = lambda settings: settings["population"]
     has_velocity: bool = False
     keeps_identity: bool = True
 

@@ -12,25 +12,58 @@ NO_LIMIT = 2**62
 SEED = Parameter(
     "seed", "whole", None, "The same seed repeats a run exactly.", 0, 2**63 - 1, blank="a new one each time"
 )
-# fmt: off
 RUN_SETTINGS = (
     Parameter("budget", "whole", 10_000, "The most evaluations of the objective.", 1, 10**15, label="Evaluations"),
     Parameter("target", "number", None, "Stop at a value this good; reaching it counts as success."),
-    Parameter("time_limit", "number", None, "Stop after this many seconds. Such a run cannot be repeated exactly.",
-              0.001, 1e9, label="Time limit (s)", advanced=True),
+    Parameter(
+        "time_limit",
+        "number",
+        None,
+        "Stop after this many seconds. Such a run cannot be repeated exactly.",
+        0.001,
+        1e9,
+        label="Time limit (s)",
+        advanced=True,
+    ),
     Parameter("iterations", "whole", None, "Stop after this many iterations.", 1, 10**15, advanced=True),
-    Parameter("collapse", "number", 1e-13, "Stop when the population lies within this share of every range; 0 never does.",
-              0, 1, label="Collapsed at", advanced=True),
-    Parameter("polish", "switch", False, "Keep a tenth of the budget to refine the best point with SciPy's local methods.",
-              label="Local polish", advanced=True),
+    Parameter(
+        "collapse",
+        "number",
+        1e-13,
+        "Stop when the population lies within this share of every range; 0 never does.",
+        0,
+        1,
+        label="Collapsed at",
+        advanced=True,
+    ),
+    Parameter(
+        "polish",
+        "switch",
+        False,
+        "Keep a tenth of the budget to refine the best point with SciPy's local methods.",
+        label="Local polish",
+        advanced=True,
+    ),
     Parameter("start_box", "box", None, "Where the first population is drawn.", blank="the bounds", advanced=True),
-    Parameter("tolerance", "number", 1e-8, "Without a target, success is a value this close to the known optimum.",
-              0, label="Success within", advanced=True),
-    Parameter("success_radius", "number", None, "A best point this close to the optimum's position is a success too.",
-              0, advanced=True),
+    Parameter(
+        "tolerance",
+        "number",
+        1e-8,
+        "Without a target, success is a value this close to the known optimum.",
+        0,
+        label="Success within",
+        advanced=True,
+    ),
+    Parameter(
+        "success_radius",
+        "number",
+        None,
+        "A best point this close to the optimum's position is a success too.",
+        0,
+        advanced=True,
+    ),
     Parameter("stop_on_success", "switch", False, "Stop at the first success.", advanced=True),
 )
-# fmt: on
 
 
 def start_box(settings: Settings, space: Space) -> tuple[Array, Array]:

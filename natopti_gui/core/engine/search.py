@@ -25,7 +25,7 @@ from natopti_gui.core.rng import new_stream
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)
 
 
-class Ended(Exception):  # noqa: N818
+class Ended(Exception):
     """Unwinds a method when its run, or its portion of the run, is over."""
 
 

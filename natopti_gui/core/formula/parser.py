@@ -165,11 +165,13 @@ class _Parser:
             return Number(float(token.text))
         if token.kind == "name":
             return self._named(token)
-        if token.kind == "sign" and token.text in "([":
-            node = self._comparison()
-            self._close(token)
-            return node
-        self._fail("A value is missing here" if token.kind != "text" else 'Use text as in support == "silica"', token)
+        if token.kind == "text":
+            self._fail('Use text as in support == "silica"', token)
+        if token.text not in ("(", "["):
+            self._fail("A value is missing here", token)
+        node = self._comparison()
+        self._close(token)
+        return node
 
     def _named(self, token: Token) -> Node:
         function, meaning = function_named(token.text), self._scope.meaning(token.text)

@@ -50,7 +50,7 @@ class Scope:
         numbered = _NUMBERED.fullmatch(name)
         if numbered and 1 <= int(numbered[1]) <= len(self.variables):
             return Slot(int(numbered[1]) - 1)
-        return {"pi": Number(math.pi), "x": Element(0), "xi": Element(0), "x_i": Element(0)}.get(name.lower())
+        return Number(math.pi) if name.lower() == "pi" else Element(0) if name.lower() in ("x", "xi", "x_i") else None
 
     def leaves(self, name: str) -> tuple[int, ...]:
         """The coordinates under a variable or a group."""

@@ -120,7 +120,7 @@ class _Auto:
         self.start_many(search.remaining)
 
     def restart(self) -> None:
-        """Growing CMA-ES populations find a rugged funnel's bottom; many descents find a basin that no funnel leads to."""
+        """Growing CMA-ES populations find a rugged funnel's bottom; many descents find a lone basin."""
         search, usual = self.search, usual_population(self.dim)
         size = usual * float(np.clip(self.budget / (400 * self.dim), 1, 5))
         while True:

@@ -25,7 +25,7 @@ def show(search: Search, cma: Cma, positions: Array) -> None:
 
 
 def descend(search: Search, cma: Cma, rival: float = math.inf, patience: float = math.inf) -> None:
-    """Run one CMA-ES until it has converged, has settled far above `rival`, or has not beaten it in `patience` generations."""
+    """Until it converges, settles far above `rival`, or has not beaten that in `patience` generations."""
     while not cma.has_converged() and not cma.cannot_reach(rival):
         if cma.generation >= patience and search.best_key >= rival - 1e-13 * abs(rival):
             return
@@ -71,11 +71,25 @@ METHOD = Method(
     "Hansen and Ostermeier 2001; IPOP by Auger and Hansen 2005; BIPOP by Hansen 2009",
     (
         population(usual_population, 2, "The first number of samples in a generation, λ."),
-        Parameter("restarts", "choice", "ipop", "After converging: double the population, alternate large and small, or end.",
-                  words=("ipop", "bipop", "none")),
+        Parameter(
+            "restarts",
+            "choice",
+            "ipop",
+            "After converging: double the population, alternate large and small, or end.",
+            words=("ipop", "bipop", "none"),
+        ),
         es.first_sigma(0.2),
-        Parameter("parents", "whole", None, "The number of samples that move the mean; 1 gives the (1, λ) strategy.", 1,
-                  100_000, label="Parents μ", blank="half", advanced=True),
+        Parameter(
+            "parents",
+            "whole",
+            None,
+            "The number of samples that move the mean; 1 gives the (1, λ) strategy.",
+            1,
+            100_000,
+            label="Parents μ",
+            blank="half",
+            advanced=True,
+        ),
         Parameter("active", "switch", True, "Also shrink the distribution along the worst samples.", advanced=True),
     ),
     _search,
@@ -84,4 +98,4 @@ METHOD = Method(
     check=lambda settings: require_population(settings, settings.get("parents", 0) + 1, "this many parents"),
     can_collapse=False,
     most_variables=MOST_VARIABLES,
-)  # fmt: skip
+)

@@ -22,7 +22,7 @@ def usual_population(dim: int) -> int:
 
 def fold(samples: Array) -> Array:
     """Map all of space onto the unit box: mirrored at the faces, and smoothly, so that an optimum there is a bowl."""
-    if _MARGIN <= samples.min() and samples.max() <= 1 - _MARGIN:
+    if samples.min() >= _MARGIN and samples.max() <= 1 - _MARGIN:
         return samples
     span = 1 + 2 * _MARGIN
     depth = span - np.abs(np.mod(samples + _MARGIN, 2 * span) - span)

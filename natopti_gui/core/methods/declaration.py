@@ -34,7 +34,7 @@ class Method:
     departures: str = ""
     unfit: Mapping[str, str] = field(default_factory=dict)  # improvements that do not fit, and why
     built_in: tuple[str, ...] = ()  # those of them that it has by nature
-    check: Callable[[Settings], None] = lambda settings: None  # noqa: E731
+    check: Callable[[Settings], None] = lambda settings: None
     can_collapse: bool = True
     most_variables: int | None = None
 

@@ -145,9 +145,16 @@ def _check(settings: Settings) -> None:
 
 
 _KERNELS = Kernels(
-    "es_dn", _start, _ask, _tell, _prepare, _finish, _describe,
-    round_size=lambda settings: settings["niches"] * settings["offspring"], keeps_identity=False,
-)  # fmt: skip
+    "es_dn",
+    _start,
+    _ask,
+    _tell,
+    _prepare,
+    _finish,
+    _describe,
+    round_size=lambda settings: settings["niches"] * settings["offspring"],
+    keeps_identity=False,
+)
 METHOD = Method(
     "es-dn",
     "ES-DN",
@@ -159,8 +166,12 @@ METHOD = Method(
         population(40, 2, "The number of parents, shared equally among the niches."),
         niching.peak_count(8),
         niching.niche_radius(None),
-        Parameter("offspring", "whole", 10, "The offspring of each niche.", 1, 10_000, label="Offspring λ", tune=(4, 30)),
-        Parameter("renewed", "whole", 3, "How many of a niche's offspring stay.", 1, 10_000, label="Kept η", advanced=True),
+        Parameter(
+            "offspring", "whole", 10, "The offspring of each niche.", 1, 10_000, label="Offspring λ", tune=(4, 30)
+        ),
+        Parameter(
+            "renewed", "whole", 3, "How many of a niche's offspring stay.", 1, 10_000, label="Kept η", advanced=True
+        ),
         es.first_sigma(0.1),
         boundary("reflect"),
     ),
@@ -171,4 +182,4 @@ METHOD = Method(
     unfit=GENERATIONAL,
     check=_check,
     can_collapse=False,
-)  # fmt: skip
+)

@@ -118,10 +118,19 @@ def _finish(state: _State, pop: Population, run: Ledger) -> None:
         put(pop.x, pop.key, state.order[state.elite + i], pop.memory[i], pop.memory_key[i])
 
 
-ELITE = Parameter("elite", "number", 0.1, "The share of the best that pass unchanged to the next generation.", 0, 1,
-                  tune=(0, 0.4))  # fmt: skip
-CROSSOVER_FRACTION = Parameter("crossover_fraction", "number", 0.6, "The share of offspring made by crossover, not mutation.",
-                               0, 1, label="Crossed share", tune=(0.1, 0.95))  # fmt: skip
+ELITE = Parameter(
+    "elite", "number", 0.1, "The share of the best that pass unchanged to the next generation.", 0, 1, tune=(0, 0.4)
+)
+CROSSOVER_FRACTION = Parameter(
+    "crossover_fraction",
+    "number",
+    0.6,
+    "The share of offspring made by crossover, not mutation.",
+    0,
+    1,
+    label="Crossed share",
+    tune=(0.1, 0.95),
+)
 METHOD = Method(
     "ga",
     "GA",
@@ -131,17 +140,54 @@ METHOD = Method(
     "Holland 1975, as in Štefan 2011",
     (
         population(50),
-        Parameter("selection", "choice", "tournament", "A tournament, or a roulette on shifted values or on ranks.",
-                  words=_SELECTIONS),
-        Parameter("tournament_size", "whole", 3, "The number of rivals in a tournament.", 1, 1000, advanced=True,
-                  needs=needs("selection", "tournament"), tune=(2, 8)),
+        Parameter(
+            "selection",
+            "choice",
+            "tournament",
+            "A tournament, or a roulette on shifted values or on ranks.",
+            words=_SELECTIONS,
+        ),
+        Parameter(
+            "tournament_size",
+            "whole",
+            3,
+            "The number of rivals in a tournament.",
+            1,
+            1000,
+            advanced=True,
+            needs=needs("selection", "tournament"),
+            tune=(2, 8),
+        ),
         Parameter("crossover", "choice", "scattered", "How two parents are joined.", words=_CROSSOVERS),
         CROSSOVER_FRACTION,
-        Parameter("mutation", "choice", "gaussian", "Add Gaussian noise, or redraw the coordinate.", words=("gaussian", "redraw")),
-        Parameter("mutation_rate", "number", lambda dim: round(0.5 / dim, 5), "The chance that a further coordinate mutates.",
-                  0, 1, advanced=True, tune=(0, 0.5)),
-        Parameter("mutation_scale", "number", 0.15, "The noise's first size, as a share of the range; it shrinks to 0.", 0, 10,
-                  advanced=True, needs=needs("mutation", "gaussian"), tune=(0.005, 0.5)),
+        Parameter(
+            "mutation",
+            "choice",
+            "gaussian",
+            "Add Gaussian noise, or redraw the coordinate.",
+            words=("gaussian", "redraw"),
+        ),
+        Parameter(
+            "mutation_rate",
+            "number",
+            lambda dim: round(0.5 / dim, 5),
+            "The chance that a further coordinate mutates.",
+            0,
+            1,
+            advanced=True,
+            tune=(0, 0.5),
+        ),
+        Parameter(
+            "mutation_scale",
+            "number",
+            0.15,
+            "The noise's first size, as a share of the range; it shrinks to 0.",
+            0,
+            10,
+            advanced=True,
+            needs=needs("mutation", "gaussian"),
+            tune=(0.005, 0.5),
+        ),
         ELITE,
         boundary("reflect"),
     ),
@@ -149,4 +195,4 @@ METHOD = Method(
     departures="A mutant always changes at least one coordinate.",
     unfit=GENERATIONAL,
     can_collapse=False,
-)  # fmt: skip
+)

@@ -107,10 +107,17 @@ DEPSO = Method(
     "Odd iterations move the swarm; even ones try to improve the personal bests by differential evolution.",
     "Zhang and Xie 2003, as in Pátek 2009",
     _PARAMETERS,
-    Kernels("depso", _start, _ask_in_turns, _tell_in_turns, _prepare_in_turns, describe=swarm.describe_inertia,
-            has_velocity=True),
+    Kernels(
+        "depso",
+        _start,
+        _ask_in_turns,
+        _tell_in_turns,
+        _prepare_in_turns,
+        describe=swarm.describe_inertia,
+        has_velocity=True,
+    ),
     departures="The thesis does not say what DE works on; here it is rand/1/bin on the personal bests.",
-)  # fmt: skip
+)
 DE_PSO = Method(
     "de-pso",
     "DE-PSO",
@@ -119,7 +126,14 @@ DE_PSO = Method(
     "Each particle first tries a DE trial, and makes a swarm move only if that is no better.",
     "Pant, Thangaraj and Abraham 2008",
     _PARAMETERS,
-    Kernels("de_pso", _start, _ask_fallback, _tell_fallback, _prepare_fallback, describe=swarm.describe_inertia,
-            has_velocity=True),
+    Kernels(
+        "de_pso",
+        _start,
+        _ask_fallback,
+        _tell_fallback,
+        _prepare_fallback,
+        describe=swarm.describe_inertia,
+        has_velocity=True,
+    ),
     departures="All DE trials of an iteration come before its swarm moves, so that each half can be evaluated at once.",
-)  # fmt: skip
+)

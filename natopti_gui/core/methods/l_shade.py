@@ -120,10 +120,18 @@ METHOD = Method(
         population(lambda dim: 18 * dim, _LAST_SIZE, "The first number of individuals; it falls to 4."),
         Parameter("memory", "whole", 6, "How many successful settings are remembered.", 1, 1000, tune=(2, 12)),
         Parameter("archive", "number", 2.6, "The archive's size, as a multiple of the population.", 0, 5, tune=(0, 3)),
-        Parameter("p", "number", 0.11, "The share of the best from which a leader is drawn.", 0, 1, label="Leaders p",
-                  tune=(0.05, 0.5)),
+        Parameter(
+            "p",
+            "number",
+            0.11,
+            "The share of the best from which a leader is drawn.",
+            0,
+            1,
+            label="Leaders p",
+            tune=(0.05, 0.5),
+        ),
     ),
     KERNELS,
     unfit={"perturbation": "L-SHADE has it built in, as its crossover."},
     built_in=("perturbation",),
-)  # fmt: skip
+)

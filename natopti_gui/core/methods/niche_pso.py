@@ -136,12 +136,35 @@ METHOD = Method(
     "Brits, Engelbrecht and van den Bergh 2002",
     (
         population(80),
-        Parameter("patience", "whole", 3, "Iterations without progress after which a particle founds a niche.", 1, 1000,
-                  tune=(1, 20)),
-        Parameter("least_radius", "number", 0.03, "The least radius of a niche, with every range scaled to 1.", 0, 1000,
-                  label="Least radius μ", tune=(0.001, 0.2)),
-        Parameter("most_radius", "number", lambda dim: round(0.05 * dim**0.8, 2), "The greatest radius of a niche.", 0, 1000,
-                  label="Greatest radius", tune=(0.02, 1)),
+        Parameter(
+            "patience",
+            "whole",
+            3,
+            "Iterations without progress after which a particle founds a niche.",
+            1,
+            1000,
+            tune=(1, 20),
+        ),
+        Parameter(
+            "least_radius",
+            "number",
+            0.03,
+            "The least radius of a niche, with every range scaled to 1.",
+            0,
+            1000,
+            label="Least radius μ",
+            tune=(0.001, 0.2),
+        ),
+        Parameter(
+            "most_radius",
+            "number",
+            lambda dim: round(0.05 * dim**0.8, 2),
+            "The greatest radius of a niche.",
+            0,
+            1000,
+            label="Greatest radius",
+            tune=(0.02, 1),
+        ),
         swarm.inertia(0.7298),
         *swarm.pulls(1.4962),
         swarm.vmax(0.2),
@@ -151,4 +174,4 @@ METHOD = Method(
     _KERNELS,
     departures="Distances are between personal bests, and a niche's best member counts as its founder. "
     "The radius has an upper limit, without which one niche swallows all the others.",
-)  # fmt: skip
+)

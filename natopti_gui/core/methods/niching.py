@@ -53,7 +53,7 @@ def scaled_distance(first: Array, second: Array, scale: Array) -> float:
 def find_peaks(
     points: Array, keys: Array, scale: Array, radius: float, order: Array, peaks: Array, niche: Array
 ) -> int:
-    """Best first, a point joins the first peak within `radius`, or becomes one while `peaks` has room; else its niche is −1."""
+    """Best first, a point joins a peak within `radius`, or becomes one while there is room, or gets the niche −1."""
     rank(keys, order)
     count = 0
     for i in order:
@@ -85,6 +85,7 @@ def search_for_optima(search: Search, work: Callable[[], None], candidates: Call
             work()
         _confirm(search, *candidates())
     finally:
+        search.fresh = None  # the probes are no part of the method's behaviour
         if not search.optima and search.best_key <= LARGEST_PLAIN_KEY:
             search.optima.append((search.best, search.best_key))
     search.end_as_portion_did()

@@ -115,8 +115,15 @@ def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> N
 
 
 _KERNELS = Kernels("okulewicz", _start, _ask, _tell, _prepare, describe=_describe, has_velocity=True)
-_SHARE = Parameter("share", "number", 0.2, "The share of the swarm whose social pull and repulsion are exchanged.", 0, 1,
-                   tune=(0.02, 0.6))  # fmt: skip
+_SHARE = Parameter(
+    "share",
+    "number",
+    0.2,
+    "The share of the swarm whose social pull and repulsion are exchanged.",
+    0,
+    1,
+    tune=(0.02, 0.6),
+)
 
 
 def _method(
@@ -130,11 +137,18 @@ def _method(
         *([] if id == "rpso" else [social]),
         Parameter("repulsion", "number", repulsion, "The push away from a random particle.", 0, 10, tune=(0, 1.5)),
         *own,
-        Parameter("noise", "number", 0.0, "The standard deviation of a Gaussian kick, in the variables' own units.", 0, 1e100,
-                  advanced=True),
+        Parameter(
+            "noise",
+            "number",
+            0.0,
+            "The standard deviation of a Gaussian kick, in the variables' own units.",
+            0,
+            1e100,
+            advanced=True,
+        ),
         swarm.vmax(0.5),
         boundary("reflect"),
-    )  # fmt: skip
+    )
     departures = f"The source gives no coefficients; the defaults are ours. {departures}".strip()
     return Method(
         id, label, name, "Swarms with repulsion", summary, "Okulewicz", parameters, _KERNELS, departures=departures
@@ -145,19 +159,45 @@ RPSO = _method(
     "rpso", "RPSO", "Repulsive PSO", "Particles follow only their own best and are pushed away from one another.", 0.1
 )
 MPSO = _method(
-    "mpso", "MPSO", "Mixed PSO", "Every particle is both pulled to the swarm's best and pushed from another.", 0.3,
+    "mpso",
+    "MPSO",
+    "Mixed PSO",
+    "Every particle is both pulled to the swarm's best and pushed from another.",
+    0.3,
     departures="The source only names this method.",
-)  # fmt: skip
+)
 INVENTORS = _method(
-    "inventors", "InA", "Inventors", "An ordinary swarm in which some particles flee the others instead of following.",
-    0.1, _SHARE,
-)  # fmt: skip
+    "inventors",
+    "InA",
+    "Inventors",
+    "An ordinary swarm in which some particles flee the others instead of following.",
+    0.1,
+    _SHARE,
+)
 EXPLORERS = _method(
-    "explorers", "ExA", "Explorers", "Inventors that get bored, seek the maximum for a while, and then turn back.",
-    0.1, _SHARE,
-    Parameter("window", "whole", 5, "The iterations over which an explorer judges its progress.", 1, _LONGEST_WINDOW,
-              tune=(2, 50)),
-    Parameter("precision", "number", 0.01, "It turns round when its own best has changed by less than this.", 0, 1e100,
-              tune=(1e-6, 1)),
+    "explorers",
+    "ExA",
+    "Explorers",
+    "Inventors that get bored, seek the maximum for a while, and then turn back.",
+    0.1,
+    _SHARE,
+    Parameter(
+        "window",
+        "whole",
+        5,
+        "The iterations over which an explorer judges its progress.",
+        1,
+        _LONGEST_WINDOW,
+        tune=(2, 50),
+    ),
+    Parameter(
+        "precision",
+        "number",
+        0.01,
+        "It turns round when its own best has changed by less than this.",
+        0,
+        1e100,
+        tune=(1e-6, 1),
+    ),
     departures=f"A window starts anew at each turn, and doubles up to {_LONGEST_WINDOW} iterations.",
-)  # fmt: skip
+)

@@ -89,22 +89,46 @@ METHOD = Method(
     "Kennedy and Eberhart 1995; inertia by Shi and Eberhart 1998; constriction by Clerc and Kennedy 2002",
     (
         population(30),
-        swarm.inertia("falling", Needs(lambda settings: not settings.get("constriction"), "Constriction takes its place.")),
+        swarm.inertia(
+            "falling", Needs(lambda settings: not settings.get("constriction"), "Constriction takes its place.")
+        ),
         *swarm.pulls(2.05),
-        Parameter("topology", "choice", "global", "Who informs a particle: all, two in a ring, four on a grid, or about three.",
-                  words=TOPOLOGIES, aliases={"von neumann": "von-neumann", "von_neumann": "von-neumann"}),
+        Parameter(
+            "topology",
+            "choice",
+            "global",
+            "Who informs a particle: all, two in a ring, four on a grid, or about three.",
+            words=TOPOLOGIES,
+            aliases={"von neumann": "von-neumann", "von_neumann": "von-neumann"},
+        ),
         Parameter("constriction", "switch", False, "Damp the whole velocity by Clerc's factor χ.", advanced=True),
-        Parameter("kappa", "number", 1.0, "Scales χ; less converges sooner.", 0, 1, label="κ", advanced=True,
-                  needs=needs("constriction"), tune=(0.5, 1)),
+        Parameter(
+            "kappa",
+            "number",
+            1.0,
+            "Scales χ; less converges sooner.",
+            0,
+            1,
+            label="κ",
+            advanced=True,
+            needs=needs("constriction"),
+            tune=(0.5, 1),
+        ),
         swarm.vmax(0.2),
-        Parameter("first_velocity", "number", "random", "Every particle's first velocity along every variable.",
-                  words=("random",), advanced=True),
+        Parameter(
+            "first_velocity",
+            "number",
+            "random",
+            "Every particle's first velocity along every variable.",
+            words=("random",),
+            advanced=True,
+        ),
         boundary("reflect"),
     ),
     Kernels("pso", _start, _ask, land, prepare, describe=describe, has_velocity=True),
     departures="Pátek's c₁ and c₂ are swapped against their names; here the names hold.",
     check=_check,
-)  # fmt: skip
+)
 
 WITH_MUTATION = dataclasses.replace(
     METHOD,
@@ -116,11 +140,27 @@ WITH_MUTATION = dataclasses.replace(
     departures="",
     parameters=(
         *METHOD.parameters[:4],
-        Parameter("mutation", "number", lambda dim: round(min(0.1, 0.3 / dim), 5), "The chance that a coordinate jumps.", 0, 1,
-                  tune=(0.001, 0.3)),
-        Parameter("mutation_fading", "number", 5.0, "The exponent b: more makes jumps shrink sooner.", 0, 50,
-                  label="Fading b", advanced=True, tune=(0.5, 8)),
+        Parameter(
+            "mutation",
+            "number",
+            lambda dim: round(min(0.1, 0.3 / dim), 5),
+            "The chance that a coordinate jumps.",
+            0,
+            1,
+            tune=(0.001, 0.3),
+        ),
+        Parameter(
+            "mutation_fading",
+            "number",
+            5.0,
+            "The exponent b: more makes jumps shrink sooner.",
+            0,
+            50,
+            label="Fading b",
+            advanced=True,
+            tune=(0.5, 8),
+        ),
         *METHOD.parameters[4:],
     ),
     can_collapse=False,
-)  # fmt: skip
+)

@@ -77,14 +77,26 @@ METHOD = Method(
     (
         population(lambda dim: 60 if dim <= 10 else 150, 3),
         Parameter("parents", "whole", 3, "The number of parents of an offspring.", 2, 100, tune=(3, 6)),
-        Parameter("replacement", "switch", False, "Let an individual be drawn as a parent more than once.",
-                  label="Parents may repeat"),
-        Parameter("perturbation_partner", "choice", "random", "Where the coordinates that do not move come from.",
-                  words=_PARTNERS, aliases={"center": "centre", "rand": "random"}, label="Partner",
-                  needs=needs("perturbation")),
+        Parameter(
+            "replacement",
+            "switch",
+            False,
+            "Let an individual be drawn as a parent more than once.",
+            label="Parents may repeat",
+        ),
+        Parameter(
+            "perturbation_partner",
+            "choice",
+            "random",
+            "Where the coordinates that do not move come from.",
+            words=_PARTNERS,
+            aliases={"center": "centre", "rand": "random"},
+            label="Partner",
+            needs=needs("perturbation"),
+        ),
         boundary("redraw"),
     ),
     Kernels("sea", _start, _ask, _tell),
     departures="The thesis misprints the centroid. Its results are only approached when parents may repeat.",
     check=lambda settings: require_population(settings, settings["parents"], f"{settings['parents']} parents"),
-)  # fmt: skip
+)

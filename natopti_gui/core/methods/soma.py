@@ -97,17 +97,34 @@ METHOD = Method(
     "Zelinka 2001, as in Pátek 2009",
     (
         population(20),
-        Parameter("strategy", "choice", "all-to-one", "Who leads: the best, a random one, the better of two, or each in turn.",
-                  words=_STRATEGIES),
-        Parameter("step", "number", 0.51, "The length of a step, as a share of the way to the leader.", 0.001, 10,
-                  tune=(0.1, 1)),
+        Parameter(
+            "strategy",
+            "choice",
+            "all-to-one",
+            "Who leads: the best, a random one, the better of two, or each in turn.",
+            words=_STRATEGIES,
+        ),
+        Parameter(
+            "step",
+            "number",
+            0.51,
+            "The length of a step, as a share of the way to the leader.",
+            0.001,
+            10,
+            tune=(0.1, 1),
+        ),
         Parameter("mass", "number", 2.0, "The length of the journey, in the same measure.", 0.01, 20, tune=(1.1, 3.5)),
-        Parameter("prt", "number", 0.1, "The chance that a coordinate moves at a step.", 0, 1, label="PRT", tune=(0, 1)),
+        Parameter(
+            "prt", "number", 0.1, "The chance that a coordinate moves at a step.", 0, 1, label="PRT", tune=(0, 1)
+        ),
         boundary("redraw"),
     ),
-    Kernels("soma", _start, _ask, _tell, _prepare, round_size=lambda settings: settings["population"] * _stops(settings)),
-    departures="The moving coordinates are drawn anew at each step, and one always moves, so that no evaluation is wasted.",
+    Kernels(
+        "soma", _start, _ask, _tell, _prepare, round_size=lambda settings: settings["population"] * _stops(settings)
+    ),
+    departures="The moving coordinates are drawn anew at each step, and one always moves, "
+    "so that no evaluation is wasted.",
     unfit={"perturbation": "SOMA has it built in, as its PRT."},
     built_in=("perturbation",),
     check=_check,
-)  # fmt: skip
+)

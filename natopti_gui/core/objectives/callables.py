@@ -68,18 +68,21 @@ class InProcess:
             yield row, value
             pulse()
 
+    def _with_text(self, points: Array) -> Array:
+        return np.array([self._spec.shown(point) for point in points], dtype=object)
+
     def of_point(self, point: Array) -> float:
         try:
             if self._by_name:
                 value = self._function(**dict(zip(self._spec.names, self._spec.shown(point), strict=True)))
             else:
-                value = self._function(np.array(self._spec.shown(point), dtype=object) if self._has_text else point)
+                value = self._function(self._with_text(point[None])[0] if self._has_text else point)
         except Exception as error:
             raise ObjectiveError(exception_text(error)) from error
         return value if isinstance(value, float) else _as_number(value)
 
     def of_batch(self, points: Array) -> Array:
-        table = np.array([self._spec.shown(point) for point in points], dtype=object) if self._has_text else points
+        table = self._with_text(points) if self._has_text else points
         argument = (table if self._layout == "rows" and not self._by_name else table.T).copy(order="K")
         try:
             if self._by_name:

@@ -20,11 +20,20 @@ from natopti_gui.core.problems.tables import column_name, read_table
 from natopti_gui.core.problems.variables import Group, Variable
 
 CODE_OPTIONS = (
-    Parameter("timeout", "number", DEFAULT_TIMEOUT, "Seconds after which one evaluation is ended as failed.", 0.01, 1e7,
-              label="Time limit (s)"),
+    Parameter(
+        "timeout",
+        "number",
+        DEFAULT_TIMEOUT,
+        "Seconds after which one evaluation is ended as failed.",
+        0.01,
+        1e7,
+        label="Time limit (s)",
+    ),
     Parameter("parallel", "whole", 1, "How many points are evaluated at once.", 1, 256, label="At once"),
-    Parameter("skip_failures", "switch", False, "Count a failed evaluation as invalid and go on, instead of ending the run."),
-)  # fmt: skip
+    Parameter(
+        "skip_failures", "switch", False, "Count a failed evaluation as invalid and go on, instead of ending the run."
+    ),
+)
 _CODE_KEYS = tuple(option.name for option in CODE_OPTIONS)
 _KEYS = {
     "formula": (),

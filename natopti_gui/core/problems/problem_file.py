@@ -22,9 +22,13 @@ MAX_GROUP_DEPTH = 32
 _KEYS = ("format", "name", "description", "goal", "constraints", "equality_tolerance", "best_known")
 _TABLES = ("objective", "variables", "groups")
 _GOAL = Parameter(
-    "goal", "choice", "minimize", "", words=("minimize", "maximize"),
+    "goal",
+    "choice",
+    "minimize",
+    "",
+    words=("minimize", "maximize"),
     aliases={"minimise": "minimize", "min": "minimize", "maximise": "maximize", "max": "maximize"},
-)  # fmt: skip
+)
 _NUMBER_KEYS = {
     each.name: each
     for each in (

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from natopti_gui.core.fingerprints import fingerprint, with_tuples, without_defaults
 from natopti_gui.core.formula.scope import Scope
+from natopti_gui.core.jit import Array
 from natopti_gui.core.numbers import exact_text
 from natopti_gui.core.problems.variables import Group, Variable
 
@@ -80,12 +81,12 @@ class ProblemSpec:
     def _is_all_floats(self) -> bool:
         return not any(variable.integer or variable.is_named_choice for variable in self.variables)
 
-    def shown(self, point: Sequence[float]) -> list[Shown]:
+    def shown(self, point: Sequence[float] | Array) -> list[Shown]:
         if self._is_all_floats:
             return list(map(float, point))
         return [variable.shown(value) for variable, value in zip(self.variables, point, strict=False)]
 
-    def point_text(self, point: Sequence[float], most: int = 30) -> str:
+    def point_text(self, point: Sequence[float] | Array, most: int = 30) -> str:
         pairs = [
             f"{name} = {exact_text(value)}" for name, value in zip(self.names[:most], self.shown(point), strict=False)
         ]

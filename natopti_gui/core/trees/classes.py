@@ -1,4 +1,4 @@
-"""Groups a tree's combinations into classes with equal constraints, bottom-up and without listing them (Štefan 2011)."""
+"""Groups a tree's combinations into classes with equal constraints, without listing them (Štefan 2011)."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -103,7 +103,7 @@ class _Builder:
         return classes
 
     def of_group(self, group: Group) -> _Classes:
-        """Each count is as likely as its weight; among sets of one size, a set as the product of its members' weights."""
+        """Each count is as likely as its weight; a set of that size, as the product of its members' weights."""
         weights = group.weights or (1.0,) * len(group.members)
         mean = sum(weights) / len(weights)
         by_count: list[_Classes] = [{(self._tree.empty, False): Family(1, 1.0)}] + [{} for _ in range(group.most)]

@@ -40,7 +40,8 @@ def suggest(spec: ProblemSpec, count: int, seed: int, pulse: Callable[[], None] 
     for point in rows[:, :-1]:
         sampler.take(point)
     points, values = averaged(rows)
-    notes = [f"{counted(len(rows), 'experiment')} so far, {int(np.isnan(rows[:, -1]).sum()):,} without a value."]
+    unmeasured = int(np.isnan(rows[:, -1]).sum())
+    notes = [f"{counted(len(rows), 'experiment')} so far{f', {unmeasured:,} without a value' * bool(unmeasured)}."]
     if len(values) < FEWEST_MEASUREMENTS or np.ptp(values) == 0:
         chosen, predicted = _spread_out(spec, _random_points(sampler, 4 * count), rows[:, :-1], count), None
         notes.append("There is too little data for a model yet, so these are spread over the possibilities.")
@@ -114,7 +115,10 @@ def _spread_out(spec: ProblemSpec, candidates: Array, tried: Array, count: int) 
 def _most_promising(
     spec: ProblemSpec, candidates: Array, tried: Array, points: Array, losses: Array, count: int
 ) -> Array:
-    """A good prediction counts, and so does being far from all that was tried. Ranks keep outliers from ruling the model."""
+    """A good prediction counts, and so does being far from all that was tried.
+
+    Ranks keep outliers from ruling the model.
+    """
     from scipy.special import ndtri
     from scipy.stats import rankdata
 

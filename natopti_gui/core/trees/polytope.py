@@ -23,7 +23,7 @@ class Polytope:
         self._tolerance = np.array([each.tolerance for each in tree.linear]) / 2
         self._sizes = np.abs(self._matrix * np.where(self.step > 0, self.step, self.width)).max(axis=1, initial=0.0)
         self._sizes[self._sizes == 0] = 1.0
-        self.is_bound = self._matrix.any(axis=0)  # which amounts take part in a constraint
+        self.is_bound: Array = np.asarray(self._matrix.any(axis=0))  # which amounts take part in a constraint
 
     def _violations(self, points: Array) -> Array:
         excess = points @ self._matrix.T - self._right

@@ -14,7 +14,10 @@ def is_uniform(variable: Variable) -> bool:
 
 
 def _distribution(variable: Variable) -> tuple[Any, tuple[float, ...]]:
-    """By default the mean lies a quarter of the way up the range. It and the deviation are before the cut at the bounds."""
+    """By default the mean lies a quarter of the way up the range.
+
+    It and the deviation are before the cut at the bounds.
+    """
     from scipy import stats
 
     if variable.prior == "uniform":

@@ -137,7 +137,7 @@ class Tree:
         return group.fewest - spare <= len(held) <= group.most and all(inner)
 
     def steps_towards(self, start: Combination, goal: Combination) -> Iterator[Combination]:
-        """The neighbours of `start` that are nearer to `goal`: a choice changed, or a member added, dropped or exchanged."""
+        """Neighbours of `start` nearer to `goal`: a choice changed, or a member added, dropped or exchanged."""
 
         def taking(*names: str) -> Combination:
             codes = list(start)

@@ -44,7 +44,7 @@ class _TwoLevel:
             slots = [slot for combination, count in counts.items() for slot in self._breed(combination, count)]
 
     def _topped_up(self, slots: list[_Slot]) -> list[_Slot]:
-        """Places that breeding could not fill go to untried recipes, so that a small space is used up and the run ends."""
+        """Places that breeding could not fill go to untried recipes, so that a small space gets used up."""
         wanted = self._size // 4 + 1 - sum(new is not None for new, _ in slots)
         fresh = [self._sampler.fresh() for _ in range(max(wanted, sum(not any(slot) for slot in slots)))]
         slots = [*filter(any, slots), *((recipe, None) for recipe in fresh if recipe)]

@@ -4,6 +4,7 @@ import contextlib
 import shlex
 import subprocess
 import sys
+import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -33,8 +34,13 @@ _HELP = {
     "data": "A column for each variable, and one for the measured value. The file need not exist yet.",
 }
 _DATA_FILES = ["Data (*.csv *.tsv *.txt *.dat *.xlsx)"]
-_VECTORIZED = Parameter("vectorized", "choice", "no", "Whether it takes many points at once, as an array's columns or rows.",
-                        words=("no", "columns", "rows"))  # fmt: skip
+_VECTORIZED = Parameter(
+    "vectorized",
+    "choice",
+    "no",
+    "Whether it takes many points at once, as an array's columns or rows.",
+    words=("no", "columns", "rows"),
+)
 
 
 def _words(line: str) -> list[str]:
@@ -106,7 +112,7 @@ class ObjectiveEditor(QWidget):
             "such as a*exp(-b*x)" if self.kind.value == "fit" else "such as (a - 1)^2 + 3*sin(b)"
         )
         if self.kind.value == "data" and not self.file.text():
-            self.file.setText("measurements.csv")
+            self.file.setText(time.strftime("measurements-%Y-%m-%d-%H%M%S.csv"))  # no two problems should share one
             self.target.setEditText("result")
 
     def _browse(self) -> None:

@@ -1,6 +1,7 @@
 """The editor of a problem file, which checks it as it is typed."""
 
 import contextlib
+import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -45,6 +46,7 @@ class ProblemEditor(QDialog):
         self._valid: dict[str, Any] | None = None
         self._data_source: Any = None
         self._columns: list[str] = []
+        self._fit_bound = 100.0  # for new variables: a power of ten well above the data
         self.name = QLineEdit(str(document.get("name") or (path.stem if path else "my problem")))
         self.goal, self.kind = (
             Choice([("minimize", "Minimize"), ("maximize", "Maximize")]),
@@ -61,8 +63,14 @@ class ProblemEditor(QDialog):
         self._show_document(document)
         self._check_soon = QTimer(self, singleShot=True, interval=200)
         self._check_soon.timeout.connect(self._read_data)
-        for source in (self.name.textChanged, self.goal.currentIndexChanged, self.objective.changed, self.variables.changed,
-                       self.tree.changed, self.constraints.textChanged):  # fmt: skip
+        for source in (
+            self.name.textChanged,
+            self.goal.currentIndexChanged,
+            self.objective.changed,
+            self.variables.changed,
+            self.tree.changed,
+            self.constraints.textChanged,
+        ):
             source.connect(self._edited)
         self.variables.renamed.connect(self.tree.rename)
         self.tree.components_added.connect(self._add_components)
@@ -143,6 +151,10 @@ class ProblemEditor(QDialog):
         if found or source is None:
             header = found[0].header if found and found[0] else []
             self._columns = [column_name(each) for each in header]
+            sizes = [
+                abs(cell) for cells in (found[1].rows if found else ()) for cell in cells if isinstance(cell, float)
+            ]
+            self._fit_bound = 10.0 ** math.ceil(math.log10(10 * max([10.0, *(size for size in sizes if size < 1e90)])))
             self.preview.show_data(found[1] if found else None)
             self.objective.offer_columns([each for each in header if each])
         self._check()
@@ -156,11 +168,15 @@ class ProblemEditor(QDialog):
             declared = [*self.variables.names(with_guessed=False), *self._columns, *self.tree.items(groups=True)]
             with contextlib.suppress(InputError):  # the check marks it
                 wanted = undeclared_names(self.objective.formula.toPlainText(), declared)[:200]
-        self.variables.follow(wanted, 100 if self.kind.value == "fit" else 10)
+        self.variables.follow(wanted, self._fit_bound if self.kind.value == "fit" else 10)
         self.tree.show_variables(self.variables.names())
         head = {"name": self.name.text().strip(), **self._others, "goal": self.goal.value}
-        parts = {"constraints": [line.group() for line in self._constraint_lines()], "objective": self.objective.table(),
-                 "variables": self.variables.entries(), "groups": self.tree.groups()}  # fmt: skip
+        parts = {
+            "constraints": [line.group() for line in self._constraint_lines()],
+            "objective": self.objective.table(),
+            "variables": self.variables.entries(),
+            "groups": self.tree.groups(),
+        }
         if not parts["variables"]:
             raise InputError("Add a variable, or components.", "hint")
         return {key: value for key, value in (head | parts).items() if value not in ("", [], {})}

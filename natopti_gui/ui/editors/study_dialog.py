@@ -107,18 +107,33 @@ class StudyDialog(QDialog):
     def _lay_out(self) -> None:
         lists = row()
         for title, widget, extra in (
-            ("Methods", self.methods, button("Duplicate", lambda: self._duplicate(self.methods), "A second line, for other settings.")),
+            (
+                "Methods",
+                self.methods,
+                button("Duplicate", lambda: self._duplicate(self.methods), "A second line, for other settings."),
+            ),
             ("Improvements", self.improvements, self.combines),
-            ("Problems", self.problems, row(
-                button("Duplicate", lambda: self._duplicate(self.problems), "A second line, for other settings."),
-                button("Add file…", self._add_file, "Add one of your own problems."),
-            )),
-        ):  # fmt: skip
+            (
+                "Problems",
+                self.problems,
+                row(
+                    button("Duplicate", lambda: self._duplicate(self.problems), "A second line, for other settings."),
+                    button("Add file…", self._add_file, "Add one of your own problems."),
+                ),
+            ),
+        ):
             lists.addLayout(column(Text(title, bold=True), widget, extra), 4 if widget is self.improvements else 5)
         forms = column(
-            Text("Every run", bold=True), row("Title", self.name), self.shared, Text(""),
-            self._details_title, self._details_place, self._details_note, None, margin=4,
-        )  # fmt: skip
+            Text("Every run", bold=True),
+            row("Title", self.name),
+            self.shared,
+            Text(""),
+            self._details_title,
+            self._details_place,
+            self._details_note,
+            None,
+            margin=4,
+        )
         side = column(scrolling(holding(forms)), Text(SYNTAX, muted=True))
         side.setStretch(0, 1)
         lists.addLayout(side, 8)
@@ -177,11 +192,11 @@ class StudyDialog(QDialog):
                 else ()
             )
             settings = [*own, *_folded([each for each in RUN_SETTINGS if each.name in _PER_PROBLEM])]
-            inherits = {"default": None, "blank": "as for every run"}
+            inherits: dict[str, Any] = {"default": None, "blank": "as for every run"}
             return [
                 dataclasses.replace(each, **inherits) if each.name in ("dim", *_PER_PROBLEM) else each
                 for each in settings
-            ]  # type: ignore[arg-type]
+            ]
         method = METHODS[line.entry["method"]]
         names = {each.name for each in method.parameters}
         extra = [each for each in TREE_PARAMETERS.get(method.id, ()) if each.name not in names]

@@ -1,12 +1,12 @@
 """Arranges a problem's variables into groups from which some members are chosen."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import (
-    QCheckBox,
     QDialog,
     QFormLayout,
     QHeaderView,
@@ -23,7 +23,7 @@ from natopti_gui.core.errors import InputError
 from natopti_gui.core.numbers import exact_text
 from natopti_gui.ui.editors.variables_editor import number_or_text
 from natopti_gui.ui.kit import dialogs
-from natopti_gui.ui.kit.widgets import Text, button, column, message, row, tip
+from natopti_gui.ui.kit.widgets import Text, button, children, column, message, row, ticked, tip
 
 NAME, FEWEST, MOST, WEIGHT, COUNT_WEIGHTS = range(5)
 _IS_GROUP = Qt.ItemDataRole.UserRole
@@ -42,7 +42,7 @@ class ComponentsDialog(QDialog):
         self.group, self.members = QLineEdit(group), QLineEdit(placeholderText="such as pt, pd, ni, co")
         self.fewest, self.most = QLineEdit("1"), QLineEdit("3")
         self.low, self.high, self.step = QLineEdit("0.05"), QLineEdit("1"), QLineEdit("0.05")
-        self.sums = QCheckBox("The chosen amounts sum to 1", checked=True)
+        self.sums = ticked("The chosen amounts sum to 1")
         self._fault, self.ok = message(), button("Add", self._submit)
         self.ok.setDefault(True)
         rows = QFormLayout()
@@ -86,8 +86,13 @@ class TreeEditor(QWidget):
         self.tree = tree = _Tree()
         tree.setAccessibleName("Component tree")
         tree.setHeaderLabels(["Group or variable", "Fewest", "Most", "Weight", "Count weights"])
-        helps = ("Drag variables and groups into a group.", "The fewest members present.", "The most members present.",
-                 "How likely this member is, against the others of its group.", "How likely each number of members is, as 1; 2; 1.")  # fmt: skip
+        helps = (
+            "Drag variables and groups into a group.",
+            "The fewest members present.",
+            "The most members present.",
+            "How likely this member is, against the others of its group.",
+            "How likely each number of members is, as 1; 2; 1.",
+        )
         for place, help in enumerate(helps):
             tree.headerItem().setToolTip(place, tip(help))
         tree.header().setStretchLastSection(False)
@@ -157,8 +162,8 @@ class TreeEditor(QWidget):
 
     def _move(self, items: list[QTreeWidgetItem], target: QTreeWidgetItem) -> None:
         inside: list[QTreeWidgetItem] = [target]
-        while inside[-1].parent():
-            inside.append(inside[-1].parent())
+        while parent := inside[-1].parent():
+            inside.append(parent)
         for item in items:
             if not any(item is each for each in inside):  # a group cannot go into itself
                 self._parent(item).removeChild(item)
@@ -209,7 +214,7 @@ class TreeEditor(QWidget):
         self.changed.emit()
 
     def _group_selected(self) -> None:
-        selected = [item for item in self.tree.selectedItems() if not (item.parent() and item.parent().isSelected())]
+        selected = [item for item in self.tree.selectedItems() if not self._parent(item).isSelected()]
         parent, group = (
             self._parent(selected[0]),
             self._new([self._unused_name(), "1", str(len(selected))], is_group=True),
@@ -219,14 +224,14 @@ class TreeEditor(QWidget):
 
     def _ungroup(self) -> None:
         for group in [item for item in self.tree.selectedItems() if item.data(NAME, _IS_GROUP)]:
-            self._move([group.child(k) for k in range(group.childCount())], self._parent(group))
+            self._move(children(group), self._parent(group))
             self._parent(group).removeChild(group)
         self.changed.emit()
 
     def _offer_targets(self) -> None:
         self._targets.clear()
         for name, target in {"No group": self.tree.invisibleRootItem(), **self.items(groups=True)}.items():
-            self._targets.addAction(name, lambda target=target: self._move(self.tree.selectedItems(), target))
+            self._targets.addAction(name, functools.partial(self._move, self.tree.selectedItems(), target))
 
     def groups(self) -> dict[str, dict[str, Any]]:
         found: dict[str, dict[str, Any]] = {}
@@ -235,7 +240,7 @@ class TreeEditor(QWidget):
             walker += 1
             if not item.data(NAME, _IS_GROUP):
                 continue
-            name, members = item.text(NAME).strip(), [item.child(k) for k in range(item.childCount())]
+            name, members = item.text(NAME).strip(), children(item)
             if name in found or not members:
                 raise InputError(
                     f"Two groups are called {name}." if members else f"Group {name} is empty.", f"group {name}"

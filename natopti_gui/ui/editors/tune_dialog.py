@@ -26,9 +26,12 @@ class TuneDialog(QDialog):
         self.setWindowTitle(f"Tune {setup.label}")
         dim, with_bbob = setup.problem.dim, has_bbob()
         others = [
-            each for each in FUNCTIONS.values()
-            if each.fewest <= dim <= each.most and each.id != draft.problem.get("function") and (with_bbob or not each.is_bbob)
-        ] * (not setup.problem.groups)  # fmt: skip
+            each
+            for each in FUNCTIONS.values()
+            if each.fewest <= dim <= each.most
+            and each.id != draft.problem.get("function")
+            and (with_bbob or not each.is_bbob)
+        ] * (not setup.problem.groups)
         self._entries = [dict(draft.problem), *({"function": each.id, "dim": dim} for each in others)]
         self.problems = QListWidget()
         for place, title in enumerate([f"{setup.problem.name} (the present problem)", *(each.name for each in others)]):
@@ -40,7 +43,8 @@ class TuneDialog(QDialog):
         self.submit_button.setDefault(True)
         names = ", ".join(each.name for each in tunable(setup))
         intro = Text(
-            f"Searches {names}, with runs of {setup.settings['budget']:,} evaluations. The best setting is then tested against the defaults on {TEST_RUNS} fresh seeds."
+            f"Searches {names}, with runs of {setup.settings['budget']:,} evaluations. "
+            f"The best setting is then tested against the defaults on {TEST_RUNS} fresh seeds."
         )
         buttons = row(self.size_text, self.submit_button, button("Cancel", self.reject), stretch=self.size_text)
         self.setLayout(

@@ -1,6 +1,6 @@
 """An editor for one declared parameter. Its value is None while it stands at its default."""
 
-from typing import Any
+from typing import Any, cast
 
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QMenu, QPushButton, QWidget
@@ -78,7 +78,7 @@ class _Typed(Field):
             editor.setEditable(True)
             editor.setInsertPolicy(Choice.InsertPolicy.NoInsert)
         super().__init__(parameter, editor if parameter.words else QLineEdit())
-        self.line: Any = self.editor.findChild(QLineEdit) or self.editor
+        self.line = cast(QLineEdit, self.editor.findChild(QLineEdit) or self.editor)
         self.line.setPlaceholderText(parameter.blank if self.default is None else "default")
         self.line.textChanged.connect(self.changed)
 

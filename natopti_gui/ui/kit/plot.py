@@ -43,9 +43,13 @@ class _Axis(pg.AxisItem):
     is_log = False
 
     def tickValues(self, low: float, high: float, size: float) -> Any:
+        room = max(2.0, size / (64 if self.orientation == "bottom" else 32))
+        if not 0 < high - low < math.inf:
+            return []
         if not self.is_log or high - low < 0.8 or max(abs(low), abs(high)) > 300:
-            return super().tickValues(low, high, size)
-        room = max(2.0, size / (70 if self.orientation == "bottom" else 36))
+            power = 10.0 ** math.floor(math.log10((high - low) / room))
+            step = next(each * power for each in (1, 2, 5, 10, 20) if each * power * room >= high - low)
+            return [(step, [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)])]
         stride = math.ceil((high - low) / room)
         powers = range(math.floor(low / stride) * stride, math.ceil(high) + 1, stride)
         factors = (1, 2, 5) if (high - low) * 3 < room else (1,)
@@ -81,7 +85,7 @@ class Plot(pg.PlotWidget):
         self.setMinimumSize(120, 90)
         for axis in axes.values():
             axis.enableAutoSIPrefix(False)
-            axis.setStyle(maxTickLevel=1, maxTextLevel=1)
+            axis.setStyle(maxTickLevel=1, maxTextLevel=1, hideOverlappingLabels=30)
         self._colour()
 
     def _colour(self) -> None:
@@ -110,6 +114,11 @@ class Plot(pg.PlotWidget):
                 axis.is_log, axis.picture = is_log, None
                 axis.setLabel(html.escape(text))
         self._titles = x, y
+
+    def show_title(self, text: str) -> None:
+        self.plotItem.setTitle(html.escape(text) or None, color=theme.ink(), size=f"{self.font().pointSize()}pt")
+        self.plotItem.titleLabel.setMaximumHeight(18 if text else 0)
+        self.plotItem.layout.setRowFixedHeight(0, 18 if text else 0)
 
     def name_ticks(self, side: str, names: list[str] | None, first: int = 0) -> None:
         self.axes[side].setTicks(None if names is None else [list(enumerate(names, first))])

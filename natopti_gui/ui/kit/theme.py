@@ -5,7 +5,7 @@ import functools
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QProxyStyle, QStyle, QStyleFactory, QStyleOption, QWidget
 
 THEMES = ("system", "light", "dark")
 _Role = QPalette.ColorRole
@@ -29,12 +29,28 @@ _SHAPES = {
     "stop": '<path d="M3 3h10v10H3z"/>',
     "add": '<path d="M7 2h2v5h5v2H9v5H7V9H2V7h5z"/>',
     "grid": '<path d="M2 2h5v5H2zM9 2h5v5H9zM2 9h5v5H2zM9 9h5v5H9z"/>',
-    "tune": '<path d="M1 4h14v1.5H1zM1 10.5h14V12H1z"/><circle cx="5" cy="4.7" r="2.5"/><circle cx="11" cy="11.2" r="2.5"/>',
+    "tune": '<path d="M1 4h14v1.5H1zM1 10.5h14V12H1z"/><circle cx="5" cy="4.7" r="2.5"/><circle cx="11" '
+    'cy="11.2" r="2.5"/>',
     "up": '<path d="M8 4l6 7H2z"/>',
     "down": '<path d="M8 12l6-7H2z"/>',
     "folded": '<path d="M6 4l5 4-5 4z"/>',
     "unfolded": '<path d="M4 6h8l-4 5z"/>',
 }
+
+
+class _OutlinedTicks(QProxyStyle):
+    """Fusion's empty tick box cannot be seen on a dark palette."""
+
+    def drawPrimitive(
+        self, element: QStyle.PrimitiveElement, option: QStyleOption, painter: QPainter, widget: QWidget | None = None
+    ) -> None:
+        super().drawPrimitive(element, option, painter, widget)
+        if element == QStyle.PrimitiveElement.PE_IndicatorCheckBox:
+            painter.save()
+            painter.setPen(option.palette.color(_Role.PlaceholderText))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
+            painter.restore()
 
 
 def apply_theme(name: str) -> None:
@@ -47,6 +63,7 @@ def apply_theme(name: str) -> None:
             palette.setColor(role, QColor(colours[dark]))
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.PlaceholderText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(("#9ba1aa", "#717781")[dark]))
+    QApplication.setStyle(_OutlinedTicks("Fusion") if dark else QStyleFactory.create("Fusion"))
     QApplication.setPalette(palette)
 
 
@@ -65,7 +82,10 @@ def alarm() -> QColor:
 def _drawn(shape: str, colour: str, size: int, opacity: float = 1.0) -> QPixmap:
     pixmap = QPixmap(size, size)
     pixmap.fill(Qt.GlobalColor.transparent)
-    svg = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16" fill="{colour}" fill-opacity="{opacity}">{_SHAPES[shape]}</svg>'
+    svg = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16" fill="{colour}" '
+        f'fill-opacity="{opacity}">{_SHAPES[shape]}</svg>'
+    )
     with QPainter(pixmap) as painter:
         QSvgRenderer(QByteArray(svg.encode())).render(painter)
     return pixmap

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QSlider, QWidget
 
 from natopti_gui.core.outcome import Outcome
 from natopti_gui.core.setup import Setup
+from natopti_gui.core.warming import Warmer
 from natopti_gui.ui.kit.widgets import Text, action, holding, row, tip
 from natopti_gui.ui.live.recorder import Update
 from natopti_gui.ui.live.run_view import RunView
@@ -22,7 +23,7 @@ class RunController(QObject):
 
     def __init__(self, window: QWidget, view: RunView) -> None:
         super().__init__(window)
-        self._view = view
+        self._view, self.warmer = view, Warmer()
         self.worker: RunWorker | None = None
         self._is_starting = self._is_paused = False
         self._can_start = True
@@ -31,12 +32,15 @@ class RunController(QObject):
         self.step_action = action(window, "S&tep", self._step, "Do one iteration.", "F7", "step")
         self.stop_action = action(window, "&Stop", self.stop, "End the run, keeping its best point.", "F8", "stop")
         self.actions = [self.run_action, self.pause_action, self.step_action, self.stop_action]
-        self.speed = QSlider(Qt.Orientation.Horizontal, maximum=len(DURATIONS) - 1, value=_WATCHABLE, pageStep=1)
+        self.speed = QSlider(Qt.Orientation.Horizontal)
+        self.speed.setMaximum(len(DURATIONS) - 1)
+        self.speed.setPageStep(1)
+        self.speed.setValue(_WATCHABLE)
         self.speed.setFixedWidth(100)
         self.speed.setToolTip(tip("How long a watched run takes. Queued runs always go at full speed."))
         self._speed_text = Text(muted=True, wraps=False)
         self._speed_text.setMinimumWidth(window.fontMetrics().horizontalAdvance("120 s a run"))
-        self.speed_control = holding(row("Speed", self.speed, self._speed_text, margin=4))
+        self.speed_control = holding(row("Speed", self.speed, self._speed_text, None, margin=4))
         self.speed.valueChanged.connect(self._adapt)
         view.left.currentChanged.connect(self._adapt)
         self._adapt()
@@ -90,7 +94,7 @@ class RunController(QObject):
             if not self._is_starting or self.worker:
                 return
             self._is_starting = False
-            self.worker = worker = RunWorker(self, setup, seed)
+            self.worker = worker = RunWorker(self, setup, seed, self.warmer)
             worker.preparing.connect(self._say_preparing)
             worker.updated.connect(self._show)
             worker.finished.connect(self._finish)
@@ -130,3 +134,4 @@ class RunController(QObject):
         worker, self.worker = self.worker, None
         if worker:
             worker.wait()
+        self.warmer.close()

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
 from natopti_gui.core.jit import Array
 from natopti_gui.core.setup import Setup
@@ -16,7 +16,7 @@ from natopti_gui.studies.figure import Figure, Line, colour_of
 from natopti_gui.studies.naming import describe_cells
 from natopti_gui.studies.study import Cell
 from natopti_gui.ui.kit.plot import Plot, series_pen
-from natopti_gui.ui.kit.widgets import button, column, row, tip
+from natopti_gui.ui.kit.widgets import button, column, row, ticked, tip
 
 MOST_KEPT = 8
 _HINT = "Click Run to watch a search."
@@ -41,22 +41,21 @@ class ConvergenceView(QWidget):
         self._cursor = pg.InfiniteLine(pen=pg.mkPen("#8d939c", style=Qt.PenStyle.DashLine))
         self._cursor.hide()
         self.plot.box.addItem(self._cursor, ignoreBounds=True)
-        self.log = QCheckBox("Log scale", checked=True)
-        self.log.setToolTip(
-            tip("Show the distance to the known optimum, or else to the best value so far, on a log scale.")
-        )
+        self.log = ticked("Log scale")
+        self.log.setToolTip(tip("Show the distance to the known optimum, or else the value itself, on a log scale."))
         self.log.toggled.connect(self._redraw)
         self.clear_button = button("Clear earlier runs", self._clear_earlier, "Keep only the latest run's curve.")
-        self.legend = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText, minimumWidth=1)
+        self.legend = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
+        self.legend.setMinimumWidth(1)
         self.setLayout(
             column(row(self.log, None, self.clear_button), self.plot, self.legend, margin=4, stretch=self.plot)
         )
         self._keep([])
 
-    def show_problem(self, optimum: float | None) -> None:
+    def show_problem(self, optimum: float | None, prefers_log: bool = False) -> None:
         self._optimum = optimum
         self._keep([])
-        self.log.setChecked(optimum is not None)
+        self.log.setChecked(optimum is not None or prefers_log)
 
     def begin(self, setup: Setup) -> None:
         earlier = self.traces[1 - MOST_KEPT :]
@@ -96,8 +95,14 @@ class ConvergenceView(QWidget):
         self._cursor.setValue(evaluations or 0)
 
     @property
+    def _shows_values(self) -> bool:
+        """Rather than distances: on a linear scale, or with positive values and no known optimum."""
+        is_positive = all(trace.curve[:, 1].min(initial=1) > 0 for trace in self.traces)
+        return not self.log.isChecked() or (self._optimum is None and is_positive)
+
+    @property
     def _value_label(self) -> str:
-        if not self.log.isChecked():
+        if self._shows_values:
             return "Best value"
         return ERROR_LABEL if self._optimum is not None else ERROR_LABEL.replace("the optimum", "the best found")
 
@@ -108,7 +113,7 @@ class ConvergenceView(QWidget):
             np.r_[trace.curve[:, 0].repeat(2)[1:], trace.evaluations],
             np.clip(trace.curve[:, 1].repeat(2), -1e150, 1e150),
         )
-        if not self.log.isChecked():
+        if self._shows_values:
             return x, y
         sign = -1 if trace.setup.problem.maximize else 1
         found = min(sign * each.curve[-1, 1] for each in self.traces if len(each.curve))

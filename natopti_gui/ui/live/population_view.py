@@ -55,7 +55,7 @@ class PopulationView(QWidget):
         }
         self.individuals, self.optima = _marks("o", 8, "#ffffff"), _marks("+", 15, "#1de9b6")
         self._roles = [_marks(symbol, 12, colour) for symbol, _, colour in _ROLE_LOOKS]
-        self.best, self.predator = _marks("star", 17, "#ffb000"), _marks("x", 16, "#ff5242")
+        self.best, self.predator = _marks("star", 17, "#ffb000"), _marks("x", 24, "#ff5242")
         self._niche_brushes = [pg.mkBrush(colour_of(k)) for k in (1, 2, 3, 4, 5, 6, 0)] + [pg.mkBrush("#ffffff")]
         for item in (
             self._image,

@@ -1,5 +1,6 @@
 """The Run tab: what is known of the problem, and the latest run on it."""
 
+import functools
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -47,12 +48,15 @@ class RunView(QWidget):
         self.convergence, self.population, self.answer = ConvergenceView(), PopulationView(background), AnswerPanel()
         self.diagnostics = FiguresView(
             "Click Run to see how the population spreads and what the method adapts.",
-            "Spread and speed are shares of the box's diagonal. The exploitation share, of new points within 1% of it "
+            "Against evaluations. Spread and speed are shares of the box's diagonal. The exploitation share, "
+            "of new points within 1% of it "
             "from a remembered one, is measured only while this view is open.",
         )
         self.fit, self.components = (
             FiguresView(""),
-            FiguresView("Click Run to see which components the population holds."),
+            FiguresView(
+                "Click Run to see which components the population holds.", "Brighter: more of the population holds it."
+            ),
         )
         self._tables: dict[str, TableView] = {}
         self.left, self.right = QTabWidget(), QTabWidget()
@@ -67,7 +71,8 @@ class RunView(QWidget):
             tabs.currentChanged.connect(self._draw_sides)
             halves.addWidget(tabs)
         halves.setSizes([10_000, 10_000])
-        self.replay, self._moment = QSlider(Qt.Orientation.Horizontal, enabled=False), Text(muted=True, wraps=False)
+        self.replay, self._moment = QSlider(Qt.Orientation.Horizontal), Text(muted=True, wraps=False)
+        self.replay.setEnabled(False)
         self.replay.setToolTip(tip("Drag to see the population earlier in the run."))
         self.replay.valueChanged.connect(lambda: self._show_moment())
         self._moment.setMinimumWidth(self.fontMetrics().horizontalAdvance("iteration 0,000 · evaluation 000,000"))
@@ -108,7 +113,7 @@ class RunView(QWidget):
 
     def _take(self, problem: Problem) -> None:
         self.problem = problem
-        self.convergence.show_problem(problem.optimum)
+        self.convergence.show_problem(problem.optimum, prefers_log=problem.spec.objective.kind == "fit")
         self.population.show_problem(None if problem.spec.groups else problem)
         self._show_tabs(problem.spec)
         self._draw_sides()
@@ -125,7 +130,7 @@ class RunView(QWidget):
         if spec.groups:
             self._background.submit(
                 lambda: classes_sheet(check_problem(spec)),
-                lambda sheet: spec is self.spec and self._show_table("Classes", sheet),
+                lambda sheet: self._show_table("Classes", sheet) if spec is self.spec else None,
                 lambda error: self.answer.status.say(str(error), is_error=True),
                 topic="classes",
             )
@@ -207,7 +212,9 @@ class RunView(QWidget):
 
         for tabs in (self.left, self.right):
             if isinstance(view := tabs.currentWidget(), FiguresView):
-                self._background.submit(lambda view=view: figures(view), view.show_figures, topic=f"figures {id(view)}")  # type: ignore[misc]
+                self._background.submit(
+                    functools.partial(figures, view), view.show_figures, topic=f"figures {id(view)}"
+                )
 
     def figure(self) -> Figure | None:
         """For saving: the fit or the components if one is in sight, else the convergence."""

@@ -29,7 +29,7 @@ def gauge_figures(problem: Problem, frames: Sequence[Frame]) -> dict[str, Figure
         x, y = np.array(points, dtype=float).T
         positive = y[y > 0]
         is_log = "share" not in name and len(positive) > 0 and positive.max() > 100 * positive.min()
-        figures[name] = Figure("", "Evaluations", name, [Line(x, y, 0, width=1)], y_log=is_log)
+        figures[name] = Figure(name[0].upper() + name[1:], "", "", [Line(x, y, 0, width=1)], y_log=is_log)
     return figures
 
 
@@ -63,5 +63,5 @@ def components_figure(spec: ProblemSpec, frames: Sequence[Frame]) -> Figure:
     held = (frame.scene.positions[:, columns] for frame in frames)
     shares = np.array([np.where(np.isnan(codes), values != 0, values == codes).mean(axis=0) for values in held]).T
     kept = np.sort(np.argsort(-shares.max(axis=1), kind="stable")[:_MOST_COMPONENTS])
-    label = f"Generation, from 0 to {frames[-1].iteration} (brighter: more of the population holds it)"
+    label = f"Generation, from 0 to {frames[-1].iteration}"
     return Figure("", label, "", [Heat(shares[kept])], y_names=[tests[k][0] for k in kept], x_names=[], rows=len(kept))

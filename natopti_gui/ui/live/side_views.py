@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from natopti_gui.studies.figure import Figure
 from natopti_gui.studies.sheet import Sheet
@@ -32,14 +32,17 @@ class FiguresView(QWidget):
             columns = 1 + (len(figures) > 3)
             for place, plot in enumerate(self.plots):
                 self._grid.removeWidget(plot)
+                plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
                 if place < max(1, len(figures)):
                     self._grid.addWidget(plot, *divmod(place, columns))
                 plot.setVisible(place < max(1, len(figures)))
         self.figures = figures
         for plot, figure in zip(self.plots, figures.values(), strict=False):
             plot.show_figure(figure)
+            plot.show_title(figure.title)
         if not figures:
             self.plots[0].show_hint(self._when_empty)
+            self.plots[0].show_title("")
 
 
 class TableView(QWidget):

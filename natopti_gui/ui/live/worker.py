@@ -6,7 +6,7 @@ from natopti_gui.core.errors import InputError
 from natopti_gui.core.outcome import Outcome
 from natopti_gui.core.run import choose_seed, execute
 from natopti_gui.core.setup import Setup
-from natopti_gui.core.warming import compile_elsewhere, is_compiled
+from natopti_gui.core.warming import Warmer, is_compiled
 from natopti_gui.ui.live.recorder import Recorder
 
 
@@ -14,9 +14,9 @@ class RunWorker(QThread):
     preparing = Signal()
     updated = Signal(object)
 
-    def __init__(self, parent: QObject, setup: Setup, seed: int | None) -> None:
+    def __init__(self, parent: QObject, setup: Setup, seed: int | None, warmer: Warmer) -> None:
         super().__init__(parent)
-        self.setup, self._seed = setup, seed
+        self.setup, self._seed, self._warmer = setup, seed, warmer
         self.recorder = Recorder(setup.settings, self.updated.emit)
         self.outcome: Outcome | None = None
         self.error: Exception | None = None
@@ -27,7 +27,7 @@ class RunWorker(QThread):
             seed = choose_seed(self.setup) if self._seed is None else self._seed
             if not is_compiled(self.setup.method):
                 self.preparing.emit()
-                compile_elsewhere(self.setup.method, self.recorder.stop)
+                self._warmer.wait(self.setup.method, self.recorder.stop)
             if self.recorder.stop.is_set():
                 self.outcome = Outcome("stopped", "Stopped before it began.", seed)
             else:

@@ -1,7 +1,9 @@
 """The queue as a list of jobs with their progress, and the buttons that change it."""
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent
+from collections.abc import Callable
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QDialog,
     QHeaderView,
@@ -15,13 +17,14 @@ from PySide6.QtWidgets import (
 
 from natopti_gui.core.errors import InputError
 from natopti_gui.core.numbers import counted, duration_text
+from natopti_gui.studies.figure import colour_of
 from natopti_gui.studies.jobs import CANCELLED, DONE, WAITING, Job
 from natopti_gui.studies.workers import WORKERS
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.tables import Index, paint_hint
 from natopti_gui.ui.kit.theme import icon
-from natopti_gui.ui.kit.widgets import Text, action, button, column, row, tip, tool_button
+from natopti_gui.ui.kit.widgets import Text, action, button, children, column, row, tip, tool_button
 from natopti_gui.ui.queue.controller import QueueController, worker_settings
 from natopti_gui.ui.workspace import Workspace
 
@@ -34,7 +37,10 @@ class _Bar(QStyledItemDelegate):
         track = option.rect.adjusted(4, option.rect.height() - 4, -8, -1)
         painter.fillRect(track, option.palette.mid())
         track.setWidth(int(track.width() * (index.data(_DATA) or 0)))
-        painter.fillRect(track, Qt.GlobalColor.darkCyan)
+        painter.fillRect(track, QColor(colour_of(2)))
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        return super().sizeHint(option, index) + QSize(0, 8)
 
 
 class _JobList(QTreeWidget):
@@ -84,7 +90,9 @@ class QueuePanel(QWidget):
     def __init__(self, workspace: Workspace, queue: QueueController) -> None:
         super().__init__()
         self._workspace, self._queue = workspace, queue
-        self.list = _JobList(rootIsDecorated=False, uniformRowHeights=True)
+        self.list = _JobList()
+        self.list.setRootIsDecorated(False)
+        self.list.setUniformRowHeights(True)
         self.list.setHeaderLabels(["Job", "Runs", "Time left", "Status"])
         self.list.setAccessibleName("Queue")
         self.list.setItemDelegateForColumn(1, _Bar(self))
@@ -100,21 +108,23 @@ class QueuePanel(QWidget):
             "Start or pause the queue. Runs under way finish before it pauses.",
             shape="run",
         )
-        self.up = action(self, "Move up", lambda: self._move(-1), "Do this job sooner.", shape="up")
-        self.down = action(self, "Move down", lambda: self._move(1), "Do this job later.", shape="down")
+        self.up = action(self, "Move up", lambda: self._on_selected(queue.move, -1), "Do this job sooner.", shape="up")
+        self.down = action(
+            self, "Move down", lambda: self._on_selected(queue.move, 1), "Do this job later.", shape="down"
+        )
         self.edit = action(
             self, "Edit…", lambda: self.edit_asked.emit(self.selected), "Change this job. Runs that still fit are kept."
         )
         self.cancel = action(
             self,
             "Cancel",
-            lambda: self.selected and queue.cancel(self.selected),
+            lambda: self._on_selected(queue.cancel),
             "End this job now, keeping its finished runs.",
         )
         self.retry = action(
             self,
             "Retry",
-            lambda: self.selected and queue.retry(self.selected),
+            lambda: self._on_selected(queue.retry),
             "Do this job's failed and missing runs.",
         )
         self.remove = action(self, "Remove", self._remove, "Take this job off the queue.", "Del")
@@ -144,7 +154,7 @@ class QueuePanel(QWidget):
         return self._workspace.job(item.data(0, _DATA)) if item else None
 
     def _items(self) -> list[QTreeWidgetItem]:
-        return [item for k in range(self.list.topLevelItemCount()) if (item := self.list.topLevelItem(k))]
+        return children(self.list.invisibleRootItem())
 
     def _select(self, id: int) -> None:
         for item in self._items():
@@ -162,7 +172,8 @@ class QueuePanel(QWidget):
                 item.setToolTip(
                     0,
                     tip(
-                        f"{job.study.document.get('description', job.title)}\nSeed {job.seed}. Double-click for its results."
+                        f"{job.study.document.get('description', job.title)}\nSeed {job.seed}. "
+                        "Double-click for its results."
                     ),
                 )
             self._select(selected.id if selected else -1)
@@ -207,9 +218,9 @@ class QueuePanel(QWidget):
     def _toggle(self) -> None:
         (self._queue.start if self._queue.is_held else self._queue.pause)()
 
-    def _move(self, places: int) -> None:
+    def _on_selected(self, act: Callable[..., None], *arguments: int) -> None:
         if job := self.selected:
-            self._queue.move(job, places)
+            act(job, *arguments)
 
     def _remove(self) -> None:
         if job := self.selected:

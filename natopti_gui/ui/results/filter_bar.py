@@ -1,5 +1,7 @@
 """Filters on any column, each shown as a button that removes it."""
 
+import functools
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
@@ -52,7 +54,5 @@ class FilterBar(QWidget):
         for each in conditions:
             others = [other for other in conditions if other != each]
             text = f"{each.column} {each.sign} {each.value[:24]}  ×".replace("&", "&&")
-            self._chips.addWidget(
-                button(text, lambda others=others: self.show_conditions(others), "Remove this filter.")
-            )  # type: ignore[misc]
+            self._chips.addWidget(button(text, functools.partial(self.show_conditions, others), "Remove this filter."))
         self.changed.emit()

@@ -187,7 +187,7 @@ class RunsPage(TablePage):
         return make
 
     def shown_results(self) -> Results:
-        return self.table.sheets.rows.results.taking(self.table.sheets.order)  # type: ignore[no-any-return]
+        return self.table.sheets.rows.results.taking(self.table.sheets.order)
 
     def _replay(self, index: QModelIndex) -> None:
         if not index.isValid():

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QSplitter
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSplitter
 
 from natopti_gui.core.errors import InputError
 from natopti_gui.studies.charts import KINDS, Request, build_figure, swept_columns
@@ -14,7 +14,7 @@ from natopti_gui.studies.figure import Figure, Line
 from natopti_gui.studies.store import Store
 from natopti_gui.studies.summary import MEASURES
 from natopti_gui.ui.kit.plot import Plot, series_pen
-from natopti_gui.ui.kit.widgets import Choice, button, column, holding, message, row, tip
+from natopti_gui.ui.kit.widgets import Choice, button, column, holding, message, row, ticked, tip
 from natopti_gui.ui.results.pages import EMPTY, Page, Work
 
 _AT_FIRST = 8  # curves, the best ones
@@ -42,7 +42,7 @@ class PlotsPage(Page):
         self.kind, self.problem = Choice(KINDS.items(), letters=20), Choice(help="The problem to plot.", letters=18)
         self.across, self.down = Choice(help="Along the bottom."), Choice(help="Down the side.")
         self.measure = Choice(MEASURES.items(), "What the colour shows.")
-        self.log = QCheckBox("Log scale", checked=True)
+        self.log = ticked("Log scale")
         self.log.setToolTip(tip("Show the distance to the optimum on a log scale, where the optimum is known."))
         self.plot, self.labels, self.caption = Plot(), QListWidget(), message(muted=True)
         self.labels.setAccessibleName("Methods drawn")

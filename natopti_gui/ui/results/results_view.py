@@ -46,7 +46,8 @@ class ResultsView(QWidget):
         self._cost = 0.0
         self.jobs = Choice(help="Whose runs to show.", letters=26)
         self.filters, self.fault = FilterBar(), message()
-        self.filter_button = QPushButton("Filter", checkable=True)
+        self.filter_button = QPushButton("Filter")
+        self.filter_button.setCheckable(True)
         self.filter_button.toggled.connect(self._show_filters)
         self.filters.hide()
         self.table, self.summary, self.runs, self.plots = ComparisonPage(), SummaryPage(), RunsPage(), PlotsPage()

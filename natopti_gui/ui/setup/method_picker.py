@@ -5,13 +5,17 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
 from natopti_gui.core.methods.registry import METHODS, Method
-from natopti_gui.ui.kit.widgets import Choice, Text, column, holding, row
+from natopti_gui.ui.kit.widgets import Choice, Text, children, column, holding, row
 
 _ID = Qt.ItemDataRole.UserRole
 
 
 def method_title(method: Method) -> str:
-    return method.name if method.label.lower() in method.name.lower() else f"{method.label} · {method.name}"
+    return (
+        method.name
+        if " " in method.label or method.label.lower() in method.name.lower()
+        else f"{method.label} · {method.name}"
+    )
 
 
 class MethodList(QFrame):
@@ -23,7 +27,11 @@ class MethodList(QFrame):
         self.setFrameShape(QFrame.Shape.StyledPanel)
         self._reasons = reasons
         self.search = QLineEdit(placeholderText="Search by name, family or author")
-        self.tree = QTreeWidget(headerHidden=True, rootIsDecorated=False, itemsExpandable=False, mouseTracking=True)
+        self.tree = QTreeWidget()
+        self.tree.setHeaderHidden(True)
+        self.tree.setRootIsDecorated(False)
+        self.tree.setItemsExpandable(False)
+        self.tree.setMouseTracking(True)
         self._name, self.description, self._source = Text(bold=True), Text(), Text(muted=True)
         details = holding(column(self._name, self.description, self._source, None, margin=4))
         details.setFixedWidth(260)
@@ -52,8 +60,7 @@ class MethodList(QFrame):
         self.resize(620, 470)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        is_key = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
-        if is_key and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):  # type: ignore[attr-defined]
+        if isinstance(event, QKeyEvent) and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             QApplication.sendEvent(self.tree, event)
             return True
         return False
@@ -65,9 +72,8 @@ class MethodList(QFrame):
             about = f"{id} {method.label} {method.name} {method.family} {method.summary} {method.source}".lower()
             item.setHidden(not all(word in about for word in text.lower().split()))
             found += [] if item.isHidden() else [id]
-        for item in self.items.values():
-            family = item.parent()
-            family.setHidden(all(family.child(k).isHidden() for k in range(family.childCount())))
+        for family in children(self.tree.invisibleRootItem()):
+            family.setHidden(all(item.isHidden() for item in children(family)))
         if found:
             typed = text.strip().lower()
             self.tree.setCurrentItem(
@@ -88,7 +94,7 @@ class MethodList(QFrame):
 
 class MethodPicker(Choice):
     def __init__(self) -> None:
-        super().__init__(((method.id, method_title(method)) for method in METHODS.values()))
+        super().__init__((method.id, method_title(method)) for method in METHODS.values())
         self.setAccessibleName("Method")
         self.reasons: dict[str, str] = {}  # why a method cannot take the present problem
 

@@ -1,0 +1,97 @@
+"""The window's start, the cost of live plots and the longest stall. Uses the screen if there is one."""
+
+import itertools
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+
+EMPTY = """
+import os, pyqtgraph
+application = pyqtgraph.mkQApp()
+window = pyqtgraph.PlotWidget()
+window.show()
+application.processEvents()
+os._exit(0)
+"""
+OURS = """
+import os, natopti_gui.cli
+from natopti_gui.ui.application import create_window
+application, window = create_window(None)
+application.processEvents()
+os._exit(0)
+"""
+
+
+def seconds_of(program):
+    started = time.perf_counter()
+    subprocess.run([sys.executable, "-c", program], check=True)
+    return time.perf_counter() - started
+
+
+def watch(first_compile):
+    from PySide6.QtCore import QEventLoop, Qt, QTimer
+
+    from natopti_gui.ui.application import create_window
+
+    _application, window = create_window(None)
+    beats, loop, outcomes = [], QEventLoop(), []
+    heart = QTimer(interval=5, timerType=Qt.TimerType.PreciseTimer)
+    heart.timeout.connect(lambda: beats.append(time.perf_counter()))
+    QTimer.singleShot(50, heart.start)
+    window.controller.finished.connect(lambda _, outcome: (outcomes.append(outcome), loop.quit()))
+
+    def run():
+        started = time.perf_counter()
+        window.controller.run_action.trigger()
+        loop.exec()
+        return time.perf_counter() - started
+
+    def stall():
+        longest = max(later - earlier for earlier, later in itertools.pairwise(beats))
+        beats.clear()
+        return f"longest stall {longest * 1000:.0f} ms"
+
+    if first_compile:
+        print(f"first start with an empty cache, and a watched run: {run():.0f} s, {stall()}")
+    else:
+        from natopti_gui.core.run import execute
+
+        window.controller.speed.setValue(window.controller.speed.maximum())
+        for method, dim, budget in (("pso", 2, 60_000_000), ("de", 30, 20_000_000), ("cma-es", 30, 600_000)):
+            window.setup.problems.show_entry({"function": "rastrigin", "dim": dim})
+            window.setup.show_settings(method, {}, {"budget": 2000, "seed": 1, "collapse": 0})
+            run()
+            window.setup.show_settings(method, {}, {"budget": budget, "seed": 1, "collapse": 0})
+            ratios, stalls = [], []
+            for _ in range(3):
+                started = time.perf_counter()
+                execute(window.setup.draft.setup, 1)
+                bare = time.perf_counter() - started
+                beats.clear()
+                ratios.append(run() / bare)
+                stalls.append(stall())
+            worst = max(stalls, key=lambda text: int(text.split()[2]))
+            print(
+                f"{method}, {dim}-D, at full speed: {statistics.median(ratios):.2f} × the time without a "
+                f"window, {worst}"
+            )
+    window.close()
+
+
+def main():
+    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    pairs = [(seconds_of(EMPTY), seconds_of(OURS)) for _ in range(10)][1:]
+    empty, ours = (statistics.median(each) for each in zip(*pairs, strict=True))
+    print(f"warm start {ours:.2f} s; an empty pyqtgraph window {empty:.2f} s; {ours / empty:.2f} ×", flush=True)
+    for first_compile in (True, False):
+        with tempfile.TemporaryDirectory() as scratch:
+            folders = {"NATOPTI_HOME": scratch, **({"NATOPTI_CACHE": scratch} if first_compile else {})}
+            subprocess.run([sys.executable, __file__, *["first"] * first_compile], env=os.environ | folders, check=True)
+
+
+if __name__ == "__main__":
+    watch(first_compile=len(sys.argv) > 1)

@@ -1,0 +1,24 @@
+"""Runs a study on all cores, as the queue does."""
+
+import contextlib
+import tempfile
+from pathlib import Path
+
+from natopti_gui.studies.dispatch import Dispatcher, Signals
+from natopti_gui.studies.jobs import Jobs
+from natopti_gui.studies.published import cells_of
+from natopti_gui.studies.results import load_results
+from natopti_gui.studies.running import run_job
+from natopti_gui.studies.store import Store
+from natopti_gui.studies.workers import LocalWorkers
+
+SEED = 2027  # no setting was chosen with it
+
+
+def results_of(study):
+    with tempfile.TemporaryDirectory() as scratch, Store(Path(scratch) / "results.natopti", create=True) as store:
+        jobs = Jobs(store)
+        job = jobs.get(jobs.add(study, cells_of(study), SEED))
+        with contextlib.closing(LocalWorkers()) as workers:
+            run_job(store, job, Dispatcher(workers, Signals()), lambda _: None)
+        return load_results(store)
