@@ -76,6 +76,7 @@ def _names_a_function(text: str) -> bool:
 
 def minimize(
     f: Any,
+    /,  # so that DE's parameter f can be a keyword
     bounds: Any = None,
     method: str | None = None,
     *,

@@ -8,6 +8,7 @@ python3 packaging/start.py benchmark [...]  the benchmarks, or those named
 
 from __future__ import annotations
 
+import compileall
 import ctypes
 import hashlib
 import os
@@ -100,6 +101,7 @@ def provide_environment(extras: set[str]) -> None:
     install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--constraint", str(PINS), "--editable", project]
     if subprocess.run(install, cwd=ROOT, stdout=sys.stderr, check=False).returncode:
         sys.exit("Installing the dependencies failed; pip's message is above.")
+    compileall.compile_dir(ROOT / "natopti_gui", quiet=2)  # as pip does for all but an editable install
     stamp.write_text(" ".join([digest, *sorted(extras)]))
 
 

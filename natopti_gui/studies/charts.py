@@ -12,7 +12,7 @@ from natopti_gui.core.jit import Array
 from natopti_gui.core.numbers import short_text
 from natopti_gui.studies import schema
 from natopti_gui.studies.comparison import Comparison
-from natopti_gui.studies.figure import INK, Band, Dots, Figure, Heat, Line, Text
+from natopti_gui.studies.figure import ERROR_FLOOR, ERROR_LABEL, INK, Band, Dots, Figure, Heat, Line, Text
 from natopti_gui.studies.results import sort_key
 from natopti_gui.studies.store import Store
 from natopti_gui.studies.summary import MEASURES, loss_sign, measure
@@ -26,8 +26,6 @@ KINDS = {
     "heat": "Heat map",
     "ranks": "Critical difference",
 }
-ERROR_FLOOR = 1e-12
-ERROR_LABEL = f"Distance to the optimum (floor {ERROR_FLOOR:g})"
 ECDF_TARGETS = 10 ** np.linspace(2, -8, 51)
 _NOT_SWEPT = ("label", "problem", "case", "goal", "improvements", "dim", "instance")
 _POINTS = 300

@@ -8,6 +8,8 @@ from natopti_gui.core.jit import Array
 # Okabe and Ito's colours, which colour-blind readers can tell apart; their yellow is darkened to show on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#A79B00", "#808080")
 DASHES = ("solid", "dashed", "dotted", "dashdot")
+ERROR_FLOOR = 1e-12  # a log scale has no place for 0
+ERROR_LABEL = f"Distance to the optimum (floor {ERROR_FLOOR:g})"
 INK = -1  # in place of a series: the colour of text
 
 

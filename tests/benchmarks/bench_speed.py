@@ -38,13 +38,23 @@ def with_pygmo(make, budget):
     return run
 
 
-def with_scipy(budget, vectorized):
+def with_scipy(budget, vectorized, updating="deferred"):
     def run():
         start = np.random.default_rng(1).uniform(*BOUNDS[0], (SIZE, DIM))
         found = differential_evolution(
-            rastrigin, BOUNDS, "rand1bin", budget // SIZE - 1, tol=0, mutation=0.5, recombination=0.9, rng=1,
-            polish=False, init=start, updating="deferred", vectorized=vectorized,
-        )  # fmt: skip
+            rastrigin,
+            BOUNDS,
+            strategy="rand1bin",
+            maxiter=budget // SIZE - 1,
+            tol=0,
+            mutation=0.5,
+            recombination=0.9,
+            rng=1,
+            polish=False,
+            init=start,
+            updating=updating,
+            vectorized=vectorized,
+        )
         return (found.nit + 1) * SIZE
 
     return run
@@ -115,8 +125,12 @@ def main():
     for vectorized in (False, True):
         pair = {
             "NatOpti": ours(20_000, rastrigin, vectorized=vectorized, **DE_SETTINGS),
-            "SciPy": with_scipy(20_000, vectorized),
+            "SciPy, deferred updating": with_scipy(20_000, vectorized),
         }
+        if not vectorized:
+            point = np.linspace(-5, 5, DIM)
+            pair["SciPy, as by default"] = with_scipy(20_000, False, "immediate")
+            pair["the objective alone"] = lambda point=point: len([rastrigin(point) for _ in range(20_000)])
         report(f"DE on a {'vectorised' if vectorized else 'plain'} Python objective", side_by_side(pair))
     for method in ("de", "pso"):
         runs = {dim: ours(6_000_000 // dim, dim=dim, method=method) for dim in (30, 100, 300, 1000)}

@@ -1,5 +1,6 @@
 """The window's start, the cost of live plots and the longest stall. Uses the screen if there is one."""
 
+import compileall
 import itertools
 import os
 import statistics
@@ -7,6 +8,8 @@ import subprocess
 import sys
 import tempfile
 import time
+
+from natopti_gui.core.folders import PACKAGE
 
 EMPTY = """
 import os, pyqtgraph
@@ -84,6 +87,7 @@ def watch(first_compile):
 def main():
     if sys.platform == "linux" and not os.environ.get("DISPLAY"):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    compileall.compile_dir(PACKAGE, quiet=2)  # like pyqtgraph, and like any installed copy
     pairs = [(seconds_of(EMPTY), seconds_of(OURS)) for _ in range(10)][1:]
     empty, ours = (statistics.median(each) for each in zip(*pairs, strict=True))
     print(f"warm start {ours:.2f} s; an empty pyqtgraph window {empty:.2f} s; {ours / empty:.2f} ×", flush=True)

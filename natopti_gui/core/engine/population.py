@@ -7,8 +7,8 @@ import numpy as np
 from natopti_gui.core.jit import Array, Record, kernel, record_type
 from natopti_gui.core.rng import uniform
 
-BOUNDARIES = ("redraw", "clamp", "reflect")
-_REDRAW, _CLAMP, _REFLECT = range(3)
+BOUNDARIES = ("redraw", "clamp", "reflect", "mixed")
+_REDRAW, _CLAMP, _REFLECT, _MIXED = range(4)
 
 # What `ask` has done: nothing, made a new point, or moved particle i by its velocity.
 SKIPPED, BRED, MOVED = range(3)
@@ -57,7 +57,7 @@ def repair(rng: Array, trial: Array, low: Array, high: Array, boundary: int) -> 
             continue
         if boundary == _REDRAW or not np.isfinite(value):
             value = low[j] + uniform(rng) * width
-        elif boundary == _REFLECT and width > 0:
+        elif width > 0 and (boundary == _REFLECT or (boundary == _MIXED and uniform(rng) < 0.5)):
             value = high[j] - abs((value - low[j]) % (2 * width) - width)
         trial[j] = min(max(value, low[j]), high[j])
 

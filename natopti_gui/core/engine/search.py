@@ -1,5 +1,7 @@
 """A run in progress, as a method sees it: a box, a random stream, and a way to have points evaluated."""
 
+from __future__ import annotations
+
 import ctypes
 import functools
 import math
@@ -22,6 +24,7 @@ from natopti_gui.core.parameters import Settings
 from natopti_gui.core.problems.problem import Problem
 from natopti_gui.core.rng import new_stream
 
+_LOOK_SECONDS = 0.002
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)
 
 
@@ -39,13 +42,13 @@ class Watcher:
     def __init__(self) -> None:
         self.stop = threading.Event()
 
-    def look(self, search: "Search") -> None:
+    def look(self, search: Search) -> None:
         """Called between rounds. It may wait, as for a pause; that time is not counted."""
 
-    def waiting(self, search: "Search", answered: int) -> None:
+    def waiting(self, search: Search, answered: int) -> None:
         """Called while a slow objective works, with how many points of the batch it has answered."""
 
-    def ended(self, search: "Search") -> None:
+    def ended(self, search: Search) -> None:
         """Called once, after the last evaluation."""
 
 
@@ -77,6 +80,7 @@ class Search:
             np.empty((ledger.CURVE_CAPACITY, 2)),
             *self._buffers(0),
         )
+        self._has_begun, self._next_look_time = False, 0.0
         self._budget: int = settings["budget"]
         self._time_limit: float = settings.get("time_limit") or math.inf
         self._started = time.perf_counter()
@@ -174,9 +178,11 @@ class Search:
 
     def look(self) -> None:
         """Let the watcher see the run. Raises `Ended` if the run is over."""
-        if self.evaluations:
+        done = self.evaluations
+        if done and (done >= self.watcher.next_look or time.perf_counter() >= self._next_look_time):
             with self.untimed():
                 self.watcher.look(self)
+            self._next_look_time = time.perf_counter() + _LOOK_SECONDS
         self.go_on()
 
     def go_on(self) -> None:
@@ -236,15 +242,11 @@ class Search:
     def _pulse(self) -> None:
         if self.watcher.stop.is_set():
             self.interrupt("stopped", "Stopped on request.")
-        elif self.seconds > self._time_limit and (self._answered or self.evaluations or self._is_slow):
+        elif self._time_limit < math.inf and self.seconds > self._time_limit and (self._has_begun or self.evaluations):
             self.interrupt("time", f"The time limit of {self._time_limit:g} s was reached.")
         else:
             return
         raise Ended
-
-    @property
-    def _is_slow(self) -> bool:
-        return self.problem.spec.objective.runs_code
 
     def _pulse_in_batch(self) -> None:
         self._pulse()
@@ -253,6 +255,7 @@ class Search:
     def _answer(self, _points: int, count: int, values_address: int) -> None:
         """The objective, as the compiled loop calls it when there is more to do than run machine code."""
         try:
+            self._has_begun = True  # however short the time limit, the objective gets its first call
             first = (values_address - self.ledger.values.ctypes.data) // 8
             batch = slice(first, first + count)
             points = self.problem.space.decode(self.ledger.trials[batch])

@@ -1,6 +1,7 @@
 """Arithmetic on LLVM vectors of doubles, with sines and cosines that work on all lanes at once."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from llvmlite import ir
@@ -14,7 +15,17 @@ _INTRINSICS = {"sqrt": "sqrt", "abs": "fabs", "floor": "floor", "ceil": "ceil", 
 # Sums of these are π to 115 bits; the first two are short, so that their products with a count of half turns are exact.
 _PI_PARTS = (3.1415926218032837, 3.1786509424591713e-08, 1.2246467991473532e-16)
 _LARGEST_FAST_ANGLE = 1e7
-_SINE_SERIES = [(-1) ** k / math.factorial(2 * k + 1) for k in range(10, 0, -1)]
+# (sin r − r)/r³ as a polynomial in r², for |r| ≤ π/2: the Taylor series, economised with Chebyshev's polynomials.
+_SINE_SERIES = (
+    -0.16666666666666666,
+    0.008333333333333316,
+    -0.00019841269841254988,
+    2.7557319219166305e-06,
+    -2.5052107617351496e-08,
+    1.6058977333565464e-10,
+    -7.643970918220543e-13,
+    2.731451956591656e-15,
+)
 
 
 def constant(value: float, width: int) -> Value:
@@ -25,9 +36,11 @@ class Lanes:
     def __init__(self, context: Any, builder: Any) -> None:
         self._context, self._builder = context, builder
 
-    def spread(self, value: Value, width: int, lane: int = 0) -> Value:
-        """One lane of `value`, in every lane of a new vector."""
-        return self._builder.shuffle_vector(value, value, ir.Constant(ir.VectorType(_LANE, width), [lane] * width))
+    def rearranged(self, value: Value, filler: float, lanes: Iterable[int]) -> Value:
+        """The given lanes of `value`; those beyond its end hold `filler`."""
+        picks = [min(lane, value.type.count) for lane in lanes]
+        mask = ir.Constant(ir.VectorType(_LANE, len(picks)), picks)
+        return self._builder.shuffle_vector(value, constant(filler, value.type.count), mask)
 
     def from_scalars(self, scalars: list[Any]) -> Value:
         vector = constant(0, len(scalars))
@@ -121,10 +134,14 @@ class Lanes:
         taken, rest = build.fsub(turns, constant(phase, width)), angle
         for part in _PI_PARTS:
             rest = multiply_add(taken, -part, rest)
-        square, series = build.fmul(rest, rest), constant(_SINE_SERIES[0], width)
-        for coefficient in _SINE_SERIES[1:]:
-            series = multiply_add(series, square, coefficient)
-        sine = multiply_add(build.fmul(series, square), rest, rest)
+        # In pairs (Estrin's scheme), so that few steps wait for one another.
+        square = power = build.fmul(rest, rest)
+        terms = [constant(coefficient, width) for coefficient in _SINE_SERIES]
+        while len(terms) > 1:
+            pairs = zip(terms[::2], terms[1::2], strict=False)
+            terms = [multiply_add(high, power, low) for low, high in pairs] + terms[len(terms) // 2 * 2 :]
+            power = build.fmul(power, power)
+        sine = multiply_add(terms[0], build.fmul(square, rest), rest)
         for sign, limit in ((">", constant(1, width)), ("<", constant(-1, width))):
             sine = build.select(self._is(sign, sine, limit), limit, sine)
         half = build.fmul(turns, constant(0.5, width))

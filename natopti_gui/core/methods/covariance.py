@@ -1,5 +1,7 @@
 """Covariance matrix adaptation (Hansen 2016), with negative weights. It works in the unit box."""
 
+from __future__ import annotations
+
 import collections
 import functools
 import math

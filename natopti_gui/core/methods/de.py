@@ -123,8 +123,8 @@ def crossover_rate(default: object) -> Parameter:
 
 
 def rate_by_dimension(dim: int) -> float:
-    """About five coordinates change at a time."""
-    return round(min(0.9, max(0.1, 4.5 / dim)), 2)
+    """About four coordinates change at a time."""
+    return round(min(0.9, max(0.1, 3.6 / dim)), 2)
 
 
 KERNELS = Kernels("de", _start, _ask, _tell)
@@ -171,7 +171,7 @@ METHOD = Method(
             advanced=True,
             tune=(0, 1),
         ),
-        boundary("redraw"),
+        boundary(),
     ),
     KERNELS,
     departures="CR is the chance to take the mutant's coordinate; Pátek's is the chance to keep the parent's. "

@@ -62,8 +62,11 @@ def population(default: Any, fewest: int = 2, help: str = "The number of individ
     return Parameter("population", "whole", default, help, fewest, MAX_POPULATION, tune=(max(fewest, 6), 200))
 
 
-def boundary(default: str) -> Parameter:
-    help = "What happens to a coordinate that leaves the bounds."
+def boundary(default: str = "mixed") -> Parameter:
+    help = (
+        "What happens to a coordinate that leaves the bounds. Mixed clamps or reflects at even odds: "
+        "it reaches an optimum on a bound, and does not stick to one."
+    )
     return Parameter("boundary", "choice", default, help, words=BOUNDARIES, label="At the bounds", advanced=True)
 
 

@@ -120,7 +120,7 @@ METHOD = Method(
             advanced=True,
             tune=(0.6, 0.99),
         ),
-        boundary("reflect"),
+        boundary(),
     ),
     Kernels("es", _start, _ask, _tell, _prepare, _finish, _describe, keeps_identity=False),
     unfit=GENERATIONAL,

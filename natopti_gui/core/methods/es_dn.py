@@ -173,7 +173,7 @@ METHOD = Method(
             "renewed", "whole", 3, "How many of a niche's offspring stay.", 1, 10_000, label="Kept η", advanced=True
         ),
         es.first_sigma(0.1),
-        boundary("reflect"),
+        boundary(),
     ),
     niching.reporting_optima(_KERNELS, lambda pop: (pop.x, pop.key)),
     _KERNELS,

@@ -189,7 +189,7 @@ METHOD = Method(
             tune=(0.005, 0.5),
         ),
         ELITE,
-        boundary("reflect"),
+        boundary(),
     ),
     Kernels("ga", _start, _ask, _tell, _prepare, _finish, keeps_identity=False),
     departures="A mutant always changes at least one coordinate.",

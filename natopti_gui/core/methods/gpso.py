@@ -77,7 +77,7 @@ METHOD = Method(
     "Particles without memory overshoot the best point, and fly off at random when they come too close to it.",
     "Pasupuleti and Battiti 2006",
     (
-        population(20),
+        population(10),
         Parameter(
             "epsilon",
             "number",
@@ -88,7 +88,7 @@ METHOD = Method(
             label="Distance ε",
             tune=(1e-10, 1),
         ),
-        swarm.vmax(0.5, words=()),
+        swarm.vmax(0.3, words=()),
         Parameter("gamma", "number", 3.0, "The first step factor.", 0, 10, label="First γ", advanced=True),
         Parameter(
             "gamma_step",
@@ -103,7 +103,7 @@ METHOD = Method(
         ),
         Parameter("gamma_min", "number", 2.0, "The least γ.", 0, 10, label="Least γ", advanced=True, tune=(1, 3)),
         Parameter("gamma_max", "number", 4.0, "The greatest γ.", 0, 10, label="Greatest γ", advanced=True, tune=(3, 5)),
-        boundary("redraw"),
+        boundary(),
     ),
     Kernels("gpso", _start, _ask, land, _prepare, _finish, _describe, has_velocity=True),
     departures="Pátek's test for γ compares a value with itself; here it asks whether the iteration improved the best.",

@@ -97,7 +97,7 @@ _PARAMETERS = (
     de.weight(0.5),
     de.crossover_rate(de.rate_by_dimension),
     swarm.vmax(0.5),
-    boundary("reflect"),
+    boundary(),
 )
 DEPSO = Method(
     "depso",

@@ -168,7 +168,7 @@ METHOD = Method(
         swarm.inertia(0.7298),
         *swarm.pulls(1.4962),
         swarm.vmax(0.2),
-        boundary("reflect"),
+        boundary(),
     ),
     niching.reporting_optima(_KERNELS, lambda pop: (pop.memory, pop.memory_key)),
     _KERNELS,

@@ -147,7 +147,7 @@ def _method(
             advanced=True,
         ),
         swarm.vmax(0.5),
-        boundary("reflect"),
+        boundary(),
     )
     departures = f"The source gives no coefficients; the defaults are ours. {departures}".strip()
     return Method(

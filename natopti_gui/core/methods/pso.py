@@ -123,7 +123,7 @@ METHOD = Method(
             words=("random",),
             advanced=True,
         ),
-        boundary("reflect"),
+        boundary(),
     ),
     Kernels("pso", _start, _ask, land, prepare, describe=describe, has_velocity=True),
     departures="Pátek's c₁ and c₂ are swapped against their names; here the names hold.",

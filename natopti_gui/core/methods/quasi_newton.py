@@ -78,7 +78,8 @@ def descend(search: Search, at: Descent, worth_going_on: float = np.inf) -> None
         pull = gradient * free
         if not pull.any():
             return
-        direction = -pull / np.linalg.norm(pull) * at.step if at.shape is None else -(at.shape @ pull) * free
+        downhill = -pull / np.abs(pull).max()
+        direction = downhill / np.linalg.norm(downhill) * at.step if at.shape is None else -(at.shape @ pull) * free
         direction /= max(
             1.0, float(np.linalg.norm(direction * at.units / np.maximum(search.high - search.low, 1e-300)))
         )

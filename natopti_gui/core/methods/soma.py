@@ -117,7 +117,7 @@ METHOD = Method(
         Parameter(
             "prt", "number", 0.1, "The chance that a coordinate moves at a step.", 0, 1, label="PRT", tune=(0, 1)
         ),
-        boundary("redraw"),
+        boundary(),
     ),
     Kernels(
         "soma", _start, _ask, _tell, _prepare, round_size=lambda settings: settings["population"] * _stops(settings)

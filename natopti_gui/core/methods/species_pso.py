@@ -64,11 +64,11 @@ METHOD = Method(
     "Li 2004",
     (
         population(80),
-        niching.niche_radius(lambda dim: round(0.14 * dim**0.65, 2)),
+        niching.niche_radius(lambda dim: round(0.125 * dim**0.83, 2)),
         swarm.inertia(0.7298),
         *swarm.pulls(1.4962),
         swarm.vmax(0.2),
-        boundary("reflect"),
+        boundary(),
     ),
     niching.reporting_optima(_KERNELS, lambda pop: (pop.memory, pop.memory_key)),
     _KERNELS,

@@ -59,14 +59,17 @@ class InProcess:
                 yield rows, self.of_batch(points[rows])
             self._layout_is_proven = True
             return
-        for row, point in enumerate(points.copy()):
-            try:
-                value = self.of_point(point)
-            except ObjectiveError as error:
-                error.row = row
-                raise
-            yield row, value
-            pulse()
+        values: list[float] = []
+        try:
+            for point in points.copy():
+                values.append(self.of_point(point))
+                pulse()
+        except BaseException as error:
+            if isinstance(error, ObjectiveError):
+                error.row = len(values)
+            yield slice(len(values)), values  # whatever ends the batch, these were paid for
+            raise
+        yield slice(None), values
 
     def _with_text(self, points: Array) -> Array:
         return np.array([self._spec.shown(point) for point in points], dtype=object)

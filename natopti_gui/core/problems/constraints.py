@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from natopti_gui.core.formula.compiler import CompiledFormulas, compile_formulas
 from natopti_gui.core.formula.linear import ONE, Linear, linear_form
 from natopti_gui.core.formula.nodes import Chain, Node, Slot
 from natopti_gui.core.formula.parser import parse_relation
@@ -61,10 +62,8 @@ class Constraints:
         return self._compiled(points) if self.items else np.empty((len(points), 0))
 
     @functools.cached_property
-    def _compiled(self) -> "functools.partial[Array]":
-        from natopti_gui.core.formula.compiler import compile_formulas
-
-        return functools.partial(compile_formulas(tuple(each.excess for each in self.items), self._dim))
+    def _compiled(self) -> CompiledFormulas:
+        return compile_formulas(tuple(each.excess for each in self.items), self._dim)
 
     def slacks(self, points: Array) -> Array:
         """The room left in each constraint: negative where it is broken, never positive for an equality."""

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
+from natopti_gui.core.objectives import built_in, callables, command, fit, python_file, surrogate
 from natopti_gui.core.objectives.evaluator import Evaluator, Instant
 from natopti_gui.core.problems.constraints import Constraints
 from natopti_gui.core.problems.space import Space
@@ -20,8 +21,6 @@ class Problem:
     @functools.cached_property
     def instant(self) -> Instant | None:
         """The objective, if it runs no code of the user's and so may be evaluated freely, as for a landscape."""
-        from natopti_gui.core.objectives import built_in, fit, surrogate
-
         build = {
             "function": built_in.function_objective,
             "formula": built_in.formula_objective,
@@ -51,8 +50,6 @@ class Problem:
     def open_evaluator(self) -> AbstractContextManager[Evaluator]:
         if self.instant:
             return nullcontext(self.instant)
-        from natopti_gui.core.objectives import callables, command, python_file
-
         if self.spec.objective.kind == "callable":
             return nullcontext(callables.InProcess(self.spec))
         return (python_file.PythonFile if self.spec.objective.kind == "python" else command.Command)(self.spec)

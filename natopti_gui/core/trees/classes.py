@@ -1,5 +1,7 @@
 """Groups a tree's combinations into classes with equal constraints, without listing them (Štefan 2011)."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -21,10 +23,10 @@ class Family:
 
     count: int = 0
     mass: float = 0.0  # its probability, once a group's weights are normalised
-    sources: list["_Source"] = field(default_factory=list)
+    sources: list[_Source] = field(default_factory=list)
     setting: tuple[int, int] | None = None
 
-    def add(self, weight: float, *parts: "Family") -> None:
+    def add(self, weight: float, *parts: Family) -> None:
         source = _Source(
             math.prod(part.count for part in parts), weight * math.prod(part.mass for part in parts), parts
         )

@@ -1,5 +1,7 @@
 """The amounts that one class of combinations allows: a polytope, and the grid of steps inside it."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable, Iterator
 

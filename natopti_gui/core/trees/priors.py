@@ -1,5 +1,7 @@
 """How likely each amount of a variable is, before anything is known."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

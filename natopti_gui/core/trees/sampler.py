@@ -1,5 +1,7 @@
 """Makes feasible recipes that have not been tried, until there are none left."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """The continuous step inside one combination's polytope: GA, DE or CMA-ES with niching."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

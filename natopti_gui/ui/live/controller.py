@@ -14,6 +14,7 @@ from natopti_gui.ui.live.run_view import RunView
 from natopti_gui.ui.live.worker import RunWorker
 
 DURATIONS = (120, 60, 30, 15, 8, 4, 2, 0)  # seconds over which a budget is spread; 0 is full speed
+_MOST_COST = 0.02
 _WATCHABLE = DURATIONS.index(8)
 
 
@@ -26,7 +27,7 @@ class RunController(QObject):
         self._view, self.warmer = view, Warmer()
         self.worker: RunWorker | None = None
         self._is_starting = self._is_paused = False
-        self._can_start = True
+        self._can_start, self._busy = True, 0.0
         self.run_action = action(window, "&Run", self._run, "Run the present setup once, and watch it.", "F5", "run")
         self.pause_action = action(window, "&Pause", lambda: self._pause(True), "Pause the run.", "F6", "pause")
         self.step_action = action(window, "S&tep", self._step, "Do one iteration.", "F7", "step")
@@ -112,9 +113,10 @@ class RunController(QObject):
 
     def _show(self, update: Update) -> None:
         if self.worker:
-            before = time.perf_counter()
+            # The processor time since the last update includes its painting, which came after that one returned.
+            cost, self._busy = time.thread_time() - self._busy, time.thread_time()
+            self.worker.recorder.drawn(min(cost, _MOST_COST))
             self._view.show_update(self.worker.setup, update)
-            self.worker.recorder.drawn(time.perf_counter() - before)
 
     def _finish(self) -> None:
         worker, self.worker = self.worker, None

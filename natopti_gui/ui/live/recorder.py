@@ -54,8 +54,11 @@ class Recorder(Watcher):
         self._latest: Frame | None = None
 
     def drawn(self, cost: float) -> None:
-        """The window has shown the last update. At full speed, drawing gets only a small share of the time."""
-        self._not_before = time.perf_counter() + max(_TICK - cost, 0 if self.duration else max(0.1, 20 * cost))
+        """The window has taken the last update, and needs `cost` seconds for one.
+
+        At full speed, drawing gets only a small share of the time.
+        """
+        self._not_before = time.perf_counter() + (max(_TICK, 1.5 * cost) if self.duration else max(0.1, 30 * cost))
 
     def pause(self, is_paused: bool, steps: int = 0) -> None:
         with self._gate:

@@ -1,0 +1,40 @@
+"""Synthetic results, for testing what is done with them."""
+
+import numpy as np
+
+from natopti_gui.core.outcome import Outcome
+from natopti_gui.core.problems.simple import function_problem
+from natopti_gui.core.setup import make_setup
+from natopti_gui.studies.results import load_results
+from natopti_gui.studies.schema import to_row
+from natopti_gui.studies.store import Store
+from natopti_gui.studies.study import Cell
+
+
+def results_with(folder, samples, maximize=False):
+    """Stores {(label, function): runs} in made-up.natopti. A run is its best value, or some fields of its outcome."""
+    with Store(folder / "made-up.natopti", create=True) as store:
+        for (label, function), runs in samples.items():
+            (cell,) = store.add_cells(
+                [Cell(label, make_setup(function_problem(function, maximize=maximize), "de", {}))]
+            )
+            rows = []
+            for number, run in enumerate(runs, start=1):
+                fields = {
+                    "status": "budget",
+                    "evaluations": 1000,
+                    "optimum": 0.0,
+                    **(run if isinstance(run, dict) else {"best": float(run)}),
+                }
+                curve = np.array([[1, 100.0], [10, fields["best"]]])
+                outcome = Outcome(
+                    message="",
+                    seed=number,
+                    point=np.zeros(2),
+                    curve=curve,
+                    succeeded="success_evaluations" in fields,
+                    **fields,
+                )
+                rows.append((cell, number, *to_row(outcome)))
+            store.add_runs(rows)
+        return load_results(store)

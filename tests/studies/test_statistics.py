@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+from made_up import results_with
+from scipy import stats
+
+from natopti_gui import InputError
+from natopti_gui.studies import statistics
+from natopti_gui.studies.comparison import Comparison
+from natopti_gui.studies.results import Condition
+from natopti_gui.studies.statistics import Difference
+from natopti_gui.studies.summary import summary_sheet
+
+
+def records(sheet):
+    return [dict(zip(sheet.header, row, strict=True)) for row in sheet.rows]
+
+
+def test_the_rank_sum_test():
+    test = statistics.rank_sum(np.arange(1, 6), np.arange(6, 11))
+    assert (test.p, test.effect, test.mark) == (pytest.approx(0.0079365, abs=1e-7), 1, "+")
+    assert statistics.rank_sum(np.zeros(5), np.zeros(5)).verdict == "no difference"
+
+
+def test_holms_correction():
+    adjusted = statistics.corrected([Difference(p, 1) for p in (0.01, 0.04, 0.03, 0.005)])
+    assert [each.p for each in adjusted] == pytest.approx([0.03, 0.06, 0.06, 0.02])
+
+
+def test_friedman_and_the_critical_difference_of_demsars_example():
+    values = np.random.default_rng(0).normal(size=(4, 14)) + np.arange(4)[:, None]
+    ranking = statistics.friedman(values)
+    assert ranking.p == pytest.approx(stats.friedmanchisquare(*values).pvalue)
+    assert ranking.critical_difference == pytest.approx(1.25, abs=0.005)
+    assert statistics.friedman(np.ones((3, 4))).p == 1
+
+
+def test_the_summary(tmp_path):
+    runs = [
+        {"best": 1.0, "success_evaluations": 100, "success_iterations": 4},
+        {"best": 2.0, "success_evaluations": 300, "success_iterations": 8},
+        {"best": 6.0},
+    ]
+    (row,) = records(
+        summary_sheet(results_with(tmp_path, {("A", "sphere"): [*runs, {"status": "failed", "best": -50.0}]}))
+    )
+    expected = {
+        "runs": 3,
+        "unusable": 1,
+        "mean": 3,
+        "sd": 7**0.5,
+        "median": 2,
+        "q1": 1.5,
+        "q3": 4,
+        "best": 1,
+        "worst": 6,
+    }
+    expected |= {"success_percent": 200 / 3, "evaluations_to_success": 200, "iterations_to_success": 6, "ert": 700}
+    assert {name: row[name] for name in expected} == pytest.approx(expected)
+
+
+def test_tiny_and_huge_values_have_a_deviation(tmp_path):
+    rows = records(
+        summary_sheet(results_with(tmp_path, {("A", "sphere"): [1e-300, 3e-300], ("B", "sphere"): [1e308, 1.5e308]}))
+    )
+    assert [row["sd"] for row in rows] == pytest.approx([2**0.5 * 1e-300, 0.5e308 / 2**0.5], rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_marks_bold_and_the_verdict_follow_the_goal(tmp_path, maximize):
+    samples = {("low", "sphere"): range(1, 7), ("mid", "sphere"): range(11, 17), ("high", "sphere"): range(21, 27)}
+    comparison = Comparison(results_with(tmp_path, samples, maximize))
+    sheet = comparison.sheet(control="mid")
+    assert (sheet.bold, sheet.marks) == ({(2 * maximize, 1)}, {(0, 1): "+−"[maximize], (2, 1): "−+"[maximize]})
+    assert comparison.verdict.startswith(f"{'high' if maximize else 'low'} wins")
+    assert comparison.measures["low", comparison.problems[0]]["best"] == (6 if maximize else 1)
+
+
+def test_runs_without_a_usable_point_rank_last(tmp_path):
+    hopeless = [{"status": "infeasible", "best": -9.0}] * 6
+    assert Comparison(
+        results_with(tmp_path, {("A", "sphere"): hopeless, ("B", "sphere"): range(6)})
+    ).verdict.startswith("B wins")
+
+
+def test_ranks_use_the_largest_complete_block(tmp_path):
+    samples = {(label, name): [k] for k, label in enumerate("ABC") for name in ("sphere", "ackley", "beale", "easom")}
+    comparison = Comparison(results_with(tmp_path, {**samples, ("stray", "griewank"): [0]}))
+    assert [row[-1] for row in comparison.sheet().rows] == [1, 2, 3, None]
+    assert comparison.verdict.startswith("A ranks first over 4 problems")
+
+
+def test_filtering_and_grouping_by_any_column(tmp_path):
+    results = results_with(tmp_path, {("A", "sphere"): [1, 2], ("A", "ackley"): [3, 4], ("Bb", "sphere"): [5, 9]})
+    for text, kept in (
+        ("best >= 3,5", [4, 5, 9]),
+        ("problem=ackley", [3, 4]),
+        ("label ~ b", [5, 9]),
+        ("run != 1", [2, 4, 9]),
+        ("f<0.1", []),
+    ):
+        assert results.where([Condition.parse(text)]).runs["best"].tolist() == kept
+    assert [(row["problem"], row["mean"]) for row in records(summary_sheet(results, ["problem"]))] == [
+        ("sphere", 4.25),
+        ("ackley", 3.5),
+    ]
+    with pytest.raises(InputError, match="Did you mean 'method'"):
+        results.where([Condition.parse("metod=de")])

@@ -1,0 +1,47 @@
+import contextlib
+from pathlib import Path
+
+import pytest
+
+from natopti_gui.studies.dispatch import Dispatcher, Interrupted, Signals
+from natopti_gui.studies.jobs import Jobs
+from natopti_gui.studies.running import run_job
+from natopti_gui.studies.store import Store
+from natopti_gui.studies.study import Study, expand
+from natopti_gui.studies.tuning import default_cells
+from natopti_gui.studies.workers import LocalWorkers
+
+
+def tuned(path, problem, method, interrupt_at=None):
+    study = Study({"runs": 30, "budget": 1500, "problems": [problem], "methods": [method]}, Path())
+    signals = Signals()
+    with Store(path, create=True) as store, contextlib.closing(LocalWorkers(1)) as workers:
+        jobs = Jobs(store)
+        id = jobs.add(study, default_cells(expand(study)), 1, {"problems": 1, "candidates": 60, "repeats": 2})
+        if interrupt_at:
+            with pytest.raises(Interrupted):
+                run_job(
+                    store,
+                    jobs.get(id),
+                    Dispatcher(workers, signals),
+                    lambda at: at.done > interrupt_at and signals.abort.set(),
+                )
+            signals.clear()
+        run_job(store, jobs.get(id), Dispatcher(workers, signals), lambda _: None)
+        assert not store.query("SELECT seed FROM trials INTERSECT SELECT seed FROM runs")  # the test's seeds are fresh
+        return jobs.get(id).extra
+
+
+def test_tuning_finds_a_gain_and_resumes_to_the_same_answer(tmp_path):
+    job = {"function": "sphere", "dim": 10}, {"method": "de", "random_change": 0.01}
+    found = tuned(tmp_path / "a.natopti", *job)
+    assert found["gained"]
+    assert found["settings"]["random_change"] != 0.01
+    assert not found["settings"]["predator"]
+    assert tuned(tmp_path / "b.natopti", *job, interrupt_at=50) == found
+
+
+def test_tuning_says_when_there_is_no_gain(tmp_path):
+    found = tuned(tmp_path / "a.natopti", {"formula": "floor(abs(x))", "bounds": "-2:2"}, {"method": "de"})
+    assert not found["gained"]
+    assert "no gain" in found["report"][0]
