@@ -1,5 +1,6 @@
 """What a second NatOpti process can be started as."""
 
+import os
 import runpy
 import sys
 from pathlib import Path
@@ -18,6 +19,8 @@ def main(arguments: list[str]) -> None:
     elif role == "compiler":
         from natopti_gui.core.warming import compile_for
 
+        if hasattr(os, "nice"):
+            os.nice(5)  # the window comes first
         compile_for(*rest)
     elif role == "script":
         sys.argv = rest

@@ -4,6 +4,7 @@ python3 packaging/start.py [ARGUMENTS]    the window, or any natopti command
 python3 packaging/start.py test [...]     the tests, without a screen; further arguments go to pytest
 python3 packaging/start.py lint           ruff, mypy and the import contracts
 python3 packaging/start.py benchmark [...]  the benchmarks, or those named
+python3 packaging/start.py bundle         the standalone folder, dist/natopti
 """
 
 from __future__ import annotations
@@ -106,7 +107,7 @@ def provide_environment(extras: set[str]) -> None:
 
 
 def extras_for(arguments: list[str]) -> set[str]:
-    if arguments[:1] in (["test"], ["lint"], ["benchmark"]):
+    if arguments[:1] in (["test"], ["lint"], ["benchmark"], ["bundle"]):
         return {arguments[0]}
     asked = set(filter(None, os.environ.get("NATOPTI_EXTRAS", "").split(",")))
     return asked | ({"cluster"} if any(each.startswith("--cluster") for each in arguments) else set())
@@ -124,6 +125,8 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["lint"]:
         checks = [[*module, "ruff", "check"], [*module, "ruff", "format", "--check"], [*module, "mypy"]]
         return max(subprocess.call(check, cwd=ROOT) for check in [*checks, [str(PYTHON.with_name("lint-imports"))]])
+    if arguments[:1] == ["bundle"]:
+        return subprocess.call([*module, "PyInstaller", "--noconfirm", "packaging/natopti.spec"], cwd=ROOT)
     if arguments[:1] == ["benchmark"]:
         return subprocess.call([str(PYTHON), str(ROOT / "tests" / "benchmarks" / "run.py"), *arguments[1:]])
     command = [str(PYTHON), "-P", "-m", "natopti_gui", *arguments]

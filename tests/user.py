@@ -1,7 +1,7 @@
 """Drives the window with mouse and keyboard."""
 
 import numpy as np
-from PySide6.QtCore import QMimeData, QPoint, Qt, QThread, QTimer, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QThread, QTimer, QUrl
 from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QLineEdit, QMenu, QToolButton
 
@@ -155,7 +155,7 @@ class User:
         for kind in (QDragEnterEvent, QDropEvent):
             QApplication.sendEvent(
                 self.window,
-                kind(QPoint(600, 300), Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier),
+                kind(QPointF(600, 300), Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier),
             )
         self.qtbot.wait(10)
         self.settle()

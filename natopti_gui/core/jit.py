@@ -6,6 +6,7 @@ import sys
 import tempfile
 import threading
 import types
+import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -41,21 +42,32 @@ def kernel_cache() -> Path:
     return cache_folder() / _source_digest()
 
 
-def _enable_caching(dispatcher: Any) -> None:
-    from numba import config
+def _cached_dispatcher(function: Any, **options: bool) -> Any:
+    from numba import config, njit
 
+    dispatcher = njit(**_OPTIONS, **options)(function)
     folder = kernel_cache()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        return  # nowhere to write: compile at every start
+        return dispatcher  # nowhere to write: compile at every start
     with _cache_lock:
         theirs, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
             dispatcher.enable_caching()
         finally:
             config.CACHE_DIR = theirs
+    # Numba numbers a function's files, so two processes that save different signatures at once would mix them up.
+    dispatcher._cache._cache_file._data_name = lambda _number: f"{uuid.uuid4().hex}.nbc"
+    return dispatcher
+
+
+def _renamed(function: Any, name: str, callees: dict[str, Any]) -> Any:
+    """A copy with cache files of its own."""
+    copy = types.FunctionType(function.__code__, {**function.__globals__, **callees}, name)
+    copy.__qualname__ = name
+    return copy
 
 
 class _Kernel:
@@ -65,9 +77,7 @@ class _Kernel:
 
     @functools.cached_property
     def _inlined(self) -> Any:
-        import numba
-
-        return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(self.function)
+        return _cached_dispatcher(self.function, forceinline=True, no_cpython_wrapper=True)
 
     @property
     def _numba_type_(self) -> Any:
@@ -76,30 +86,20 @@ class _Kernel:
 
     @functools.cached_property
     def _entry(self) -> Any:
-        import numba
-
-        dispatcher = numba.njit(**_OPTIONS)(self.function)
-        _enable_caching(dispatcher)
-        return dispatcher
+        return _cached_dispatcher(_renamed(self.function, f"{self.function.__name__}_entry", {}))
 
     def __call__(self, *arguments: Any) -> Any:
         return self._entry(*arguments)
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a function on first use. From Python, always call it with the same argument types.
-
-    Two processes that cache different signatures of one function at once can mix up their files.
-    """
+    """Compile a function on first use."""
     return cast(_Function, _Kernel(function))
 
 
 def specialise(template: _Function, name: str, **callees: Callable[..., Any]) -> _Function:
     """A copy of a kernel that calls other kernels. Passing them as arguments would defeat the cache."""
-    source = cast(_Kernel, template).function
-    copy = types.FunctionType(source.__code__, {**source.__globals__, **callees}, name)
-    copy.__qualname__ = name
-    return cast(_Function, _Kernel(copy))
+    return cast(_Function, _Kernel(_renamed(cast(_Kernel, template).function, name, callees)))
 
 
 class _LateIntrinsic:

@@ -1,7 +1,6 @@
 """Compiles a method in a helper process, so that the window's process only has to load it from the cache."""
 
 import contextlib
-import os
 import subprocess
 import threading
 from pathlib import Path
@@ -28,8 +27,6 @@ def compile_for(method: str) -> None:
     from natopti_gui.core.run import execute
     from natopti_gui.core.setup import make_setup
 
-    if hasattr(os, "nice"):
-        os.nice(5)  # the window comes first
     execute(make_setup(function_problem("rastrigin", rotate=True), method, {"budget": 5000}), seed=0)
     note_compiled(method)
 

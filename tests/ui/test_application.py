@@ -22,6 +22,7 @@ QTest.mouseClick(window.menus.toolbar.widgetForAction(window.controller.run_acti
 
 def close_once_it_runs():
     if len(window.run_view.frames) > 3:
+        timer.stop()
         print(application.platformName(), window.controller.is_active)
         window.close()
 

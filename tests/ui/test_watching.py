@@ -11,6 +11,7 @@ from user import painted, pixels
 
 from natopti_gui.core.methods.registry import METHODS
 from natopti_gui.core.problems.simple import function_problem
+from natopti_gui.core.warming import compile_for
 from natopti_gui.studies.figure import COLOURS
 from natopti_gui.ui.live import recorder
 
@@ -94,6 +95,7 @@ def test_every_method_runs_and_draws_all_that_it_offers(user):
     for switch in view.population.switches.values():
         switch.setChecked(True)
     for method in METHODS:
+        compile_for(method)  # here, which is quicker than a helper for each
         user.pick_method(method)
         assert user.window.setup.draft.setup.method == method
         assert user.run().status == "budget"
