@@ -66,7 +66,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     if any(other != document for other in others):
         warnings.warn(f"{path.name} is not UTF-8; its accents were read as {encodings[0]}.", Notice, stacklevel=2)
     version = document.get("format", FORMAT)
-    if version != FORMAT:
+    if str(version) != str(FORMAT):
         newer = isinstance(version, int) and version > FORMAT
         advice = "It comes from a newer NatOpti: please upgrade." if newer else f"Write format = {FORMAT}."
         raise InputError(f"{path.name} has format {version!r}, and this NatOpti reads format {FORMAT}. {advice}")

@@ -13,6 +13,7 @@ from natopti_gui.core.jit import Array
 from natopti_gui.core.methods.registry import METHODS
 from natopti_gui.core.numbers import counted
 from natopti_gui.core.objectives.journal import Journal, interrupted_seed
+from natopti_gui.core.objectives.surrogate import Model
 from natopti_gui.core.outcome import Outcome
 from natopti_gui.core.problems.problem import build_problem
 from natopti_gui.core.problems.spec import ProblemSpec
@@ -146,6 +147,8 @@ def _bound_notes(spec: ProblemSpec, point: Array) -> list[str]:
 def _details(search: Search, point: Array) -> dict[str, Any]:
     problem = search.problem
     details: dict[str, Any] = {"notes": search.notes + _bound_notes(problem.spec, point)}
+    if isinstance(problem.instant, Model):
+        details["notes"].append(problem.instant.quality_text)
     if problem.constraints and len(point):
         slacks = zip(problem.constraints.items, problem.constraints.slacks(point[None])[0].tolist(), strict=True)
         details["slacks"] = [[each.text, slack, slack >= -each.tolerance] for each, slack in slacks]

@@ -148,6 +148,8 @@ def _problems(study: Study) -> list[tuple[ProblemSpec, str, dict[str, Any]]]:
     for number, entry in enumerate(study.entries("problems"), start=1):
         with about(f"Problem {number}"):
             for options in _crossed(entry, declared):
+                if "function" in options and not simple.has_instances(options):
+                    options.pop("instance", None)  # so that one list can serve plain and moved functions
                 settings = {name: value for name, value in options.items() if name in RUN_KEYS}
                 found.append((problem_of(options, study.folder), str(options.get("case", "")), settings))
     return found

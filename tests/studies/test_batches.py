@@ -243,7 +243,10 @@ def test_a_real_cluster_gives_the_same_table_and_survives_losing_a_worker(write,
         tmp_path / "scheduler.json",
         tmp_path / "cluster.natopti",
     )
-    local = table(batch(study))
+    write("p.toml", OWN)
+    write("model.py", "def cost(x):\n    return x[0] + x[1]")
+    own = write("own.toml", OWN_STUDY)
+    local, own_local = table(batch(study)), table(batch(own, "own"))
 
     def dask(*arguments):
         command = [
@@ -271,6 +274,7 @@ def test_a_real_cluster_gives_the_same_table_and_survives_losing_a_worker(write,
         loss.start()
         assert table(batch(study, "cluster", "--cluster", address)) == local
         assert at_loss[0] < len(local)
+        assert table(batch(own, "own-cluster", "--cluster", address)) == own_local
     finally:
         for process in processes:
             process.kill()

@@ -203,3 +203,27 @@ def test_a_failing_objective_is_explained_and_the_window_goes_on(user, write, bo
     assert (words in status.text(), status.textFormat()) == (True, Qt.TextFormat.PlainText)
     user.pick(user.window.setup.problems.picker, "Sphere")
     assert user.run().status == "budget"
+
+
+def test_retry_takes_up_the_mended_file(user, write):
+    write("model.py", "def cost(x):\n    return 1/0")
+    user.drop(write("p.toml", CODE))
+    user.type(user.window.setup.limits.fields["budget"], "10")
+    user.window.runs.setValue(2)
+    for button, failed in (("Add to queue", 2), ("Retry", 0)):
+        user.will_judge_code(agrees=True)
+        user.click(button)
+        user.finish_queue()
+        assert [(job.finished, job.failed) for job in user.window.workspace.jobs] == [(2, failed)]
+        write("model.py", "def cost(x):\n    return x[0]")
+
+
+def test_a_cell_counts_as_it_is_typed_and_a_renamed_variable_keeps_its_group(user):
+    user.menu("File", "Examples", EXAMPLES["laboratory"])
+    user.settle()
+    user.click("Edit", user.window.setup)
+    editor = user.dialog(ProblemEditor)
+    editor.variables.table.setCurrentCell(6, variables_editor.NAME)
+    user.type(editor.variables.table.indexWidget(editor.variables.table.currentIndex()), "cobalt")  # for a moment, co
+    use(user, editor)
+    assert user.window.setup.problem.groups[0].members == ("pt", "pd", "ni", "co", "fe", "cobalt")

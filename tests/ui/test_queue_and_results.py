@@ -239,3 +239,14 @@ def test_a_bad_cluster_address_pauses_the_queue_with_its_cause(user):
     user.until(lambda: user.messages)
     assert "Cannot reach a Dask scheduler" in user.messages.pop()
     assert jobs(user) == [("PSO", "waiting")]
+
+
+def test_one_field_sets_the_instances_of_all_functions_that_have_them(user):
+    user.click("Batch")
+    dialog = user.dialog(StudyDialog)
+    for title in ("BBOB 1: Sphere", "Beale"):
+        user.tick(dialog.problems, title)
+    user.type(dialog.shared.fields["dim"], "5")
+    user.type(dialog.shared.fields["instance"], "1..3")
+    problems = [cell.setup.problem for cell in expand(dialog.outline.study())]
+    assert [(each.name, each.dim) for each in problems] == [("rastrigin", 5), ("beale", 2), *[("bbob-1", 5)] * 3]

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -51,7 +52,9 @@ class _NumberReader:
 
 
 def _place(table: Table, line: int, column: int, error: object) -> InputError:
-    return InputError(f"{table.path.name}, row {line}, column {table.header[column]}: {str(error).rstrip('.')}.")
+    return InputError(
+        f"{table.path.name}, row {line}, column {table.header[column]}: {error}" + "." * (str(error)[-1] not in ".?")
+    )
 
 
 def as_read(table: Table, most: int, decimal: str = "") -> list[list[Any]]:
@@ -98,7 +101,7 @@ def _coordinate(variable: Variable, cell: Any, optional: bool, reader: _NumberRe
             raise InputError(f"'{cell}' is not a finite number")
         return number
     options, text = [str(option) for option in variable.choices], unguarded_text(exact_text(cell))
-    for alike in (str, str.casefold):
+    for alike in (str, lambda name: unicodedata.normalize("NFKC", name).casefold()):
         if alike(text) in (known := [alike(option) for option in options]):
             return known.index(alike(text)) + 1.0
     raise unknown("choice", cell, options)

@@ -1,7 +1,7 @@
 """Problems that need no file: a built-in function, or a formula or Python callable with bounds."""
 
 import importlib.util
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,10 @@ def find_function(name: Any) -> Function:
     if function is None:
         raise unknown("function", name, FUNCTIONS)
     return function
+
+
+def has_instances(options: Mapping[str, Any]) -> bool:
+    return bool(find_function(options["function"]).is_bbob or options.get("shift") or options.get("rotate"))
 
 
 def _variables(names: Sequence[str], box: list[tuple[float, float]], integrality: Any) -> tuple[Variable, ...]:

@@ -73,6 +73,7 @@ class ProblemEditor(QDialog):
         ):
             source.connect(self._edited)
         self.variables.renamed.connect(self.tree.rename)
+        self.variables.changed.connect(lambda: self.tree.show_variables(self.variables.names()))
         self.tree.components_added.connect(self._add_components)
         self.objective.formula.setFocus()
         self._edited()
@@ -205,7 +206,7 @@ class ProblemEditor(QDialog):
         self.verdict.say(
             f"No point is feasible. These cannot hold together: {conflict}"
             if conflict
-            else report_lines(sight.report)[0],
+            else " ".join([report_lines(sight.report)[0], sight.report.get("model", "")]),
             bool(conflict),
         )
 

@@ -13,13 +13,13 @@ from natopti_gui.core.engine.limits import RUN_SETTINGS, SEED
 from natopti_gui.core.errors import InputError, about
 from natopti_gui.core.methods.registry import METHODS, TREE_PARAMETERS
 from natopti_gui.core.parameters import Parameter
-from natopti_gui.core.problems.simple import BOUNDS, DIM, FUNCTION_OPTIONS, MAXIMIZE
+from natopti_gui.core.problems.simple import BOUNDS, DIM, FUNCTION_OPTIONS, INSTANCE, MAXIMIZE, ROTATE, SHIFT
 from natopti_gui.studies import estimate
 from natopti_gui.studies.published import cells_of
 from natopti_gui.studies.study import RUN_KEYS, RUNS, Cell, Study, read_study
 from natopti_gui.studies.sweeps import SYNTAX
 from natopti_gui.studies.workers import core_count
-from natopti_gui.ui.editors.study_outline import Line, duplicated, outline_of
+from natopti_gui.ui.editors.study_outline import SHARED_OPTIONS, Line, duplicated, outline_of
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.form import Form
@@ -82,10 +82,11 @@ class StudyDialog(QDialog):
         shared = [
             RUNS,
             DIM,
+            *_folded([INSTANCE, SHIFT, ROTATE]),
             *(dataclasses.replace(each, advanced=each.name != "budget") for each in RUN_SETTINGS),
             SEED,
         ]
-        self.shared = Form(shared, sweeps={"dim", *RUN_KEYS})
+        self.shared = Form(shared, sweeps={*SHARED_OPTIONS, *RUN_KEYS})
         self.details, self._details_title, self._details_note = Form(()), Text(bold=True), message(muted=True)
         self._details_place = column(self.details)
         self.size_text = Text()
@@ -194,7 +195,7 @@ class StudyDialog(QDialog):
             settings = [*own, *_folded([each for each in RUN_SETTINGS if each.name in _PER_PROBLEM])]
             inherits: dict[str, Any] = {"default": None, "blank": "as for every run"}
             return [
-                dataclasses.replace(each, **inherits) if each.name in ("dim", *_PER_PROBLEM) else each
+                dataclasses.replace(each, **inherits) if each.name in ("dim", "instance", *_PER_PROBLEM) else each
                 for each in settings
             ]
         method = METHODS[line.entry["method"]]

@@ -16,6 +16,8 @@ from natopti_gui.core.problems.simple import find_function, has_bbob
 from natopti_gui.studies.study import Study
 from natopti_gui.studies.sweeps import values_of
 
+SHARED_OPTIONS = ("dim", "instance", "shift", "rotate")  # one field sets each for all the functions that take it
+
 
 @dataclass(eq=False)
 class Line:
@@ -29,9 +31,18 @@ def _split(entries: Any, key: str) -> list[dict[str, Any]]:
     return [{**entry, key: value} for entry in entries if key in entry for value in values_of(key, entry[key])]
 
 
+def _options_taken(entry: dict[str, Any]) -> set[str]:
+    if "function" not in entry:
+        return set()
+    function = find_function(entry["function"])
+    return set(SHARED_OPTIONS) - (
+        {"shift", "rotate"} if function.is_bbob else {"dim"} if function.fewest == function.most else set()
+    )
+
+
 @dataclass
 class Outline:
-    shared: dict[str, Any]  # the study's own keys, and `dim` for functions that name none
+    shared: dict[str, Any]  # the study's own keys, and the shared options
     methods: list[Line] = field(default_factory=list)
     improvements: list[Line] = field(default_factory=list)
     problems: list[Line] = field(default_factory=list)
@@ -57,14 +68,11 @@ class Outline:
         return self.problems[-1]
 
     def _problem_entries(self) -> list[dict[str, Any]]:
-        entries = []
-        for line in self.problems:
-            function = find_function(line.entry["function"]) if "function" in line.entry else None
-            is_flexible = function and function.fewest < function.most and "dim" in self.shared
-            entries += [
-                {**line.entry, **({"dim": self.shared["dim"]} if is_flexible and "dim" not in line.entry else {})}
-            ] * line.is_ticked
-        return entries
+        def completed(entry: dict[str, Any]) -> dict[str, Any]:
+            names = _options_taken(entry) & set(self.shared) - set(entry)
+            return {**entry, **{name: self.shared[name] for name in SHARED_OPTIONS if name in names}}
+
+        return [completed(line.entry) for line in self.problems if line.is_ticked]
 
     def _variants(self) -> list[list[Line]]:
         plain, *others = self.improvements
@@ -102,7 +110,7 @@ class Outline:
                 raise InputError(f"Tick at least one {what}.")
         if not methods:
             raise InputError("None of the ticked improvements fits a ticked method.")
-        shared = {name: value for name, value in self.shared.items() if name != "dim"}
+        shared = {name: value for name, value in self.shared.items() if name not in SHARED_OPTIONS}
         title = " × ".join(
             _listing([line.title for line in lines if line.is_ticked], noun)
             for noun, lines in (("methods", self.methods), ("problems", self.problems))
@@ -126,9 +134,12 @@ def outline_of(study: Study, own_files: list[Path]) -> Outline:
         {**entry, "file": str(path_beside(study.folder, entry["file"]).resolve())} for entry in _split(entries, "file")
     ]
     functions = _split(entries, "function")
-    if functions and all(entry.get("dim") == functions[0].get("dim") for entry in functions) and "dim" in functions[0]:
-        outline.shared["dim"] = functions[0]["dim"]
-        functions = [{name: value for name, value in entry.items() if name != "dim"} for entry in functions]
+    for name in SHARED_OPTIONS:
+        takers = [entry for entry in functions if name in _options_taken(entry)]
+        if takers and name in takers[0] and all(entry.get(name) == takers[0][name] for entry in takers):
+            outline.shared[name] = takers[0][name]
+            for entry in takers:
+                del entry[name]
     for entry in (*functions, *_split(entries, "formula"), *files):
         outline.add_problem(entry)
     for id in METHODS:

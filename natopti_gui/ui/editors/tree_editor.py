@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 
 from natopti_gui.core.errors import InputError
 from natopti_gui.core.numbers import exact_text
-from natopti_gui.ui.editors.variables_editor import number_or_text
+from natopti_gui.ui.editors.variables_editor import AsTyped, number_or_text
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.widgets import Text, button, children, column, message, row, ticked, tip
 
@@ -83,7 +83,9 @@ class TreeEditor(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self._leaves: list[QTreeWidgetItem] = []  # in the order of the variables
         self.tree = tree = _Tree()
+        tree.setItemDelegate(AsTyped(tree))
         tree.setAccessibleName("Component tree")
         tree.setHeaderLabels(["Group or variable", "Fewest", "Most", "Weight", "Count weights"])
         helps = (
@@ -172,16 +174,19 @@ class TreeEditor(QWidget):
         self.changed.emit()
 
     def show_variables(self, names: list[str]) -> None:
-        present = self.items(groups=False)
-        for name in present.keys() - set(names):
-            self._parent(present[name]).removeChild(present[name])
-        for name in dict.fromkeys(names):
-            if name not in present:
-                self._new([name], is_group=False)
+        spare = self._leaves
+        self._leaves = []
+        for name in names:
+            known = next((item for item in spare if item.text(NAME) == name), None)
+            spare = [item for item in spare if item is not known]
+            self._leaves.append(known or self._new([name], is_group=False))
+        for item in spare:
+            self._parent(item).removeChild(item)
 
-    def rename(self, old: str, new: str) -> None:
-        if item := self.items(groups=False).get(old):
-            item.setText(NAME, new)
+    def rename(self, line: int, name: str) -> None:
+        """By its line: a name that is being typed may for a moment be another's."""
+        if line < len(self._leaves):
+            self._leaves[line].setText(NAME, name)
 
     def show_groups(self, groups: Mapping[str, Mapping[str, Any]]) -> None:
         with QSignalBlocker(self):

@@ -9,6 +9,7 @@ from PySide6.QtCore import QAbstractItemModel, QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import (
     QComboBox,
     QHeaderView,
+    QLineEdit,
     QStyledItemDelegate,
     QStyleOptionViewItem,
     QTableWidget,
@@ -71,9 +72,22 @@ class _Pick(QStyledItemDelegate):
         model.setData(index, editor.currentText())
 
 
+class AsTyped(QStyledItemDelegate):
+    """Every key counts at once, so that the problem is checked as it is typed and no edit waits in a cell."""
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        editor = QLineEdit(parent, frame=False)
+        editor.textEdited.connect(lambda: self.commitData.emit(editor))
+        return editor
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        if isinstance(editor, QLineEdit) and not editor.isModified():
+            editor.setText(index.data() or "")
+
+
 class VariablesEditor(QWidget):
     changed = Signal()
-    renamed = Signal(str, str)
+    renamed = Signal(int, str)  # the variable's line, and its new name
 
     def __init__(self) -> None:
         super().__init__()
@@ -87,6 +101,7 @@ class VariablesEditor(QWidget):
         table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         table.setEditTriggers(QTableWidget.EditTrigger.AllEditTriggers)
+        table.setItemDelegate(AsTyped(table))
         table.setItemDelegateForColumn(TYPE, _Pick(table, _TYPES))
         table.setItemDelegateForColumn(PRIOR, _Pick(table, PRIORS))
         table.itemChanged.connect(self._edited)
@@ -148,7 +163,7 @@ class VariablesEditor(QWidget):
             self._enable(item.row())
         before, self._names = self._names, self.names()
         if before[item.row()] != self._names[item.row()]:
-            self.renamed.emit(before[item.row()], self._names[item.row()])
+            self.renamed.emit(item.row(), self._names[item.row()])
         self.changed.emit()
 
     def _add_blank(self) -> None:

@@ -1,5 +1,6 @@
 """Starts, pauses and changes the queue."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -137,8 +138,19 @@ class QueueController(QObject):
         self._alter(job, lambda jobs: jobs.set_state(job.id, CANCELLED), True)
 
     def retry(self, job: Job) -> None:
+        """With the problem's files as they are now: a failure is usually mended there."""
+
+        def work(jobs: Jobs) -> None:
+            jobs.retry(job.id)
+            if job.kind == "study" and job.failed:
+                with contextlib.suppress(InputError):  # the files are gone, but the job holds all that it needs
+                    cells = cells_of(job.study)
+                    if [cell.key for cell in cells] != [known[id].key for id in job.cells]:
+                        jobs.replace(job, job.study, cells)
+
+        known = self._workspace.results.cells
         self.is_held &= self.has_waiting
-        self._alter(job, lambda jobs: jobs.retry(job.id), True)
+        self._alter(job, work, True)
 
     def move(self, job: Job, places: int) -> None:
         self._alter(job, lambda jobs: jobs.move(job.id, places), False)

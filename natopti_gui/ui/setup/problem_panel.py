@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from natopti_gui.core.errors import InputError
 from natopti_gui.core.numbers import counted
 from natopti_gui.core.problems.functions import FUNCTIONS
-from natopti_gui.core.problems.simple import DIM, FUNCTION_OPTIONS, function_problem, has_bbob
+from natopti_gui.core.problems.simple import DIM, FUNCTION_OPTIONS, function_problem, has_bbob, has_instances
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.widgets import Choice, button, column, message, row, tip
@@ -103,8 +103,8 @@ class ProblemPanel(QWidget):
         self.form.disable("dim", f"{function.name} has exactly two variables." * is_planar)
         for name in ("shift", "rotate"):
             self.form.disable(name, "BBOB functions are shifted and rotated already." * function.is_bbob)
-        has_instances = function.is_bbob or options["shift"] or options["rotate"]
-        self.form.disable("instance", "" if has_instances else "Only for a shifted, rotated or BBOB function.")
+        is_varied = has_instances({"function": function.id, **options})
+        self.form.disable("instance", "" if is_varied else "Only for a shifted, rotated or BBOB function.")
 
     def problem(self) -> tuple[dict[str, Any], ProblemSpec]:
         """As a study's entry, and built. Bad input is marked in place, and raised."""
