@@ -66,7 +66,7 @@ class Documents(QObject):
         elif ending == ".py":
             self.edit_problem(None, {"name": path.stem, "objective": {"python": f"{path}:"}})
         elif path != self._window.workspace.path:
-            self._leave_results(lambda: self._window.workspace.open(path))
+            self._leave_results(lambda: self._window.workspace.open(path, then=self._window.show_results))
         if path.is_file():
             _remember(path)
 

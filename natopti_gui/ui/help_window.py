@@ -1,7 +1,7 @@
 """The manual, inside the application."""
 
 from PySide6.QtCore import QSignalBlocker, QUrl
-from PySide6.QtGui import QTextCursor, QTextTable
+from PySide6.QtGui import QTextCursor, QTextFormat, QTextTable
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QWidget
 
 from natopti_gui.core.folders import DOCS
@@ -39,9 +39,24 @@ class HelpWindow(QDialog):
                 look = table.format()
                 look.setCellPadding(4)
                 table.setFormat(look)
+        self._space_out()
         page = source.fileName().removesuffix(".md")
         with QSignalBlocker(self.topics):
             self.topics.setCurrentRow(PAGES.index(page) if page in PAGES else -1)
+
+    def _space_out(self) -> None:
+        """Qt's Markdown leaves no room above headings, and runs code blocks together."""
+        block, language = self.browser.document().begin(), None
+        while block.isValid():
+            look, before = block.blockFormat(), language
+            language = look.property(QTextFormat.Property.BlockCodeLanguage.value)
+            if look.headingLevel() > 1 or language != before:
+                look.setTopMargin(18 if look.headingLevel() else 10)
+            if language:
+                look.setLeftMargin(16)
+                look.setBackground(self.palette().window())
+            QTextCursor(block).setBlockFormat(look)
+            block = block.next()
 
     def _find(self) -> None:
         if not self.browser.find(self.search.text()):

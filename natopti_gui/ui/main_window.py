@@ -17,7 +17,7 @@ from natopti_gui.core.outcome import Outcome
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.setup import Setup
-from natopti_gui.studies.jobs import Job
+from natopti_gui.studies.jobs import WAITING, Job
 from natopti_gui.studies.study import RUNS
 from natopti_gui.ui.documents import Documents
 from natopti_gui.ui.kit import dialogs
@@ -185,6 +185,9 @@ class MainWindow(QMainWindow):
                 functools.partial(self.controller.warmer.begin, self.setup.methods.value), topic="warm"
             )
 
+    def show_results(self) -> None:
+        self.tabs.setCurrentIndex(RESULTS)
+
     def show_problem_tab(self) -> None:
         self.tabs.setCurrentIndex(LABORATORY if self.tabs.isTabVisible(LABORATORY) else RUN)
 
@@ -229,7 +232,7 @@ class MainWindow(QMainWindow):
         """Jobs of one setting each are there to be compared with one another."""
         job = self.workspace.job(id)
         if not self.controller.is_active:
-            self.tabs.setCurrentIndex(RESULTS)
+            self.show_results()
         self.results.show_job(id if job and (len(job.cells) > 1 or job.kind == "tuning") else None)
 
     def _apply_tuning(self, job: Job) -> None:
@@ -249,7 +252,7 @@ class MainWindow(QMainWindow):
     def _opened(self) -> None:
         self._show_title()
         if self.queue.has_waiting:
-            self._show_job(next(job.id for job in self.workspace.jobs if job.state == "waiting"))
+            self._show_job(next(job.id for job in self.workspace.jobs if job.state == WAITING))
 
     def _show_title(self) -> None:
         self.setWindowTitle(f"{'Untitled' if self.workspace.is_untitled else self.workspace.path.name} – NatOpti")

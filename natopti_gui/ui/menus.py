@@ -45,6 +45,7 @@ class Menus:
         self.tune = action(
             window, "T&une…", documents.tune, "Search for this method's best parameters.", "Ctrl+T", "tune"
         )
+        self._tune_help = self.tune.toolTip()
         self.copy_command = action(window, "Copy as &command", lambda: self._copy("as_command"), keys="Ctrl+Shift+C")
         self.copy_python = action(window, "Copy as P&ython", lambda: self._copy("as_python"), keys="Ctrl+Shift+P")
         self._file(window.menuBar().addMenu("&File"))
@@ -58,6 +59,7 @@ class Menus:
         for each in (self.enqueue, self.copy_command, self.copy_python):
             each.setEnabled(is_valid)
         self.tune.setEnabled(is_valid and is_tunable)
+        self.tune.setToolTip(self._tune_help if is_tunable else "This method has no parameters to tune.")
 
     def _copy(self, form: str) -> None:
         if draft := self._window.setup.draft:

@@ -71,7 +71,7 @@ class Workspace(QObject):
         if last.is_file():
             self.open(last)
 
-    def open(self, path: Path, lock: QLockFile | None = None) -> None:
+    def open(self, path: Path, lock: QLockFile | None = None, then: Callable[[], Any] = lambda: None) -> None:
         """The present file stays open if this one cannot be read."""
 
         def read() -> tuple[list[Job], Results]:
@@ -84,7 +84,11 @@ class Workspace(QObject):
                     path.rename(path.with_suffix(".damaged"))
                 raise
 
-        self.background.submit(read, lambda found: self._switch(path, lock, *found))
+        def show(found: tuple[list[Job], Results]) -> None:
+            self._switch(path, lock, *found)
+            then()
+
+        self.background.submit(read, show)
 
     def start_new(self) -> None:
         self._switch(*_new_untitled(), [], Results())

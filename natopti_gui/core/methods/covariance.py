@@ -95,10 +95,6 @@ class Cma:
             + self.sigma * (random.standard_normal((count or self.size, self.dim)) * self._lengths) @ self._axes.T
         )
 
-    def whiten(self, samples: Array) -> Array:
-        """Samples as the standard normal draws that would have made them."""
-        return ((samples - self.mean) / self.sigma) @ self._axes / self._lengths
-
     def tell(self, samples: Array, keys: Array) -> None:
         rates, dim, order = self.rates, self.dim, keys.argsort(kind="stable")
         steps = (samples[order] - self.mean) / self.sigma

@@ -43,12 +43,6 @@ def _breed(state: _State, rng: Array, points: Array, i: int, partner: Array, tri
 
 
 @kernel
-def _prepare_in_turns(state: _State, pop: Population, run: Ledger) -> int:
-    update_inertia(state.weights, run.tally, run.rng)
-    return len(pop.x)
-
-
-@kernel
 def _ask_in_turns(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
     if run.tally.iteration % 2 == 0:
         return _breed(state, run.rng, pop.memory, i, pop.partner, trial)
@@ -112,7 +106,7 @@ DEPSO = Method(
         _start,
         _ask_in_turns,
         _tell_in_turns,
-        _prepare_in_turns,
+        swarm.prepare,
         describe=swarm.describe_inertia,
         has_velocity=True,
     ),

@@ -14,7 +14,7 @@ from natopti_gui.core.jit import Array, Record, kernel
 from natopti_gui.core.methods import swarm
 from natopti_gui.core.methods.declaration import Method, boundary, population
 from natopti_gui.core.methods.selection import put
-from natopti_gui.core.methods.swarm import land, move, update_inertia
+from natopti_gui.core.methods.swarm import land, move
 from natopti_gui.core.parameters import Parameter, Settings
 from natopti_gui.core.rng import below, normal, reserve, uniform_at
 
@@ -48,12 +48,6 @@ def _start(settings: Settings, pop: Population, search: Search) -> _State:
         np.zeros(explorers, dtype=bool),
         np.zeros((explorers, _LONGEST_WINDOW + 1)),
     )
-
-
-@kernel
-def _prepare(state: _State, pop: Population, run: Ledger) -> int:
-    update_inertia(state.weights, run.tally, run.rng)
-    return len(pop.x)
 
 
 @kernel
@@ -114,7 +108,7 @@ def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> N
         scene.roles = {"inventor": np.arange(state.inventors)}
 
 
-_KERNELS = Kernels("okulewicz", _start, _ask, _tell, _prepare, describe=_describe, has_velocity=True)
+_KERNELS = Kernels("okulewicz", _start, _ask, _tell, swarm.prepare, describe=_describe, has_velocity=True)
 _SHARE = Parameter(
     "share",
     "number",

@@ -71,6 +71,12 @@ def update_inertia(weights: Record, tally: Record, rng: Array) -> None:
 
 
 @kernel
+def prepare(state: Any, pop: Population, run: Ledger) -> int:
+    update_inertia(state.weights, run.tally, run.rng)
+    return len(pop.x)
+
+
+@kernel
 def move(position: Array, velocity: Array, limit: Array, trial: Array) -> None:
     for j in range(len(trial)):
         speed, most = velocity[j], limit[j]

@@ -94,10 +94,6 @@ class Form(QWidget):
         self._labels[name].setEnabled(not reason)
         self._labels[name].setToolTip(tip(reason or self.fields[name].help))
 
-    def show_field(self, name: str, shown: bool) -> None:
-        for widget in (self.fields[name], self._labels[name]):
-            widget.setVisible(shown)
-
     def present(self) -> dict[str, Any]:
         """Every field's value, with the default for a bad one."""
         found = {}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, Qt
-from PySide6.QtGui import QColor, QPaintEvent, QPalette, QPen
+from PySide6.QtGui import QColor, QGuiApplication, QPaintEvent, QPalette, QPen
 
 from natopti_gui.studies.figure import INK, Band, Dots, Figure, Heat, Line, Text, colour_of, dash_of
 from natopti_gui.ui.kit import theme
@@ -23,6 +23,7 @@ _VIRIDIS = np.array([(68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), 
 
 
 def series_pen(series: int, width: float = 1.5, dash: str = "") -> QPen:
+    width *= QGuiApplication.primaryScreen().devicePixelRatio()  # pyqtgraph's pens count device pixels
     return pg.mkPen(
         theme.ink() if series == INK else colour_of(series), width=width, style=_DASHES[dash or dash_of(series)]
     )
