@@ -5,6 +5,8 @@ from pathlib import Path
 
 import platformdirs
 
+from natopti_gui.core.errors import InputError
+
 PACKAGE = Path(__file__).resolve().parent.parent
 
 
@@ -23,5 +25,8 @@ def cache_folder() -> Path:
 
 def data_folder(name: str = "") -> Path:
     folder = Path(os.environ.get("NATOPTI_HOME") or platformdirs.user_data_dir("NatOpti", appauthor=False)) / name
-    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}. NATOPTI_HOME can name another.") from None
     return folder

@@ -112,3 +112,5 @@ class Database:
     def copy_to(self, path: Path) -> None:
         with replacing(path) as scratch, self._explained(), closing(sqlite3.connect(scratch)) as target:
             self._connection.backup(target)
+            # A journal left by a crash belongs to the file being replaced, and SQLite would play it into this one.
+            path.with_name(f"{path.name}-journal").unlink(missing_ok=True)

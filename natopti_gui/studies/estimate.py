@@ -24,9 +24,8 @@ def size_text(cells: int, runs: int) -> str:
 def _run_seconds(setup: Setup, watcher: Watcher) -> float:
     settings = setup.settings
     trial = Setup(setup.problem, setup.method, {**settings, "time_limit": _TRIAL_SECONDS})
-    execute(
-        Setup(setup.problem, setup.method, {**trial.settings, "budget": min(settings["budget"], 200)}), 0, watcher
-    )  # loads it
+    # A first short run loads the method.
+    execute(Setup(setup.problem, setup.method, {**trial.settings, "budget": min(settings["budget"], 200)}), 0, watcher)
     outcome = execute(trial, 0, watcher)
     if outcome.status != "time":
         return outcome.seconds + 1e-4

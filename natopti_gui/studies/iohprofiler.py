@@ -31,9 +31,8 @@ def _scenario(results: Results, store: Store, rows: Array, is_bbob: bool) -> tup
         results.runs["id"][rows].tolist(), "cell", "evaluations", "optimum", "point", "curve"
     ):
         problem = results.cells[cell].setup.problem
-        offset = (
-            optimum if is_bbob and optimum is not None else 0.0
-        )  # as ioh does, BBOB values are distances to the optimum
+        # As ioh does, BBOB values are distances to the optimum.
+        offset = optimum if is_bbob and optimum is not None else 0.0
         curve = [(int(evaluation), value - offset) for evaluation, value in schema.floats(blob).reshape(-1, 2).tolist()]
         runs.append(
             {
@@ -42,9 +41,8 @@ def _scenario(results: Results, store: Store, rows: Array, is_bbob: bool) -> tup
                 "best": {"evals": curve[-1][0], "y": curve[-1][1], "x": schema.floats(point).tolist()},
             }
         )
-        start = [(1, -math.inf if problem.maximize else math.inf)] * (
-            curve[0][0] > 1
-        )  # readers find a run by its evaluation 1
+        # Readers find a run by its evaluation 1.
+        start = [(1, -math.inf if problem.maximize else math.inf)] * (curve[0][0] > 1)
         end = [(total, curve[-1][1])] * (curve[-1][0] < total)
         lines += ["evaluations raw_y", *(f"{evaluation} {value!r}" for evaluation, value in (*start, *curve, *end))]
     return "\n".join(lines) + "\n", runs

@@ -46,9 +46,8 @@ def measure(results: Results, rows: Array) -> dict[str, Any]:
     found: dict[str, Any] = {"runs": len(values), "unusable": len(group) - len(values), **dict.fromkeys(MEASURES)}
     if len(values):
         with np.errstate(all="ignore"):
-            scale = 2.0 ** np.clip(
-                np.frexp(np.abs(values).max())[1], -1000, 1000
-            )  # squares of 1e-300 or 1e300 stay in range
+            # Squares of 1e-300 or 1e300 stay in range.
+            scale = 2.0 ** np.clip(np.frexp(np.abs(values).max())[1], -1000, 1000)
             found["mean"] = float((values / scale).mean() * scale)
             found["sd"] = float((values / scale).std(ddof=1) * scale) if len(values) > 1 else None
             found["q1"], found["median"], found["q3"] = np.percentile(values, (25, 50, 75)).tolist()

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QHeaderView, QSplitter, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from natopti_gui.core.errors import InputError, about
 from natopti_gui.core.numbers import counted, parse_number, short_text
@@ -20,7 +20,7 @@ from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.tables import SheetView
-from natopti_gui.ui.kit.widgets import Text, button, column, holding, message, row
+from natopti_gui.ui.kit.widgets import Text, button, column, holding, message, row, split
 
 RECIPE, PREDICTED, MEASURED = range(3)
 _HOW = "Propose experiments, measure them, add the values to the data file, and propose again."
@@ -59,14 +59,11 @@ class LaboratoryView(QWidget):
         self.proposed.horizontalHeader().setSectionResizeMode(RECIPE, QHeaderView.ResizeMode.Stretch)
         self.proposed.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.measured = SheetView("Nothing has been measured yet.")
-        halves = QSplitter(childrenCollapsible=False)
-        halves.addWidget(
-            holding(
-                column(Text("Next experiments", bold=True), self.proposed, row(self.save_button, self.add_button, None))
-            )
+        future = column(
+            Text("Next experiments", bold=True), self.proposed, row(self.save_button, self.add_button, None)
         )
-        halves.addWidget(holding(column(Text("Best so far", bold=True), self.measured, row(self.open_button, None))))
-        halves.setSizes([5500, 4500])
+        past = column(Text("Best so far", bold=True), self.measured, row(self.open_button, None))
+        halves = split(holding(future), holding(past), (5500, 4500))
         self.setLayout(
             column(row(self.form, self.propose_button, None), self.status, halves, self._file, margin=6, stretch=halves)
         )

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QSpinBox, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QSpinBox, QTabWidget, QWidget
 
 from natopti_gui.core.errors import InputError
 from natopti_gui.core.outcome import Outcome
@@ -19,10 +17,11 @@ from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.setup import Setup
 from natopti_gui.studies.jobs import WAITING, Job
 from natopti_gui.studies.study import RUNS
+from natopti_gui.ui import remembered
 from natopti_gui.ui.documents import Documents
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
-from natopti_gui.ui.kit.widgets import column, holding, scrolling, tip
+from natopti_gui.ui.kit.widgets import column, holding, scrolling, split, tip
 from natopti_gui.ui.live.controller import RunController
 from natopti_gui.ui.live.run_view import RunView
 from natopti_gui.ui.menus import Menus
@@ -38,7 +37,6 @@ if TYPE_CHECKING:
     from natopti_gui.ui.results.results_view import ResultsView
 
 RUN, RESULTS, LABORATORY = range(3)
-_SIZE = QSize(1360, 820)
 
 
 class MainWindow(QMainWindow):
@@ -50,10 +48,8 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.background, self.workspace, self.trust = Background(self), Workspace(self), Trust()
         self.setup, self.run_view = SetupPanel(), RunView(self.background)
-        self.controller, self.queue = (
-            RunController(self, self.run_view),
-            QueueController(self, self.workspace, self.trust),
-        )
+        self.controller = RunController(self, self.run_view)
+        self.queue = QueueController(self, self.workspace, self.trust)
         self.queue_panel, self.documents = QueuePanel(self.workspace, self.queue), Documents(self)
         self.runs = QSpinBox(minimum=1, maximum=int(RUNS.high), value=RUNS.default, suffix=" runs")
         self.runs.setAccessibleName("Runs")
@@ -69,7 +65,7 @@ class MainWindow(QMainWindow):
         self._show_problem_soon = QTimer(self, singleShot=True, interval=60)
         self._warm_soon = QTimer(self, singleShot=True, interval=400)
         self._connect()
-        self._restore()
+        remembered.restore(self)
         self._follow_setup()
         self._show_title()
         self.setAcceptDrops(True)
@@ -82,18 +78,12 @@ class MainWindow(QMainWindow):
         self.tabs.setTabVisible(LABORATORY, False)
         self.setup_area = scrolling(self.setup)
         self.setup_area.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
-        self._rows, self._columns = QSplitter(Qt.Orientation.Vertical), QSplitter()
-        for splitter, parts, grows in (
-            (self._rows, (self.tabs, self.queue_panel), 0),
-            (self._columns, (self.setup_area, self._rows), 1),
-        ):
-            splitter.setChildrenCollapsible(False)
-            for part in parts:
-                splitter.addWidget(part)
-            splitter.setStretchFactor(grows, 1)
-        self._rows.setSizes([520, 118])
-        self._columns.setSizes([310, 970])
-        self.setCentralWidget(self._columns)
+        rows = split(self.tabs, self.queue_panel, (520, 118), Qt.Orientation.Vertical)
+        columns = split(self.setup_area, rows, (310, 970))
+        rows.setStretchFactor(0, 1)
+        columns.setStretchFactor(1, 1)
+        self.splitters = {"rows": rows, "columns": columns}
+        self.setCentralWidget(columns)
         self.statusBar().messageChanged.connect(lambda text: self.statusBar().setVisible(bool(text)))
         self.statusBar().hide()
 
@@ -263,55 +253,13 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
-        QTimer.singleShot(
-            0, self, lambda: self.documents.open(path)
-        )  # the program that dragged it waits until this returns
+        # Not now: the program that dragged the file waits until this returns.
+        QTimer.singleShot(0, self, lambda: self.documents.open(path))
         event.acceptProposedAction()
-
-    def _restore(self) -> None:
-        stored = dialogs.preferences()
-        self.resize(_SIZE.boundedTo(self.screen().availableSize()))
-        if self.size() != _SIZE and not stored.contains("geometry"):
-            self.setWindowState(Qt.WindowState.WindowMaximized)
-        for name, restore in (
-            ("geometry", self.restoreGeometry),
-            ("rows", self._rows.restoreState),
-            ("columns", self._columns.restoreState),
-        ):
-            if isinstance(state := stored.value(name), QByteArray):
-                restore(state)
-        with contextlib.suppress(ValueError, KeyError, TypeError):  # whatever no longer fits is left at its default
-            last = json.loads(str(stored.value("setup", "")))
-            self.controller.speed.setValue(last["speed"])
-            self.runs.setValue(last["runs"])
-
-            def show_settings() -> None:
-                self.setup.show_settings(last["method"], last["settings"], last["settings"])
-
-            if "function" in last["problem"]:
-                self.setup.problems.show_entry(last["problem"])
-                show_settings()
-            elif Path(last["problem"]["file"]).is_file():
-                self.documents.open_problem(Path(last["problem"]["file"]), show_settings)
-
-    def _remember(self) -> None:
-        stored = dialogs.preferences()
-        for name, state in (
-            ("geometry", self.saveGeometry()),
-            ("rows", self._rows.saveState()),
-            ("columns", self._columns.saveState()),
-        ):
-            stored.setValue(name, state)
-        if draft := self.setup.draft:
-            settings = draft.setup.changed_settings() | ({} if draft.seed is None else {"seed": draft.seed})
-            last = {"problem": draft.problem, "method": draft.setup.method, "settings": settings}
-            stored.setValue(
-                "setup", json.dumps({**last, "speed": self.controller.speed.value(), "runs": self.runs.value()})
-            )
 
     def closeEvent(self, event: QCloseEvent) -> None:
         """Nothing needs asking: every finished run is in a file, and the queue comes back."""
-        self._remember()
+        remembered.remember(self)
         for timer in (self._show_problem_soon, self._warm_soon):
             timer.stop()
         self.hide()

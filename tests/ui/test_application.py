@@ -4,9 +4,9 @@ import subprocess
 import sys
 
 import pytest
-from support import environment
+from support import ROOT, environment
 
-from natopti_gui.core.folders import DOCS
+from natopti_gui.core.folders import DOCS, data_folder
 from natopti_gui.ui import guards, help_window
 
 # The real start-up, then a click on Run, and the window closed while that run goes on.
@@ -70,3 +70,11 @@ def test_help_shows_every_page_of_the_manual(user):
     for place in range(help.topics.count()):
         help.topics.setCurrentRow(place)
         assert help.browser.toPlainText().startswith(help.topics.item(place).text())
+
+
+def test_preferences_of_format_1_are_taken_up(start):
+    shutil.copy(ROOT / "tests" / "samples" / "format-1" / "window.ini", data_folder())
+    window = start().window
+    draft = window.setup.draft
+    assert (draft.problem, draft.seed, window.runs.value()) == ({"function": "ackley", "dim": 5}, 3, 25)
+    assert draft.setup.changed_settings() == {"f": 0.7, "predator": True}

@@ -159,7 +159,7 @@ class Search:
         self.go_on()
         count = len(positions)
         self.make_room(count)
-        np.clip(positions, self.low, self.high, out=self.ledger.trials[:count])
+        np.fmin(np.fmax(positions, self.low), self.high, out=self.ledger.trials[:count])  # unlike clip, even for NaN
         self.remembered, self.fresh, self._latest = self._latest, positions, positions
         self.latest_keys = self.ledger.keys[: ledger.score(self.ledger, 0, count)].copy()
         if len(self.latest_keys) < count or self.tally["halt"] > ledger.OUT_OF_BUDGET:

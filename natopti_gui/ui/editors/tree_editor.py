@@ -32,9 +32,8 @@ _IS_GROUP = Qt.ItemDataRole.UserRole
 class ComponentsDialog(QDialog):
     """The usual case in one step: some of these components, in proportions."""
 
-    submitted = Signal(
-        str, object, object, object, bool
-    )  # the group, its members, their entry, how many, and whether they sum to 1
+    # The group, its members, their entry, how many, and whether they sum to 1.
+    submitted = Signal(str, object, object, object, bool)
 
     def __init__(self, parent: QWidget, group: str) -> None:
         super().__init__(parent)

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QSplitter,
     QToolButton,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -105,6 +106,17 @@ def scrolling(content: QWidget) -> QScrollArea:
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setWidget(content)
     return area
+
+
+def split(
+    first: QWidget, second: QWidget, sizes: tuple[int, int], direction: Qt.Orientation = Qt.Orientation.Horizontal
+) -> QSplitter:
+    splitter = QSplitter(direction)
+    splitter.setChildrenCollapsible(False)
+    splitter.addWidget(first)
+    splitter.addWidget(second)
+    splitter.setSizes(sizes)
+    return splitter
 
 
 def button(text: str, clicked: Callable[[], Any], help: str = "") -> QPushButton:

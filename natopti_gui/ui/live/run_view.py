@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QSlider, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QSlider, QTabWidget, QWidget
 
 from natopti_gui.core.checking import check_problem
 from natopti_gui.core.errors import InputError
@@ -19,7 +19,7 @@ from natopti_gui.studies.figure import Figure
 from natopti_gui.studies.recipes import classes_sheet, optima_sheet, slacks_sheet
 from natopti_gui.studies.sheet import Sheet
 from natopti_gui.ui.kit.background import Background
-from natopti_gui.ui.kit.widgets import Text, column, row, tip
+from natopti_gui.ui.kit.widgets import Text, column, row, split, tip
 from natopti_gui.ui.live import side_figures
 from natopti_gui.ui.live.answer_panel import AnswerPanel
 from natopti_gui.ui.live.convergence_view import ConvergenceView
@@ -65,12 +65,10 @@ class RunView(QWidget):
         for view, title in ((self.fit, "Fit"), (self.components, "Components"), (self.population, "Population")):
             self.right.setTabVisible(self.right.addTab(view, title), view is self.population)
         self.right.setCurrentWidget(self.population)
-        halves = QSplitter(childrenCollapsible=False)
+        halves = split(self.left, self.right, (10_000, 10_000))
         for tabs in (self.left, self.right):
             tabs.setDocumentMode(True)
             tabs.currentChanged.connect(self._draw_sides)
-            halves.addWidget(tabs)
-        halves.setSizes([10_000, 10_000])
         self.replay, self._moment = QSlider(Qt.Orientation.Horizontal), Text(muted=True, wraps=False)
         self.replay.setEnabled(False)
         self.replay.setToolTip(tip("Drag to see the population earlier in the run."))

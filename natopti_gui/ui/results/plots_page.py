@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSplitter
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from natopti_gui.core.errors import InputError
 from natopti_gui.studies.charts import KINDS, Request, build_figure, swept_columns
@@ -14,7 +14,7 @@ from natopti_gui.studies.figure import Figure, Line
 from natopti_gui.studies.store import Store
 from natopti_gui.studies.summary import MEASURES
 from natopti_gui.ui.kit.plot import Plot, series_pen
-from natopti_gui.ui.kit.widgets import Choice, button, column, holding, message, row, ticked, tip
+from natopti_gui.ui.kit.widgets import Choice, button, column, holding, message, row, split, ticked, tip
 from natopti_gui.ui.results.pages import EMPTY, Page, Work
 
 _AT_FIRST = 8  # curves, the best ones
@@ -52,10 +52,7 @@ class PlotsPage(Page):
                 row(button("All", lambda: self._tick(self._listed())), button("None", lambda: self._tick([]))),
             )
         )
-        halves = QSplitter(childrenCollapsible=False)
-        halves.addWidget(self.plot)
-        halves.addWidget(self._side)
-        halves.setSizes([7500, 2500])
+        halves = split(self.plot, self._side, (7500, 2500))
         controls = row(self.kind, self.problem, self.across, self.down, self.measure, self.log, None)
         self.setLayout(column(controls, halves, self.caption, margin=4, stretch=halves))
         for choice in (self.kind, self.problem, self.across, self.down, self.measure):
