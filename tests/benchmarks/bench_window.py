@@ -63,24 +63,23 @@ def watch(first_compile):
         from natopti_gui.core.run import execute
 
         window.controller.speed.setValue(window.controller.speed.maximum())
-        for method, dim, budget in (("pso", 2, 60_000_000), ("de", 30, 20_000_000), ("cma-es", 30, 600_000)):
+        for method, dim, budget in (("pso", 2, 60_000_000), ("de", 30, 20_000_000), ("cma-es", 30, 1_000_000)):
             window.setup.problems.show_entry({"function": "rastrigin", "dim": dim})
             window.setup.show_settings(method, {}, {"budget": 2000, "seed": 1, "collapse": 0})
             run()
             window.setup.show_settings(method, {}, {"budget": budget, "seed": 1, "collapse": 0})
-            ratios, stalls = [], []
-            for _ in range(3):
+            ratios = []
+            heart.stop()  # it would itself slow the run
+            for _ in range(5):
                 started = time.perf_counter()
                 execute(window.setup.draft.setup, 1)
                 bare = time.perf_counter() - started
-                beats.clear()
                 ratios.append(run() / bare)
-                stalls.append(stall())
-            worst = max(stalls, key=lambda text: int(text.split()[2]))
-            print(
-                f"{method}, {dim}-D, at full speed: {statistics.median(ratios):.2f} × the time without a "
-                f"window, {worst}"
-            )
+            beats.clear()
+            heart.start()
+            run()
+            cost = f"{statistics.median(ratios):.2f} × the time without a window"
+            print(f"{method}, {dim}-D, at full speed: {cost}, {stall()}")
     window.close()
 
 

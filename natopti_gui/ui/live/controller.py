@@ -2,7 +2,7 @@
 
 import time
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QSlider, QWidget
 
 from natopti_gui.core.outcome import Outcome
@@ -14,7 +14,6 @@ from natopti_gui.ui.live.run_view import RunView
 from natopti_gui.ui.live.worker import RunWorker
 
 DURATIONS = (120, 60, 30, 15, 8, 4, 2, 0)  # seconds over which a budget is spread; 0 is full speed
-_MOST_COST = 0.02
 _WATCHABLE = DURATIONS.index(8)
 
 
@@ -27,7 +26,7 @@ class RunController(QObject):
         self._view, self.warmer = view, Warmer()
         self.worker: RunWorker | None = None
         self._is_starting = self._is_paused = False
-        self._can_start, self._busy = True, 0.0
+        self._can_start = True
         self.run_action = action(window, "&Run", self._run, "Run the present setup once, and watch it.", "F5", "run")
         self.pause_action = action(window, "&Pause", lambda: self._pause(True), "Pause the run.", "F6", "pause")
         self.step_action = action(window, "S&tep", self._step, "Do one iteration.", "F7", "step")
@@ -62,6 +61,7 @@ class RunController(QObject):
         self.step_action.setEnabled(can_go or self.is_active)
         self.pause_action.setEnabled(self.is_active and not self._is_paused)
         self.stop_action.setEnabled(self.is_active)
+        self._view.population.slice_seconds = 3.0 if self.worker and not duration else 0.5
         if self.worker:
             self.worker.recorder.duration = duration
             self.worker.recorder.wants_diagnostics = self._view.shows_diagnostics
@@ -113,10 +113,10 @@ class RunController(QObject):
 
     def _show(self, update: Update) -> None:
         if self.worker:
-            # The processor time since the last update includes its painting, which came after that one returned.
-            cost, self._busy = time.thread_time() - self._busy, time.thread_time()
-            self.worker.recorder.drawn(min(cost, _MOST_COST))
+            recorder, started = self.worker.recorder, time.perf_counter()
             self._view.show_update(self.worker.setup, update)
+            # A timer fires only after the painting that this has asked for.
+            QTimer.singleShot(2, self, lambda: recorder.drawn(time.perf_counter() - started))
 
     def _finish(self) -> None:
         worker, self.worker = self.worker, None

@@ -30,7 +30,6 @@ _LINE_COLOURS = {
 }
 _ROLE_LOOKS = (("t1", "▲", "#ff9ecb"), ("t", "▼", "#ffd54a"))
 _TRAIL = 6  # frames
-_SLICE_SECONDS = 0.5
 
 
 def _marks(symbol: str, size: int, colour: str) -> Any:
@@ -45,6 +44,7 @@ class PopulationView(QWidget):
         self._frames: Sequence[Frame] = ()
         self.landscape: Landscape | None = None
         self._surveyed: tuple[Any, float] = (None, 0.0)  # the slice's anchor, and when it was asked for
+        self.slice_seconds = 0.5  # between pictures of a slice that follows the best point
         self.plot = Plot()
         self._image, self._curve = (
             pg.ImageItem(axisOrder="row-major"),
@@ -201,13 +201,8 @@ class PopulationView(QWidget):
         self._frames = frames[-_TRAIL:]
         self._draw()
         is_slice = self._problem and self._problem.space.dim > 2
-        if (
-            is_slice
-            and frames
-            and not self._resurvey.isActive()
-            and not np.array_equal(self._surveyed[0], frames[-1].best)
-        ):
-            self._resurvey.start(int(1000 * max(0.0, self._surveyed[1] + _SLICE_SECONDS - time.monotonic())))
+        if is_slice and frames and not np.array_equal(self._surveyed[0], frames[-1].best):
+            self._resurvey.start(int(1000 * max(0.0, self._surveyed[1] + self.slice_seconds - time.monotonic())))
 
     def _placed(self, positions: Array) -> tuple[Array, Array]:
         x = positions[:, self._axes[0]]

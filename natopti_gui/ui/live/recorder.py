@@ -11,9 +11,10 @@ from natopti_gui.core.engine.search import Search, Watcher
 from natopti_gui.core.jit import Array
 from natopti_gui.core.parameters import Settings
 
-MOST_FRAMES = 400
+MOST_FRAMES = 1000
 MOST_BYTES = 100_000_000
 _TICK = 1 / 30
+_SLOW_DRAWING = 0.025
 
 
 @dataclass
@@ -46,7 +47,8 @@ class Recorder(Watcher):
         self._budget, self._iterations = settings["budget"], settings.get("iterations", math.inf)
         self._report = report
         self._frames: list[Frame] = []
-        self._spacing, self._bytes = 1, 0
+        self._next_frame, self._thinning, self._bytes = 0.0, 1, 0
+        self._is_drawn = threading.Event()
         self._gate = threading.Condition()
         self._is_paused, self._steps = False, 0
         self._not_before = 0.0  # the next report; infinite while the window has not drawn the last
@@ -54,11 +56,10 @@ class Recorder(Watcher):
         self._latest: Frame | None = None
 
     def drawn(self, cost: float) -> None:
-        """The window has taken the last update, and needs `cost` seconds for one.
-
-        At full speed, drawing gets only a small share of the time.
-        """
-        self._not_before = time.perf_counter() + (max(_TICK, 1.5 * cost) if self.duration else max(0.1, 30 * cost))
+        """The window has drawn the last update, which took `cost` seconds. At full speed that gets a small share."""
+        rest = max(_TICK - cost, cost / 2) if self.duration else max(0.1, 40 * min(cost, _SLOW_DRAWING))
+        self._not_before = time.perf_counter() + rest
+        self._is_drawn.set()
 
     def pause(self, is_paused: bool, steps: int = 0) -> None:
         with self._gate:
@@ -70,13 +71,13 @@ class Recorder(Watcher):
         self.pause(False)
 
     def look(self, search: Search) -> None:
-        if not self._frames or search.evaluations >= self._frames[-1].evaluations + self._spacing:
+        if not self._frames or search.evaluations >= self._next_frame:
             self._keep(self._frame(search))
         if time.perf_counter() >= self._not_before:
             self._send(search)
         self._wait(search)
         stride = 0 if self._is_paused else self._budget / self.duration * _TICK if self.duration else math.inf
-        self.next_look = min(self._frames[-1].evaluations + self._spacing, search.evaluations + stride)
+        self.next_look = min(self._next_frame, search.evaluations + stride)
 
     def waiting(self, search: Search, answered: int) -> None:
         if search.problem.spec.objective.runs_code and time.perf_counter() >= self._not_before:
@@ -101,7 +102,10 @@ class Recorder(Watcher):
         if len(self._frames) > MOST_FRAMES or (self._bytes > MOST_BYTES and len(self._frames) > 4):
             self._frames = self._frames[::2]
             self._bytes = sum(each.scene.bytes for each in self._frames)
-            self._spacing = max(1, frame.evaluations // len(self._frames))
+            self._thinning *= 2
+        # Close together at first, since a run may end long before its budget; then evenly.
+        spacing = min(0.04 * frame.evaluations, self._budget / 400)
+        self._next_frame = frame.evaluations + max(1, self._thinning * spacing)
 
     def update(self, search: Search, answered: int = 0, with_present: bool = True) -> Update:
         frames = tuple(self._frames)
@@ -120,8 +124,11 @@ class Recorder(Watcher):
         )
 
     def _send(self, search: Search) -> None:
+        """Then wait for the drawing: two threads that take turns with Python's lock both crawl."""
         self._not_before = math.inf
+        self._is_drawn.clear()
         self._report(self.update(search))
+        self._is_drawn.wait(2 * _SLOW_DRAWING)
 
     def _wait(self, search: Search) -> None:
         share = max(search.evaluations / self._budget, search.tally["iteration"] / self._iterations)

@@ -167,7 +167,7 @@ class RunView(QWidget):
             self._show_table(
                 "Recipes" if self.spec.groups else "Optima", optima_sheet(self.spec, outcome.details["optima"])
             )
-        self._draw_sides()
+        self._show_moment()
 
     def _set_frames(self, frames: Sequence[Frame]) -> None:
         """The slider follows the run unless the user has moved it back."""
