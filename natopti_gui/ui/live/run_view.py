@@ -128,7 +128,7 @@ class RunView(QWidget):
         if spec.groups:
             self._background.submit(
                 lambda: classes_sheet(check_problem(spec)),
-                lambda sheet: self._show_table("Classes", sheet) if spec is self.spec else None,
+                lambda sheet: self._show_table("Classes", sheet) if spec == self.spec else None,
                 lambda error: self.answer.status.say(str(error), is_error=True),
                 topic="classes",
             )
