@@ -1,3 +1,6 @@
+import random
+import secrets
+
 import pytest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 from user import User
@@ -17,6 +20,7 @@ def start(qtbot, monkeypatch, tmp_path):
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *arguments: users[-1].choose_file(arguments[3]))
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *arguments: users[-1].choose_file(arguments[3]))
     monkeypatch.setattr(QMessageBox, "exec", lambda box: users[-1].answer(box))
+    monkeypatch.setattr(secrets, "randbelow", random.Random(0).randrange)  # the seeds that the window draws
     theme.apply_theme("light")
     yield open_window
     for user in users:

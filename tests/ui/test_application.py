@@ -10,7 +10,7 @@ from natopti_gui.core.folders import DOCS, data_folder
 from natopti_gui.ui import guards, help_window
 
 # The real start-up, then a click on Run, and the window closed while that run goes on.
-SESSION = """
+PROGRAM = """
 import sys
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
@@ -44,7 +44,7 @@ def test_it_starts_on_a_real_x_server_and_exits_cleanly_during_a_run():
             with os.fdopen(reader) as pipe:
                 screen = environment(DISPLAY=f":{pipe.readline().strip()}", QT_QPA_PLATFORM="xcb")
             finished = subprocess.run(
-                [sys.executable, "-c", SESSION], env=screen, capture_output=True, text=True, timeout=180
+                [sys.executable, "-c", PROGRAM], env=screen, capture_output=True, text=True, timeout=180
             )
         finally:
             server.terminate()

@@ -60,7 +60,9 @@ class ProblemPanel(QWidget):
     def _offer(self) -> None:
         with_bbob = has_bbob()
         functions = [(each.id, each.name) for each in FUNCTIONS.values() if with_bbob or not each.is_bbob]
-        self.picker.offer([*((path, f"{spec.name} ({path.name})") for path, spec in self.own.items()), *functions])
+        names = [spec.name for spec in self.own.values()]
+        own = [(path, spec.name if names.count(spec.name) == 1 else path.name) for path, spec in self.own.items()]
+        self.picker.offer([*own, *functions])
 
     def show_file(self, path: Path, spec: ProblemSpec) -> None:
         self.own[path] = spec

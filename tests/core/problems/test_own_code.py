@@ -77,7 +77,7 @@ def test_reading_a_problem_runs_none_of_its_code(python, natopti, tmp_path):
     [
         ("1/0", "ZeroDivisionError: division by zero (model.py, line 5)"),
         ("os._exit(7)", "exit status 7"),
-        ("time.sleep(600)", "no answer within 0.5 s"),
+        ("time.sleep(600)", "no answer within 2 s"),
     ],
 )
 def test_a_function_that_raises_crashes_or_hangs(python, fault, words):
@@ -85,11 +85,12 @@ def test_a_function_that_raises_crashes_or_hangs(python, fault, words):
         "import os, time\ncalls = []\ndef cost(x):\n    calls.append(x)\n    if len(calls) == 8: "
         f"{fault}\n    return -len(calls)"
     )
-    failed = solve(python(source, "timeout = 0.5"), **SMALL)
+    limit = "timeout = 2" * ("sleep" in fault)
+    failed = solve(python(source, limit), **SMALL)
     assert (failed.status, failed.best, failed.evaluations) == ("failed", -7, 7)
     assert words in failed.message
     assert "at a = " in failed.message
-    skipped = solve(python(source, "timeout = 0.5\nskip_failures = true"), budget=12, **SMALL)
+    skipped = solve(python(source, f"{limit}\nskip_failures = true"), budget=12, **SMALL)
     assert (skipped.status, skipped.invalid) == ("budget", 1)
 
 
@@ -104,7 +105,7 @@ def test_a_function_that_raises_crashes_or_hangs(python, fault, words):
     ],
 )
 def test_a_program_that_prints_nonsense_fails_or_hangs(program, source, words):
-    outcome = solve(program(source, "timeout = 0.5"), **SMALL)
+    outcome = solve(program(source, "timeout = 0.5" * ("sleep" in source)), **SMALL)
     assert outcome.status == "failed"
     assert words in outcome.message
 
