@@ -24,7 +24,7 @@ from natopti_gui.core.parameters import Settings
 _MOST_FOR_CMA = 100  # variables
 _LONGEST_PLAN = 100_000  # evaluations per variable; a greater budget goes to more restarts, not to longer ones
 _FEW = 8  # variables, among which it pays to try all orders of magnitude
-_DESCENT = 150  # evaluations per variable for one BFGS descent
+_DESCENT = 150  # evaluations per variable for one BFGS descent; the first may take twice that
 _LAST_SHARE = 0.04
 
 
@@ -104,7 +104,7 @@ class _Auto:
         with self.stage("sampling", self.budget):
             at = self.sample(min(2 * dim + 8, 100, 1 + self.budget // 10))
         enough_to_learn = min(25 * dim, 0.9 * self.budget) if dim < 50 else 0
-        self.descend(at, min(_DESCENT * dim, max(0.2 * self.budget, enough_to_learn)))
+        self.descend(at, min(2 * _DESCENT * dim, max(0.2 * self.budget, enough_to_learn)))
         if search.remaining > 100 and search.best_key <= LARGEST_PLAIN_KEY:
             self.sweep_if_separable()
         while dim > _MOST_FOR_CMA:

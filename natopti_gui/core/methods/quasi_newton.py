@@ -12,6 +12,7 @@ from natopti_gui.core.jit import Array
 MOST_VARIABLES = 1000
 _FORWARD, _CENTRAL = 1e-8, 1e-7  # of a coordinate's size
 _FIRST_STEP = 0.1
+_FIRST_SHAPE, _MOST_GROWTH = 30, 3
 
 
 @dataclass
@@ -102,7 +103,10 @@ def _learn(at: Descent, step: Array, change: Array) -> None:
     curvature = float(step @ change)
     if curvature <= 1e-12 * np.linalg.norm(step) * np.linalg.norm(change) or curvature < 1e-150:
         return
-    shape = np.eye(len(step)) * (step @ step) / curvature if at.shape is None else at.shape
+    # BFGS soon shrinks a shape that is too large, but is slow to grow one: so start large, and scale it up.
+    shape = np.eye(len(step)) * _FIRST_SHAPE * (step @ step) / curvature if at.shape is None else at.shape
     bent = shape @ change
+    growth = curvature / min(max(change @ bent, curvature / _MOST_GROWTH), curvature)
+    shape, bent = growth * shape, growth * bent
     spread = np.outer(step, (1 + change @ bent / curvature) * step / 2 - bent) / curvature
     at.shape = shape + spread + spread.T

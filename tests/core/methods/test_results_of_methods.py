@@ -1,5 +1,6 @@
 """What particular methods must achieve."""
 
+import ioh
 import numpy as np
 import pytest
 from support import solve
@@ -84,6 +85,12 @@ def test_auto_sees_only_values():
     compiled = build_problem(function_problem("rastrigin", 4)).instant
     disguised = minimize(lambda x: compiled.values(x[None])[0], [(-5.12, 5.12)] * 4, budget=3000, seed=3)
     assert np.array_equal(disguised.x, minimize("rastrigin", dim=4, budget=3000, seed=3).x)
+
+
+@pytest.mark.parametrize("instance", [11, 12, 13])
+def test_auto_follows_a_narrow_slanted_valley_to_its_end(instance):
+    result = minimize("bbob-10", dim=20, instance=instance, budget=30_000, seed=0)
+    assert result.fun - ioh.get_problem(10, instance, 20).optimum.y < 1e-3
 
 
 def test_auto_in_many_dimensions():
