@@ -34,12 +34,15 @@ class HelpWindow(QDialog):
         self.browser.setSource(QUrl.fromLocalFile(str(DOCS / f"{page}.md")))
 
     def _follow(self, source: QUrl) -> None:
+        cursor = QTextCursor(self.browser.document())
+        cursor.beginEditBlock()  # or the page is laid out again after every change
         for table in self.browser.document().rootFrame().childFrames():
             if isinstance(table, QTextTable):
                 look = table.format()
                 look.setCellPadding(4)
                 table.setFormat(look)
         self._space_out()
+        cursor.endEditBlock()
         page = source.fileName().removesuffix(".md")
         with QSignalBlocker(self.topics):
             self.topics.setCurrentRow(PAGES.index(page) if page in PAGES else -1)

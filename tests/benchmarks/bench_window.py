@@ -34,17 +34,29 @@ def seconds_of(program):
     return time.perf_counter() - started
 
 
+def tour(window):
+    return {
+        "the diagnostics": lambda: window.run_view.left.setCurrentIndex(1),
+        "the batch dialog": window.documents.new_study,
+        "the problem editor": lambda: window.documents.edit_problem(None),
+        "the manual's longest page": lambda: window.show_help("methods"),
+        "the results": window.show_results,
+        "the table of a study that uses all cores": lambda: window.documents.queue_built_in("patek-2009"),
+    }
+
+
 def watch(first_compile):
     from PySide6.QtCore import QEventLoop, Qt, QTimer
+    from PySide6.QtWidgets import QDialog
 
     from natopti_gui.ui.application import create_window
 
     _application, window = create_window(None)
-    beats, loop, outcomes = [], QEventLoop(), []
+    beats, loop = [], QEventLoop()
     heart = QTimer(interval=5, timerType=Qt.TimerType.PreciseTimer)
     heart.timeout.connect(lambda: beats.append(time.perf_counter()))
     QTimer.singleShot(50, heart.start)
-    window.controller.finished.connect(lambda _, outcome: (outcomes.append(outcome), loop.quit()))
+    window.controller.finished.connect(loop.quit)
 
     def run():
         started = time.perf_counter()
@@ -80,6 +92,16 @@ def watch(first_compile):
             run()
             cost = f"{statistics.median(ratios):.2f} × the time without a window"
             print(f"{method}, {dim}-D, at full speed: {cost}, {stall()}")
+        window.setup.show_settings("pso", {}, {"budget": 10_000})
+        run()
+        for name, act in tour(window).items():
+            beats.clear()
+            QTimer.singleShot(20, act)
+            QTimer.singleShot(10_000 if "study" in name else 1500, loop.quit)
+            loop.exec()
+            print(f"{name}: {stall()}")
+            for dialog in window.findChildren(QDialog):
+                dialog.reject()
     window.close()
 
 

@@ -1,3 +1,6 @@
+import itertools
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from made_up import results_with
@@ -12,6 +15,7 @@ from natopti_gui.studies.study import expand, read_study
 from natopti_gui.ui.editors.study_dialog import StudyDialog
 from natopti_gui.ui.editors.tune_dialog import TuneDialog
 from natopti_gui.ui.queue.panel import WorkersDialog
+from natopti_gui.ui.results import results_view
 
 
 def jobs(user):
@@ -63,6 +67,16 @@ def test_a_single_run_a_queued_batch_and_a_table_saved_to_csv(user):
     user.qtbot.mouseDClick(view.viewport(), LEFT, pos=place)
     user.until(lambda: len(user.outcomes) == 2)
     assert user.outcomes[1].best == best[30]
+
+
+def test_the_table_is_whole_as_soon_as_its_batch_ends_however_slow_its_statistics_are(user, monkeypatch):
+    ticks = itertools.count(0, 60)  # every table seems to take a minute
+    monkeypatch.setattr(results_view, "time", SimpleNamespace(perf_counter=lambda: next(ticks)))
+    for batch in (1, 2):
+        user.type(user.window.setup.limits.fields["seed"], str(batch))
+        user.click("Add to queue")
+        user.finish_queue()
+        assert len(user.window.results.comparison.results) == batch * user.window.runs.value()
 
 
 def test_the_thesis_from_the_menu(user):

@@ -4,7 +4,8 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QLocale, Qt
+from PySide6.QtCore import QLocale, QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 from support import read_csv, solve
 from user import painted, pixels
@@ -50,6 +51,24 @@ def test_a_run_with_a_predator_is_drawn_beside_the_one_without(user):
     user.will_choose("curves.png")
     user.menu("File", "Save the table or plot shown")
     user.until((user.folder / "curves.png").exists)
+
+
+@pytest.mark.parametrize("name", ["population", "convergence"])
+def test_the_wheel_zooms_a_plot_and_a_button_undoes_it(user, name):
+    user.run()
+    plot = getattr(user.window.run_view, name).plot
+    whole, middle = np.array(plot.box.viewRange()), QPointF(plot.rect().center())
+    assert not plot.zoom_out_button.isVisible()
+    keys = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
+    turn = QWheelEvent(middle, plot.mapToGlobal(middle), QPoint(), QPoint(0, 600), *keys)
+    QApplication.sendEvent(plot.viewport(), turn)
+    user.settle()
+    assert np.all(np.diff(plot.box.viewRange()) < 0.5 * np.diff(whole))
+    user.click("Zoom out", plot)
+    user.settle()
+    pixels(plot)  # a range that follows the data is worked out on painting
+    assert np.diff(plot.box.viewRange()) == pytest.approx(np.diff(whole), rel=0.02)
+    assert not plot.zoom_out_button.isVisible()
 
 
 def test_step_pause_and_resume_change_no_result(user):

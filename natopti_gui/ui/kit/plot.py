@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtCore import QEvent, QPoint, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QPaintEvent, QPalette, QPen
+from PySide6.QtWidgets import QGraphicsGridLayout, QSizePolicy
 
 from natopti_gui.studies.figure import INK, Band, Dots, Figure, Heat, Line, Text, colour_of, dash_of
 from natopti_gui.ui.kit import theme
 from natopti_gui.ui.kit.tables import paint_hint
+from natopti_gui.ui.kit.widgets import button
 
+_Span = tuple[float, float] | None
 _DASHES = {
     "solid": Qt.PenStyle.SolidLine,
     "dashed": Qt.PenStyle.DashLine,
@@ -74,20 +77,59 @@ class _Axis(pg.AxisItem):
         ]
 
 
-class Plot(pg.PlotWidget):
+class Plot(pg.GraphicsView):
+    """A view box and two axes. pyqtgraph's own PlotWidget takes far longer to make, for menus that are not used."""
+
+    zoomed_out = Signal()
+
     def __init__(self, hint: str = "") -> None:
         self.hint = hint  # shown over the plot while it has nothing else
         self._figure: Figure | None = None
+        self._drawn: list[Any] = []
         self._titles = ("", "")
-        axes = {side: _Axis(side, maxTickLength=4) for side in ("left", "bottom")}
-        super().__init__(plotItem=pg.PlotItem(axisItems=axes, enableMenu=False))
-        self.axes, self.box = axes, self.plotItem.getViewBox()
-        self.plotItem.layout.setContentsMargins(4, 8, 20, 2)
-        self.setMinimumSize(120, 90)
-        for axis in axes.values():
+        self.spans: tuple[_Span, _Span] = (None, None)  # of the whole plot; None follows the data
+        super().__init__()
+        self.box, self._title = pg.ViewBox(enableMenu=False), pg.LabelItem()
+        self.axes = {side: _Axis(side, linkView=self.box, maxTickLength=4) for side in ("left", "bottom")}
+        for axis in self.axes.values():
             axis.enableAutoSIPrefix(False)
             axis.setStyle(maxTickLevel=1, maxTextLevel=1, hideOverlappingLabels=30)
+        self._lay_out()
+        self.zoom_out_button = button("Zoom out", self.zoom_out, "Show the whole plot again.")
+        self.zoom_out_button.setParent(self)
+        self.box.sigRangeChangedManually.connect(self._offer_zoom_out)
+        self.zoom_out_button.hide()
+        self.show_title("")
         self._colour()
+
+    def _lay_out(self) -> None:
+        self._grid = grid = QGraphicsGridLayout()
+        grid.setContentsMargins(4, 8, 20, 2)
+        grid.setSpacing(0)
+        grid.addItem(self._title, 0, 1)
+        grid.addItem(self.axes["left"], 1, 0)
+        grid.addItem(self.box, 1, 1)
+        grid.addItem(self.axes["bottom"], 2, 1)
+        self.setCentralItem(frame := pg.GraphicsWidget())
+        frame.setLayout(grid)
+        self.setMinimumSize(120, 90)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
+    def _offer_zoom_out(self) -> None:
+        self.zoom_out_button.move(self.mapFromScene(self.box.pos()) + QPoint(6, 6))
+        self.zoom_out_button.show()
+
+    def zoom_out(self) -> None:
+        self.zoom_out_button.hide()
+        self.box.enableAutoRange()
+        for span, set_range in zip(self.spans, (self.box.setXRange, self.box.setYRange), strict=True):
+            if span:
+                set_range(*span, padding=0)
+        self.zoomed_out.emit()
+
+    def show_axes(self, are_shown: bool) -> None:
+        for axis in self.axes.values():
+            (axis.show if are_shown else axis.hide)()
 
     def _colour(self) -> None:
         self.setBackground(self.palette().color(QPalette.ColorRole.Base))
@@ -117,9 +159,9 @@ class Plot(pg.PlotWidget):
         self._titles = x, y
 
     def show_title(self, text: str) -> None:
-        self.plotItem.setTitle(html.escape(text) or None, color=theme.ink(), size=f"{self.font().pointSize()}pt")
-        self.plotItem.titleLabel.setMaximumHeight(18 if text else 0)
-        self.plotItem.layout.setRowFixedHeight(0, 18 if text else 0)
+        self._title.setText(html.escape(text), color=theme.ink(), size=f"{self.font().pointSize()}pt")
+        self._title.setMaximumHeight(18 if text else 0)
+        self._grid.setRowFixedHeight(0, 18 if text else 0)
 
     def name_ticks(self, side: str, names: list[str] | None, first: int = 0) -> None:
         self.axes[side].setTicks(None if names is None else [list(enumerate(names, first))])
@@ -131,20 +173,19 @@ class Plot(pg.PlotWidget):
 
     def show_figure(self, figure: Figure) -> None:
         self._figure, self.hint = figure, ""
-        self.plotItem.clear()
+        for drawn in self._drawn:
+            self.box.removeItem(drawn)
+        self.show_axes(not figure.bare)
         self.label_axes(figure.x_label, figure.y_label, figure.x_log, figure.y_log)
         for side, names in (("bottom", figure.x_names), ("left", figure.y_names)):
-            self.plotItem.showAxis(side, not figure.bare)
             self.name_ticks(side, names)
         self.box.invertY(figure.y_names is not None)
         self.box.disableAutoRange()
-        for item in figure.items:
-            self.box.addItem(drawn := _item(item, figure), ignoreBounds=isinstance(item, Text))
-            self.plotItem.items.append(drawn)
-        self.box.enableAutoRange()
-        for span, set_range in ((figure.x_range, self.box.setXRange), (figure.y_range, self.box.setYRange)):
-            if span:
-                set_range(*span, padding=0)
+        self._drawn = [_item(item, figure) for item in figure.items]
+        for item, drawn in zip(figure.items, self._drawn, strict=True):
+            self.box.addItem(drawn, ignoreBounds=isinstance(item, Text))
+        self.spans = figure.x_range, figure.y_range
+        self.zoom_out()
 
 
 def _item(item: Line | Band | Dots | Text | Heat, figure: Figure) -> Any:

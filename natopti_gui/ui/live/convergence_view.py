@@ -82,7 +82,7 @@ class ConvergenceView(QWidget):
         self.legend.setText(" &nbsp; ".join(keys))
         self.clear_button.setEnabled(len(traces) > 1)
         self.point_at(None)
-        self.plot.box.enableAutoRange()
+        self.plot.zoom_out()
         self._redraw()
 
     def extend(self, curve: Array, evaluations: int) -> None:
@@ -120,8 +120,7 @@ class ConvergenceView(QWidget):
 
     def _redraw(self, *_: Any, only_latest: bool = False) -> None:
         self.plot.label_axes("Evaluations", self._value_label, y_log=self.log.isChecked())
-        for side in ("left", "bottom"):
-            self.plot.plotItem.showAxis(side, bool(self.traces))
+        self.plot.show_axes(bool(self.traces))
         for trace in self.traces[-1:] if only_latest else self.traces:
             x, y = self._points(trace)
             trace.item.setData(x, np.log10(y) if self.log.isChecked() else y)

@@ -68,7 +68,6 @@ class PopulationView(QWidget):
             self.best,
         ):
             self.plot.box.addItem(item, ignoreBounds=True)
-        self.plot.plotItem.hideButtons()
         self.across, self.up = (
             Choice(help="The variable along the bottom.", letters=4),
             Choice(help="The variable up the side.", letters=4),
@@ -84,6 +83,8 @@ class PopulationView(QWidget):
         self._resurvey = QTimer(self, singleShot=True)
         self._resurvey.timeout.connect(self._survey)
         self.plot.box.sigRangeChangedManually.connect(lambda: self._resurvey.start(120))
+        # After the axes have been painted, which would otherwise wait on the survey for Python's lock.
+        self.plot.zoomed_out.connect(lambda: self._resurvey.start(30))
         self.across.currentIndexChanged.connect(lambda: self._choose_axes(self.across, self.up))
         self.up.currentIndexChanged.connect(lambda: self._choose_axes(self.up, self.across))
 
@@ -95,8 +96,6 @@ class PopulationView(QWidget):
             switch.setCheckable(True)
             switch.setChecked(name not in ("velocities", "trails"))
             switch.toggled.connect(self._draw)
-        menu.addSeparator()
-        menu.addAction("The whole box", self._show_whole_box)
         menu.setToolTipsVisible(True)
         menu.aboutToShow.connect(self._offer_overlays)
         opener.setMenu(menu)
@@ -115,8 +114,7 @@ class PopulationView(QWidget):
     def show_problem(self, problem: Problem | None, hint: str = "") -> None:
         self._problem, self._frames, self.plot.hint = problem, (), hint
         self._background.forget(self._topic)
-        for side in ("left", "bottom"):
-            self.plot.plotItem.showAxis(side, problem is not None)
+        self.plot.show_axes(problem is not None)
         options = list(enumerate(axis.name for axis in problem.space.axes)) if problem else []
         for place, choice in enumerate((self.across, self.up)):
             choice.offer(options)
@@ -132,6 +130,7 @@ class PopulationView(QWidget):
         self.landscape = None
         self._image.clear()
         self._curve.clear()
+        self.plot.zoom_out_button.hide()
         if self._problem:
             variables = [self._problem.space.axes[axis] for axis in self._axes]
             across, up = variables[0], variables[-1]
@@ -142,7 +141,9 @@ class PopulationView(QWidget):
                 self.plot.name_ticks(
                     side, [str(each) for each in variable.choices] if variable and variable.choices else None, 1
                 )
-            self._show_whole_box()
+            box = [(low - (high - low) / 100, high + (high - low) / 100) for low, high in self._box()]
+            self.plot.spans = box[0], box[1] if len(box) > 1 else (-1, 1)
+            self.plot.zoom_out()
         self._draw()
 
     def _box(self) -> list[Span]:
@@ -152,12 +153,6 @@ class PopulationView(QWidget):
             (space.low[k], space.high[k]) if space.high[k] > space.low[k] else (space.low[k] - 1, space.low[k] + 1)
             for k in self._axes
         ]
-
-    def _show_whole_box(self) -> None:
-        if self._problem:
-            box = self._box()
-            self.plot.box.setRange(xRange=box[0], yRange=box[1] if len(box) > 1 else (-1, 1), padding=0.01)
-            self._survey()
 
     def _anchor(self) -> Array:
         assert self._problem

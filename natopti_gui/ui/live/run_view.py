@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QSlider, QTabWidget, QWidget
 
 from natopti_gui.core.checking import check_problem
@@ -28,6 +28,7 @@ from natopti_gui.ui.live.recorder import Frame, Update
 from natopti_gui.ui.live.side_views import FiguresView, TableView
 
 _SIDE_SECONDS = 0.25  # between redraws of the smaller views during a run
+_PAINT_MS = 50
 
 
 def prepared(spec: ProblemSpec) -> Problem:
@@ -96,7 +97,8 @@ class RunView(QWidget):
         def ready(problem: Problem) -> None:
             if self.problem is None:
                 self._take(problem)
-            then()
+            # The first paintings of both plots in one turn of the event loop would be felt.
+            QTimer.singleShot(_PAINT_MS, self, lambda: then() if self.spec and self.spec.key == spec.key else failed())
 
         def refused(error: InputError) -> None:
             self._show_tabs(spec)

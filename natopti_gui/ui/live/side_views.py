@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from natopti_gui.studies.figure import Figure
@@ -20,6 +21,9 @@ class FiguresView(QWidget):
         self._when_empty = when_empty
         self.plots: list[Plot] = []
         self.figures: Mapping[str, Figure] = {}
+        self._due: list[int] = []
+        self._drawing = QTimer(self, singleShot=True, interval=4)
+        self._drawing.timeout.connect(self._draw_next)
         self._grid = QGridLayout()
         self._grid.setSpacing(2)
         note = message(muted=True)
@@ -27,22 +31,38 @@ class FiguresView(QWidget):
         note.say(caption)
 
     def show_figures(self, figures: Mapping[str, Figure]) -> None:
-        if len(figures) != len(self.figures) or not self.plots:
-            self.plots += [Plot() for _ in range(max(1, len(figures)) - len(self.plots))]
-            columns = 1 + (len(figures) > 3)
-            for place, plot in enumerate(self.plots):
-                self._grid.removeWidget(plot)
-                plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-                if place < max(1, len(figures)):
-                    self._grid.addWidget(plot, *divmod(place, columns))
-                plot.setVisible(place < max(1, len(figures)))
         self.figures = figures
-        for plot, figure in zip(self.plots, figures.values(), strict=False):
-            plot.show_figure(figure)
-            plot.show_title(figure.title)
-        if not figures:
-            self.plots[0].show_hint(self._when_empty)
+        count = max(1, len(figures))
+        # Those that have waited longest come first, so that none starves under quick updates.
+        self._due = [place for place in dict.fromkeys([*self._due, *range(count)]) if place < count]
+        self._drawing.start()
+
+    def _draw_next(self) -> None:
+        """One plot in a turn of the event loop: all of them at once would be felt."""
+        figures = list(self.figures.values())
+        if len(self.plots) < max(1, len(figures)):
+            self.plots.append(plot := Plot())
+            plot.setParent(self)
+            plot.show_axes(False)
+            plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        elif self._grid.count() != max(1, len(figures)):
+            self._arrange(max(1, len(figures)))
+        elif figures:
+            place = self._due.pop(0)
+            self.plots[place].show_figure(figures[place])
+            self.plots[place].show_title(figures[place].title)
+        else:
+            self.plots[self._due.pop()].show_hint(self._when_empty)
             self.plots[0].show_title("")
+        if self._due:
+            self._drawing.start()
+
+    def _arrange(self, count: int) -> None:
+        for place, plot in enumerate(self.plots):
+            self._grid.removeWidget(plot)
+            if place < count:
+                self._grid.addWidget(plot, *divmod(place, 1 + (count > 3)))
+            plot.setVisible(place < count)
 
 
 class TableView(QWidget):

@@ -14,6 +14,7 @@ from natopti_gui.studies.comparison import Comparison
 from natopti_gui.studies.exports import Choices, export
 from natopti_gui.studies.figure import Figure
 from natopti_gui.studies.figure_files import write_figure
+from natopti_gui.studies.jobs import WAITING
 from natopti_gui.studies.store import Store
 from natopti_gui.studies.table_files import write_sheet
 from natopti_gui.ui.kit import dialogs
@@ -76,7 +77,7 @@ class ResultsView(QWidget):
         bar = row("Show", self.jobs, self.filter_button, None, self.copy_button, self.save_button, self.more)
         self.setLayout(column(bar, self.filters, self.fault, self._tuning, self.tabs, margin=6, stretch=self.tabs))
         self._later = QTimer(self, singleShot=True)
-        self._later.timeout.connect(self.rework)
+        self._later.timeout.connect(self._catch_up)
         for source in (self.jobs.currentIndexChanged, self.filters.changed, self.tabs.currentChanged):
             source.connect(self.rework)
         workspace.changed.connect(self._follow)
@@ -101,10 +102,20 @@ class ResultsView(QWidget):
             self.filters.show_conditions([])
 
     def _follow(self) -> None:
-        """While a batch goes, the statistics take only a small share of the time."""
+        """While a batch goes, the statistics take only a small share of the time. Its end is shown at once."""
         self.jobs.offer([(None, "All runs"), *((job.id, job.title) for job in self._workspace.jobs)])
-        if not self._later.isActive():
+        shown = self._workspace.job(self.jobs.value)
+        if all(job.state != WAITING for job in ([shown] if shown else self._workspace.jobs)):
+            self._later.start(0)
+        elif not self._later.isActive():
             self._later.start(int(1000 * min(4 * self._cost, 10)))
+
+    def _catch_up(self) -> None:
+        """A page under way is finished first: replacing it each time would never show a slow one."""
+        if self.background.is_busy:
+            self._later.start(100)
+        else:
+            self.rework()
 
     def rework(self) -> None:
         if not self.isVisible():
