@@ -37,7 +37,7 @@ def table(parameters: Iterable[dict[str, Any]]) -> str:
 def method_section(entry: dict[str, Any]) -> list[str]:
     fitting = ", ".join(f"`{each}`" for each in entry["improvements"]) or "none"
     about = f"{entry['summary']} Source: {entry['source']}. {entry['departures']} Improvements: {fitting}."
-    return [f"### `{entry['id']}`: {entry['name']}\n", " ".join(about.split()) + "\n", table(entry["parameters"])]
+    return [f"### {entry['name']} (`{entry['id']}`)\n", " ".join(about.split()) + "\n", table(entry["parameters"])]
 
 
 def function_row(function: Function) -> str:
@@ -65,7 +65,7 @@ def reference() -> str:
         "## Methods on component trees\n",
     ]
     for name, parameters in TREE_PARAMETERS.items():
-        parts += [f"### `{name}` on a tree\n", table(map(parameter_entry, parameters))]
+        parts += [f"### On a tree: `{name}`\n", table(map(parameter_entry, parameters))]
     rows = "".join(function_row(each) for each in FUNCTIONS.values() if not each.is_bbob)
     parts += [
         "## Functions\n",

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TextIO
@@ -16,6 +17,11 @@ from natopti_gui.studies.sheet import Sheet
 
 ENDINGS = (".csv", ".xlsx", ".tex", ".md")
 _XLSX_ROWS, _XLSX_COLUMNS = 1_048_576, 16_384
+_GREEK = {
+    sign: unicodedata.name(sign).split()[-1].lower().replace("lamda", "lambda") for sign in "αβγδεζηθικλμνξπρστυφχψω"
+}
+_GREEK |= {sign: _GREEK[sign.lower()].capitalize() for sign in "ΓΔΘΛΞΠΣΥΦΨΩ"} | {"ε": "varepsilon"}
+_SYMBOLS = {"≤": "le", "≥": "ge", "≠": "ne", "≈": "approx", "→": "to", "×": "times", "∞": "infty", "√": "surd"}
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -29,18 +35,11 @@ _LATEX = {
     "\n": " ",
     "…": r"\dots{}",
     "−": "$-$",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-    "→": r"$\to$",
-    "×": r"$\times$",
-    **{
-        sign: f"$\\{name}$"
-        for sign, name in zip(
-            "αβγεκλμπρσχω",
-            ("alpha", "beta", "gamma", "varepsilon", "kappa", "lambda", "mu", "pi", "rho", "sigma", "chi", "omega"),
-            strict=True,
-        )
-    },
+    **{sign: f"$\\{name}$" for sign, name in (_GREEK | _SYMBOLS).items()},
+    **{sign: f"$_{digit}$" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{sign: f"$^{digit}$" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    "⁻": "$^-$",
+    '"': r"\texttt{\char34}",
 }
 
 

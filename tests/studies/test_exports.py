@@ -11,7 +11,9 @@ from support import read_csv
 from natopti_gui.studies.charts import KINDS, Request, build_figure
 from natopti_gui.studies.comparison import Comparison
 from natopti_gui.studies.exports import TABLES
+from natopti_gui.studies.sheet import Sheet
 from natopti_gui.studies.store import Store
+from natopti_gui.studies.table_files import write_sheet
 
 LABELS = ["DE, F=0,5", "=1+1", "<b>x</b>", "a_b & 5%", '$\\frac{ "x" |']
 SWEEP = """
@@ -93,6 +95,11 @@ def test_labels_stay_text_and_numbers_numbers_in_every_format(awkward, export):
     assert r"\textless{}b\textgreater{}x" in latex
     assert r"| \<b\>x\</b\> | -1.05 |" in export("t.md", "--table", "comparison").read_text("utf-8")
     assert set(LABELS) <= set(ElementTree.parse(export("f.svg", "--figure", "mean")).getroot().itertext())
+
+
+def test_latex_gets_commands_for_the_signs_that_pdflatex_does_not_know(tmp_path):
+    write_sheet(Sheet(["label"], [["δΔλc₁x⁻²≈"]]), tmp_path / "t.tex")
+    assert r"$\delta$$\Delta$$\lambda$c$_1$x$^-$$^2$$\approx$" in (tmp_path / "t.tex").read_text("ascii")
 
 
 def test_every_table_and_figure_in_every_format(sweep, export):

@@ -1,7 +1,6 @@
 """A pyqtgraph plot that follows the theme, and can draw a `Figure`."""
 
 import html
-import math
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from PySide6.QtWidgets import QGraphicsGridLayout, QSizePolicy
 
 from natopti_gui.studies.figure import INK, Band, Dots, Figure, Heat, Line, Text, colour_of, dash_of
 from natopti_gui.ui.kit import theme
+from natopti_gui.ui.kit.axis import Axis
 from natopti_gui.ui.kit.tables import paint_hint
 from natopti_gui.ui.kit.widgets import button
 
@@ -41,42 +41,6 @@ def shaded(shades: Any, stops: Any = _VIRIDIS) -> Any:
     return table[np.nan_to_num(shades * 255, nan=256).astype(int)]
 
 
-class _Axis(pg.AxisItem):
-    """On a log scale its values are exponents, and it marks whole powers where there are enough of them."""
-
-    is_log = False
-
-    def tickValues(self, low: float, high: float, size: float) -> Any:
-        room = max(2.0, size / (64 if self.orientation == "bottom" else 32))
-        if not 0 < high - low < math.inf:
-            return []
-        if not self.is_log or high - low < 0.8 or max(abs(low), abs(high)) > 300:
-            power = 10.0 ** math.floor(math.log10((high - low) / room))
-            step = next(each * power for each in (1, 2, 5, 10, 20) if each * power * room >= high - low)
-            return [(step, [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)])]
-        stride = math.ceil((high - low) / room)
-        powers = range(math.floor(low / stride) * stride, math.ceil(high) + 1, stride)
-        factors = (1, 2, 5) if (high - low) * 3 < room else (1,)
-        return [
-            (
-                stride,
-                [tick for power in powers for each in factors if low <= (tick := power + math.log10(each)) <= high],
-            )
-        ]
-
-    def tickStrings(self, values: Any, scale: float, spacing: float) -> list[str]:
-        if self.is_log:
-            return [
-                f"{10.0 ** min(value, 300):.3g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
-                for value in values
-            ]
-        digits = max(4, min(15, 1 + math.ceil(math.log10(max(map(abs, values), default=1) / spacing + 1))))
-        return [
-            f"{value:,.0f}" if spacing >= 1 and abs(value) < 1e9 else f"{round(value / spacing) * spacing:.{digits}g}"
-            for value in values
-        ]
-
-
 class Plot(pg.GraphicsView):
     """A view box and two axes. pyqtgraph's own PlotWidget takes far longer to make, for menus that are not used."""
 
@@ -90,7 +54,7 @@ class Plot(pg.GraphicsView):
         self.spans: tuple[_Span, _Span] = (None, None)  # of the whole plot; None follows the data
         super().__init__()
         self.box, self._title = pg.ViewBox(enableMenu=False), pg.LabelItem()
-        self.axes = {side: _Axis(side, linkView=self.box, maxTickLength=4) for side in ("left", "bottom")}
+        self.axes = {side: Axis(side, linkView=self.box, maxTickLength=4) for side in ("left", "bottom")}
         for axis in self.axes.values():
             axis.enableAutoSIPrefix(False)
             axis.setStyle(maxTickLevel=1, maxTextLevel=1, hideOverlappingLabels=30)
@@ -164,7 +128,9 @@ class Plot(pg.GraphicsView):
         self._grid.setRowFixedHeight(0, 18 if text else 0)
 
     def name_ticks(self, side: str, names: list[str] | None, first: int = 0) -> None:
-        self.axes[side].setTicks(None if names is None else [list(enumerate(names, first))])
+        axis = self.axes[side]
+        axis.names, axis.picture = None if names is None else dict(enumerate(names, first)), None
+        axis.update()
 
     def show_hint(self, hint: str) -> None:
         self.show_figure(Figure(bare=True))

@@ -1,0 +1,27 @@
+import itertools
+
+import numpy as np
+import pytest
+from PySide6.QtGui import QPainter, QPicture
+
+from natopti_gui.studies.figure import Dots, Figure
+from natopti_gui.ui.kit.plot import Plot
+
+
+@pytest.mark.parametrize(("count", "all_fit"), [(5, True), (31, True), (300, False)])
+def test_the_names_of_rows_never_overlap(qtbot, count, all_fit):
+    qtbot.addWidget(plot := Plot())
+    plot.resize(600, 360)
+    names = [f"row {k}" for k in range(count)]
+    plot.show_figure(Figure(items=[Dots(np.arange(count), np.arange(count), 0)], y_names=names))
+    plot.show()
+    for _ in range(3):  # the axis learns its width by being painted
+        plot.grab()
+        qtbot.wait(5)
+    axis, picture = plot.axes["left"], QPicture()
+    with QPainter(picture) as painter:
+        texts = axis.generateDrawSpecs(painter)[2]
+    drawn = [text for *_, text in texts]
+    assert drawn == names if all_fit else len(drawn) > 20
+    gaps = [lower[0].top() - upper[0].top() for upper, lower in itertools.pairwise(texts)]
+    assert min(gaps) >= axis.style["tickFont"].pixelSize()
