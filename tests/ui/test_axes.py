@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from PySide6.QtGui import QPainter, QPicture
+from PySide6.QtGui import QColor, QPainter, QPalette, QPicture
 
 from natopti_gui.studies.figure import Dots, Figure
 from natopti_gui.ui.kit.plot import Plot
@@ -25,3 +25,11 @@ def test_the_names_of_rows_never_overlap(qtbot, count, all_fit):
     assert drawn == names if all_fit else len(drawn) > 20
     gaps = [lower[0].top() - upper[0].top() for upper, lower in itertools.pairwise(texts)]
     assert min(gaps) >= axis.style["tickFont"].pixelSize()
+
+
+def test_a_closed_plot_ignores_a_change_of_colours(qtbot):
+    plot = Plot()
+    plot.close()
+    with qtbot.captureExceptions() as errors:
+        plot.setPalette(QPalette(QColor("red")))
+    assert not errors

@@ -103,7 +103,7 @@ class Plot(pg.GraphicsView):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and "axes" in vars(self):
+        if event.type() == QEvent.Type.PaletteChange and "axes" in vars(self) and not self.closed:
             self._colour()
             if self._figure:
                 self.show_figure(self._figure)
