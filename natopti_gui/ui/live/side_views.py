@@ -40,13 +40,14 @@ class FiguresView(QWidget):
     def _draw_next(self) -> None:
         """One plot in a turn of the event loop: all of them at once would be felt."""
         figures = list(self.figures.values())
-        if len(self.plots) < max(1, len(figures)):
+        count = max(1, len(figures))
+        if len(self.plots) < count:
             self.plots.append(plot := Plot())
             plot.setParent(self)
             plot.show_axes(False)
             plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        elif self._grid.count() != max(1, len(figures)):
-            self._arrange(max(1, len(figures)))
+        elif self._grid.count() != count:
+            self._arrange(count)
         elif figures:
             place = self._due.pop(0)
             self.plots[place].show_figure(figures[place])
