@@ -33,3 +33,17 @@ def test_a_closed_plot_ignores_a_change_of_colours(qtbot):
     with qtbot.captureExceptions() as errors:
         plot.setPalette(QPalette(QColor("red")))
     assert not errors
+
+
+def test_a_short_label_after_a_long_one_stands_in_the_middle(qtbot):
+    qtbot.addWidget(plot := Plot())
+    plot.show()
+    for label in ("a label that takes up most of the axis", "cr"):
+        plot.label_axes(label, label)
+        plot.grab()
+        qtbot.wait(5)
+    side, bottom = (
+        axis.mapRectFromItem(axis.label, axis.label.boundingRect()).center() - axis.rect().center()
+        for axis in plot.axes.values()
+    )
+    assert (side.y(), bottom.x()) == pytest.approx((0, 0), abs=2)

@@ -120,6 +120,7 @@ class Plot(pg.GraphicsView):
             if text != old or is_log != axis.is_log:
                 axis.is_log, axis.picture = is_log, None
                 axis.setLabel(html.escape(text))
+                axis.resizeEvent()  # pyqtgraph centres a label only there
         self._titles = x, y
 
     def show_title(self, text: str) -> None:
