@@ -23,8 +23,9 @@ def environment(**more):
 
 def reference_data(name):
     """Public data sets that are not part of the project."""
-    path = Path(os.environ.get("NATOPTI_REFERENCE_DATA", ROOT.parent / "shared" / "data")) / name
-    if not path.exists():
+    folder = os.environ.get("NATOPTI_REFERENCE_DATA", "")
+    path = Path(folder) / name
+    if not folder or not path.exists():
         pytest.skip(f"{name} is not part of the project; set NATOPTI_REFERENCE_DATA to a folder that holds it")
     return path
 
