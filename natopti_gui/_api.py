@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from natopti_gui.base.errors import InputError
 from natopti_gui.core.engine.limits import SEED
 from natopti_gui.core.engine.search import Search, Watcher
-from natopti_gui.core.errors import InputError
 from natopti_gui.core.outcome import FINISHED, Outcome
 from natopti_gui.core.problems import simple
 from natopti_gui.core.problems.functions import FUNCTIONS

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from natopti_gui import __version__
-from natopti_gui.core.errors import InputError, Notice
-from natopti_gui.core.processes import HELPER_FLAG
+from natopti_gui.base.errors import InputError, Notice
+from natopti_gui.base.processes import HELPER_FLAG
 
 _COMMANDS = ("list", "run", "batch", "export", "check", "suggest")
 _MAY_BE_NEGATIVE = ("--bounds", "--target", "--formula")

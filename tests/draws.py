@@ -5,7 +5,7 @@ import math
 import numpy as np
 from support import logged
 
-from natopti_gui.core.rng import new_stream
+from natopti_gui.base.rng import new_stream
 
 DIM, SIZE, SEED = 4, 7, 5
 BOUND = 1000.0  # far from the start box, so that no point needs repair

@@ -5,7 +5,7 @@ import sys
 import pytest
 from support import NATOPTI, environment
 
-from natopti_gui.core.folders import RESOURCES
+from natopti_gui.base.folders import RESOURCES
 
 METHODS = """random de soma sea pso gpso depso spso2007 mutation-pso de-pso niche-pso species-pso rpso mpso inventors
 explorers ga es cma-es es-dn cma-dn l-shade auto"""

@@ -4,8 +4,8 @@ import contextlib
 import dataclasses
 from typing import Any
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.numbers import counted
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.numbers import counted
 from natopti_gui.core.objectives.surrogate import FEWEST_MEASUREMENTS, Model, averaged, measurements
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.design_space import design_space

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from natopti_gui.core.jit import Array
+from natopti_gui.base.jit import Array
 
 FINISHED = ("budget", "target", "time", "converged")  # with a usable point
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from natopti_gui.base.errors import InputError, Notice, unknown
+from natopti_gui.base.fingerprints import fingerprint
+from natopti_gui.base.parameters import Parameter, Settings
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.limits import RUN_SETTINGS, check_start_box
-from natopti_gui.core.errors import InputError, Notice, unknown
-from natopti_gui.core.fingerprints import fingerprint
 from natopti_gui.core.methods.registry import METHODS, Method, default_method, find_method, parameters_of, why_unfit
-from natopti_gui.core.parameters import Parameter, Settings
 from natopti_gui.core.problems.spec import ProblemSpec
 
 MAX_COORDINATES = 100_000_000  # held at once by a round of new points

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from natopti_gui.base.errors import unknown
+from natopti_gui.base.jit import Array
+from natopti_gui.base.numbers import counted
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
-from natopti_gui.core.errors import unknown
-from natopti_gui.core.jit import Array
-from natopti_gui.core.numbers import counted
+from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies import statistics
 from natopti_gui.studies.naming import problem_title
 from natopti_gui.studies.results import Results
-from natopti_gui.studies.sheet import Sheet
 from natopti_gui.studies.statistics import Difference, Ranking
 from natopti_gui.studies.summary import BY_CELL, MEASURES, loss_sign, measure, published_for
 

@@ -6,9 +6,9 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, Self
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.files import replacing
-from natopti_gui.core.rng import draw_seed
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.files import replacing
+from natopti_gui.base.rng import draw_seed
 from natopti_gui.studies import schema
 
 _CAUSES = {

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from natopti_gui.core.numbers import exact_text
-from natopti_gui.core.parameters import parse_box
+from natopti_gui.base.numbers import exact_text
+from natopti_gui.base.parameters import parse_box
 from natopti_gui.core.setup import Setup
 from natopti_gui.studies.naming import problem_title
 from natopti_gui.studies.study import RUN_KEYS, Study

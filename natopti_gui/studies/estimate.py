@@ -3,9 +3,9 @@
 import threading
 from collections.abc import Sequence
 
+from natopti_gui.base.numbers import counted, duration_text
 from natopti_gui.core.engine.search import Watcher
 from natopti_gui.core.methods.registry import METHODS
-from natopti_gui.core.numbers import counted, duration_text
 from natopti_gui.core.run import execute
 from natopti_gui.core.setup import Setup
 from natopti_gui.core.warming import is_compiled

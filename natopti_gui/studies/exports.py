@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.studies import figure_files, table_files
+from natopti_gui.base.errors import InputError
+from natopti_gui.report import figure_files, table_files
+from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.charts import Request, build_figure
 from natopti_gui.studies.comparison import Comparison
 from natopti_gui.studies.iohprofiler import write_iohprofiler
 from natopti_gui.studies.run_tables import curves_sheet, runs_sheet
-from natopti_gui.studies.sheet import Sheet
 from natopti_gui.studies.store import Store
 from natopti_gui.studies.summary import BY_CELL, summary_sheet
 

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from natopti_gui import __version__
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.files import replacing
-from natopti_gui.core.jit import Array
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.files import replacing
+from natopti_gui.base.jit import Array
 from natopti_gui.studies import schema
 from natopti_gui.studies.results import Results
 from natopti_gui.studies.store import Store

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from natopti_gui.base.rng import run_seed
 from natopti_gui.core.outcome import FINISHED
-from natopti_gui.core.rng import run_seed
 from natopti_gui.studies.store import Store
 from natopti_gui.studies.study import Cell, Study
 

@@ -4,8 +4,8 @@ import collections
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from natopti_gui.base.numbers import exact_text
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
-from natopti_gui.core.numbers import exact_text
 from natopti_gui.studies.study import Cell
 
 # Runs are compared only if these are equal.

@@ -5,8 +5,8 @@ import dataclasses
 import functools
 from typing import Any
 
-from natopti_gui.core.errors import unknown
-from natopti_gui.core.folders import RESOURCES
+from natopti_gui.base.errors import unknown
+from natopti_gui.base.folders import RESOURCES
 from natopti_gui.studies.study import Cell, Study, built_in_studies, expand, read_study
 
 # The summary's column that each published column stands beside.

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.numbers import short_text
+from natopti_gui.base.tables import read_table
 from natopti_gui.core.checking import report_lines
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.numbers import short_text
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.problems.tables import read_table
-from natopti_gui.studies.sheet import Sheet
-from natopti_gui.studies.table_files import write_sheet
+from natopti_gui.report.sheet import Sheet
+from natopti_gui.report.table_files import write_sheet
 
 
 def recipe_text(spec: ProblemSpec, point: Sequence[float]) -> str:

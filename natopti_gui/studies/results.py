@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from natopti_gui.core.errors import InputError, about, unknown
-from natopti_gui.core.jit import Array
-from natopti_gui.core.numbers import exact_text, parse_number
+from natopti_gui.base.errors import InputError, about, unknown
+from natopti_gui.base.jit import Array
+from natopti_gui.base.numbers import exact_text, parse_number
 from natopti_gui.core.outcome import FINISHED
 from natopti_gui.studies import schema
 from natopti_gui.studies.jobs import Job

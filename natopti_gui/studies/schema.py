@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from natopti_gui import __version__
-from natopti_gui.core.jit import Array
+from natopti_gui.base.jit import Array
 from natopti_gui.core.outcome import Outcome
 
 APPLICATION_ID = 0x4E61744F  # "NatO"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from natopti_gui.core.jit import Array
+from natopti_gui.base.jit import Array
 
 ALPHA = 0.05
 

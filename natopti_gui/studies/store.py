@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from natopti_gui.core.errors import InputError
+from natopti_gui.base.errors import InputError
 from natopti_gui.core.outcome import Outcome
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.setup import Setup

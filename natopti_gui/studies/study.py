@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from natopti_gui.base.errors import InputError, about, refuse_unknown_keys, unknown
+from natopti_gui.base.files import path_beside, read_toml, relative_name, write_toml
+from natopti_gui.base.fingerprints import fingerprint
+from natopti_gui.base.folders import RESOURCES
+from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.limits import RUN_SETTINGS, SEED
-from natopti_gui.core.errors import InputError, about, refuse_unknown_keys, unknown
-from natopti_gui.core.files import path_beside, read_toml, relative_name, write_toml
-from natopti_gui.core.fingerprints import fingerprint
-from natopti_gui.core.folders import RESOURCES
 from natopti_gui.core.methods.registry import find_method
-from natopti_gui.core.parameters import Parameter
 from natopti_gui.core.problems import simple
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec

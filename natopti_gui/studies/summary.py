@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from natopti_gui.core.jit import Array
+from natopti_gui.base.jit import Array
+from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.results import Results
-from natopti_gui.studies.sheet import Sheet
 from natopti_gui.studies.statistics import expected_running_time
 
 BY_CELL = ("label", "problem", "dim", "case")

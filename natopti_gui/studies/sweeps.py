@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from natopti_gui.core.errors import InputError, about, refuse_unknown_keys
-from natopti_gui.core.numbers import exact_text, parse_number, parse_whole
-from natopti_gui.core.parameters import Parameter
+from natopti_gui.base.errors import InputError, about, refuse_unknown_keys
+from natopti_gui.base.numbers import exact_text, parse_number, parse_whole
+from natopti_gui.base.parameters import Parameter
 
 MAX_VALUES = 10_000
 SYNTAX = "Sweep with a list, 10; 25; 50, or a range, 0.1..0.9 step 0.2 or 1e-4..0.1 log 4."

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.jit import Array
+from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.jit import Array
 from natopti_gui.core.methods.registry import METHODS, parameters_of
 from natopti_gui.core.outcome import FINISHED
-from natopti_gui.core.parameters import Parameter
 from natopti_gui.core.problems.problem import build_problem
 from natopti_gui.core.problems.spec import Objective, ProblemSpec
 from natopti_gui.core.problems.variables import Variable

@@ -6,11 +6,11 @@ import queue
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from natopti_gui.core.errors import InputError
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.parameters import Parameter
+from natopti_gui.base.processes import GONE, Helper, connect_to_parent, exit_text
 from natopti_gui.core.objectives.callables import exception_text
 from natopti_gui.core.outcome import Outcome
-from natopti_gui.core.parameters import Parameter
-from natopti_gui.core.processes import GONE, Helper, connect_to_parent, exit_text
 from natopti_gui.core.run import execute
 from natopti_gui.core.setup import Setup
 from natopti_gui.core.warming import note_compiled

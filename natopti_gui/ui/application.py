@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.folders import RESOURCES
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.folders import RESOURCES
 
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication

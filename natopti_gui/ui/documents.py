@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.files import read_toml
-from natopti_gui.core.folders import RESOURCES, data_folder
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.files import read_toml
+from natopti_gui.base.folders import RESOURCES, data_folder
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.studies.jobs import Job

@@ -15,8 +15,8 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QApplication
 
 from natopti_gui import __version__
-from natopti_gui.core.errors import InputError, Notice
-from natopti_gui.core.folders import data_folder
+from natopti_gui.base.errors import InputError, Notice
+from natopti_gui.base.folders import data_folder
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.main_window import MainWindow
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import QSignalBlocker, QUrl
 from PySide6.QtGui import QTextCursor, QTextFormat, QTextTable
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QWidget
 
-from natopti_gui.core.folders import DOCS
+from natopti_gui.base.folders import DOCS
 from natopti_gui.ui.kit.widgets import column, row
 
 PAGES = (

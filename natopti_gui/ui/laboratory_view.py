@@ -8,12 +8,12 @@ from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
-from natopti_gui.core.errors import InputError, about
-from natopti_gui.core.numbers import counted, parse_number, short_text
+from natopti_gui.base.errors import InputError, about
+from natopti_gui.base.numbers import counted, parse_number, short_text
+from natopti_gui.base.rng import draw_seed
 from natopti_gui.core.problems.measurements import append_rows
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.rng import draw_seed
 from natopti_gui.core.trees.laboratory import COUNT, Proposal, suggest
 from natopti_gui.studies.recipes import measured_sheet, recipe_text, write_experiments
 from natopti_gui.ui.kit import dialogs

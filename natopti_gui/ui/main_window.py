@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSpinBox, QTabWidget, QWidget
 
-from natopti_gui.core.errors import InputError
+from natopti_gui.base.errors import InputError
 from natopti_gui.core.outcome import Outcome
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec

@@ -7,8 +7,8 @@ from typing import Any
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.folders import data_folder
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.folders import data_folder
 from natopti_gui.studies.jobs import Job, Jobs
 from natopti_gui.studies.results import Results
 from natopti_gui.studies.store import Store

@@ -4,7 +4,7 @@ import cma
 import numpy as np
 
 from natopti_gui import minimize
-from natopti_gui.core.folders import RESOURCES
+from natopti_gui.base.folders import RESOURCES
 from natopti_gui.core.methods.registry import METHODS
 from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.simple import function_problem

@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 
-from natopti_gui.core.folders import PACKAGE
+from natopti_gui.base.folders import PACKAGE
 
 EMPTY = """
 import os, pyqtgraph

@@ -8,12 +8,12 @@ import pytest
 from made_up import results_with
 from support import read_csv
 
+from natopti_gui.report.sheet import Sheet
+from natopti_gui.report.table_files import write_sheet
 from natopti_gui.studies.charts import KINDS, Request, build_figure
 from natopti_gui.studies.comparison import Comparison
 from natopti_gui.studies.exports import TABLES
-from natopti_gui.studies.sheet import Sheet
 from natopti_gui.studies.store import Store
-from natopti_gui.studies.table_files import write_sheet
 
 LABELS = ["DE, F=0,5", "=1+1", "<b>x</b>", "a_b & 5%", '$\\frac{ "x" |']
 SWEEP = """

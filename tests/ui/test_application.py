@@ -6,7 +6,7 @@ import sys
 import pytest
 from support import ROOT, environment
 
-from natopti_gui.core.folders import DOCS, data_folder
+from natopti_gui.base.folders import DOCS, data_folder
 from natopti_gui.ui import guards, help_window
 
 # The real start-up, then a click on Run, and the window closed while that run goes on.

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtGui import QColor, QPainter, QPalette, QPicture
 
-from natopti_gui.studies.figure import Dots, Figure
+from natopti_gui.report.figure import Dots, Figure
 from natopti_gui.ui.kit.plot import Plot
 
 

@@ -8,7 +8,7 @@ from support import ROOT, read_csv
 from user import painted
 
 from natopti_gui.core.problems.problem_file import read_problem
-from natopti_gui.studies.figure import COLOURS
+from natopti_gui.report.figure import COLOURS
 from natopti_gui.ui.documents import EXAMPLES
 from natopti_gui.ui.editors import variables_editor
 from natopti_gui.ui.editors.problem_editor import ProblemEditor

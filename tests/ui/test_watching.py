@@ -13,7 +13,7 @@ from user import painted, pixels
 from natopti_gui.core.methods.registry import METHODS
 from natopti_gui.core.problems.simple import function_problem
 from natopti_gui.core.warming import compile_for
-from natopti_gui.studies.figure import COLOURS
+from natopti_gui.report.figure import COLOURS
 from natopti_gui.ui.live import recorder
 
 STAR, PREDATOR = "#ffb000", "#ff5242"

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from natopti_gui.base.jit import Array, new_record, specialise
+from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine import loop
 from natopti_gui.core.engine.ledger import INTERRUPTED
 from natopti_gui.core.engine.population import BOUNDARIES, CONTROL, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array, new_record, specialise
-from natopti_gui.core.parameters import Settings
 
 _SLICE_SECONDS = 0.004
 _COPIED = [name for name in CONTROL.names or () if name != "boundary"]

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from natopti_gui.base.jit import Array, Record, kernel
+from natopti_gui.base.parameters import Parameter, needs
+from natopti_gui.base.rng import mix, reserve, uniform, uniform_at
 from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.population import MOVED, Population
-from natopti_gui.core.jit import Array, Record, kernel
-from natopti_gui.core.parameters import Parameter, needs
-from natopti_gui.core.rng import mix, reserve, uniform, uniform_at
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from natopti_gui.core.jit import Array, Record, intrinsic, kernel, record_type
+from natopti_gui.base.jit import Array, Record, intrinsic, kernel, record_type
 
 RUNNING, OUT_OF_BUDGET, COLLAPSED, ON_TARGET, INTERRUPTED = range(5)
 UNANSWERED = -1.0  # in place of a violation: the objective never got to this point

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.jit import Array
-from natopti_gui.core.parameters import Parameter, Settings, parse_box
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.jit import Array
+from natopti_gui.base.parameters import Parameter, Settings, parse_box
 from natopti_gui.core.problems.space import Space, coordinate_of
 from natopti_gui.core.problems.variables import Variable
 

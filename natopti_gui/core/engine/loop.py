@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from natopti_gui.base.jit import Array, kernel
+from natopti_gui.base.rng import draw_in_box
 from natopti_gui.core.engine.improvements import chase, improve
 from natopti_gui.core.engine.ledger import COLLAPSED, OUT_OF_BUDGET, RUNNING, Ledger, score
 from natopti_gui.core.engine.population import SKIPPED, Population, has_collapsed, repair
-from natopti_gui.core.jit import Array, kernel
-from natopti_gui.core.rng import draw_in_box
 
 
 @kernel

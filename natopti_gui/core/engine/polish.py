@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array
 
 _NUDGE = 1e-7
 _SAFETY = 1e-10  # SLSQP ends on a constraint's edge; this keeps it on the feasible side

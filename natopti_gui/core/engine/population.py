@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from natopti_gui.core.jit import Array, Record, kernel, record_type
-from natopti_gui.core.rng import uniform
+from natopti_gui.base.jit import Array, Record, kernel, record_type
+from natopti_gui.base.rng import uniform
 
 BOUNDARIES = ("redraw", "clamp", "reflect", "mixed")
 _REDRAW, _CLAMP, _REFLECT, _MIXED = range(4)

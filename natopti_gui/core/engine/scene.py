@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from natopti_gui.core.jit import Array
+from natopti_gui.base.jit import Array
 
 
 @dataclass

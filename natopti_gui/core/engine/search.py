@@ -13,16 +13,16 @@ from typing import Any
 
 import numpy as np
 
+from natopti_gui.base.errors import ObjectiveError
+from natopti_gui.base.jit import Array, new_record
+from natopti_gui.base.parameters import Settings
+from natopti_gui.base.rng import new_stream
 from natopti_gui.core.engine import ledger
 from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.limits import NO_LIMIT, start_box
 from natopti_gui.core.engine.scene import Scene, diagnose
-from natopti_gui.core.errors import ObjectiveError
-from natopti_gui.core.jit import Array, new_record
 from natopti_gui.core.objectives.evaluator import Evaluator
-from natopti_gui.core.parameters import Settings
 from natopti_gui.core.problems.problem import Problem
-from natopti_gui.core.rng import new_stream
 
 _LOOK_SECONDS = 0.002
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)

@@ -4,8 +4,8 @@ import functools
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.nodes import Node
-from natopti_gui.core.jit import Array
 
 
 class CompiledFormulas:

@@ -3,7 +3,7 @@
 import re
 from typing import NoReturn
 
-from natopti_gui.core.errors import unknown
+from natopti_gui.base.errors import unknown
 from natopti_gui.core.formula import nodes
 from natopti_gui.core.formula.nodes import Call, Chain, Chosen, Element, Node, Number, Reduction, Slot
 from natopti_gui.core.formula.scope import FUNCTIONS, REDUCTIONS, Scope, function_named

@@ -3,7 +3,7 @@
 import re
 from typing import Literal, NamedTuple
 
-from natopti_gui.core.errors import InputError
+from natopti_gui.base.errors import InputError
 
 MAX_LENGTH = 100_000
 

@@ -5,13 +5,13 @@ import functools
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
+from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array
 from natopti_gui.core.methods import cma_es, es, niching
 from natopti_gui.core.methods.covariance import Cma, to_box
 from natopti_gui.core.methods.declaration import Method, population
-from natopti_gui.core.parameters import Settings
 
 _FINEST_STEP = 1e-14
 

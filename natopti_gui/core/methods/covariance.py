@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array
 
 MOST_VARIABLES = 2000
 _MOST_DRAWN = 100  # variables, above which no ellipse is offered

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from natopti_gui.base.jit import Array, kernel
+from natopti_gui.base.parameters import Needs, Parameter, Settings
+from natopti_gui.base.rng import draw_distinct, uniform
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, Ledger
 from natopti_gui.core.engine.population import BRED, Population
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array, kernel
 from natopti_gui.core.methods.declaration import Method, boundary, population, require_population
 from natopti_gui.core.methods.selection import keep_better, sort_by
 from natopti_gui.core.methods.variation import add_step, cross_binomial, cross_exponential, step_from
-from natopti_gui.core.parameters import Needs, Parameter, Settings
-from natopti_gui.core.rng import draw_distinct, uniform
 
 _RAND, _BEST, _TO_BEST, _RAND_DIR, _BEST_DIR, _EITHER_OR, _TRIGONOMETRIC = range(7)
 # Each mutation's base, and how many other individuals it draws.

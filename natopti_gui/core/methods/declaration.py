@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.parameters import Parameter, Settings
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.population import BOUNDARIES
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.parameters import Parameter, Settings
 from natopti_gui.core.problems.spec import ProblemSpec
 
 MAX_POPULATION = 200_000

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
+from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.rng import below
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into
 from natopti_gui.core.engine.population import BRED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array, Record, kernel, new_record, record_type
 from natopti_gui.core.methods.declaration import GENERATIONAL, Method, boundary, population, require_population
 from natopti_gui.core.methods.selection import put, rank
 from natopti_gui.core.methods.variation import add_noise
-from natopti_gui.core.parameters import Parameter, Settings
-from natopti_gui.core.rng import below
 
 FAMILY = "Evolution strategies"
 _STEP = record_type(sigma=float, successes=np.int64, has_parents=np.bool_)

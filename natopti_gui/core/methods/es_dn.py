@@ -5,20 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.jit import Array, kernel
+from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.rng import below, draw_in_box, mix, normal
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into
 from natopti_gui.core.engine.population import BRED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.jit import Array, kernel
 from natopti_gui.core.methods import es, niching
 from natopti_gui.core.methods.declaration import GENERATIONAL, Method, boundary, population, require_population
 from natopti_gui.core.methods.niching import find_peaks
 from natopti_gui.core.methods.selection import put, sort_by
 from natopti_gui.core.methods.variation import add_noise
-from natopti_gui.core.parameters import Parameter, Settings
-from natopti_gui.core.rng import below, draw_in_box, mix, normal
 
 _AGEING = 0.8
 

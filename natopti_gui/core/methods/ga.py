@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from natopti_gui.base.jit import Array, kernel
+from natopti_gui.base.parameters import Parameter, Settings, needs
+from natopti_gui.base.rng import below, mix, normal, uniform
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into, progress
 from natopti_gui.core.engine.population import BRED, Population
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array, kernel
 from natopti_gui.core.methods.declaration import GENERATIONAL, Method, boundary, population
 from natopti_gui.core.methods.selection import build_wheel, put, rank, spin, tournament
 from natopti_gui.core.methods.variation import step_from
-from natopti_gui.core.parameters import Parameter, Settings, needs
-from natopti_gui.core.rng import below, mix, normal, uniform
 
 _SELECTIONS = ("tournament", "roulette", "rank")
 _CROSSOVERS = ("scattered", "one-point", "arithmetic")

@@ -3,18 +3,18 @@
 import math
 from typing import NamedTuple
 
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
+from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.rng import reserve, uniform_at
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, distance
 from natopti_gui.core.engine.population import MOVED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.jit import Array, Record, kernel, new_record, record_type
 from natopti_gui.core.methods import swarm
 from natopti_gui.core.methods.declaration import Method, boundary, population
 from natopti_gui.core.methods.swarm import land, move
-from natopti_gui.core.parameters import Parameter, Settings
-from natopti_gui.core.rng import reserve, uniform_at
 
 _STEP = record_type(gamma=float, best_key=float)
 

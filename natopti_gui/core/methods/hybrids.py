@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from natopti_gui.base.jit import Array, Record, kernel
+from natopti_gui.base.parameters import Settings
+from natopti_gui.base.rng import draw_distinct
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into
 from natopti_gui.core.engine.population import BRED, MOVED, SKIPPED, Population
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array, Record, kernel
 from natopti_gui.core.methods import de, swarm
 from natopti_gui.core.methods.declaration import Method, boundary, population
 from natopti_gui.core.methods.selection import keep_better
 from natopti_gui.core.methods.swarm import fly, land, update_inertia
 from natopti_gui.core.methods.variation import cross_binomial, step_from
-from natopti_gui.core.parameters import Settings
-from natopti_gui.core.rng import draw_distinct
 
 
 class _State(NamedTuple):

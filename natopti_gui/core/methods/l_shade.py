@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
+from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.rng import below, normal, other_than, uniform
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, Ledger, copy_into, progress
 from natopti_gui.core.engine.population import BRED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array, Record, kernel, new_record, record_type
 from natopti_gui.core.methods.declaration import Method, population
 from natopti_gui.core.methods.selection import keep_better, put, rank
 from natopti_gui.core.methods.variation import add_step, cross_binomial, step_from
-from natopti_gui.core.parameters import Parameter, Settings
-from natopti_gui.core.rng import below, normal, other_than, uniform
 
 _LAST_SIZE = 4
 _TERMINAL = -1.0  # a remembered CR that stays 0 for good

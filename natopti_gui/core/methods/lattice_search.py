@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array
 
 _IDLE_LIMIT = 200
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array
 
 _PAIRS_TESTED = 24
 

@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from natopti_gui.base.jit import Array, Record, kernel
+from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.rng import below, normal, reserve, uniform_at
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, Ledger
 from natopti_gui.core.engine.population import MOVED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array, Record, kernel
 from natopti_gui.core.methods import swarm
 from natopti_gui.core.methods.declaration import Method, boundary, population
 from natopti_gui.core.methods.selection import put
 from natopti_gui.core.methods.swarm import land, move
-from natopti_gui.core.parameters import Parameter, Settings
-from natopti_gui.core.rng import below, normal, reserve, uniform_at
 
 _LONGEST_WINDOW = 1024
 

@@ -4,19 +4,19 @@ import dataclasses
 import math
 from typing import NamedTuple
 
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.jit import Array, Record, kernel
+from natopti_gui.base.parameters import Needs, Parameter, Settings, needs
+from natopti_gui.base.rng import uniform
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, progress
 from natopti_gui.core.engine.population import MOVED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.jit import Array, Record, kernel
 from natopti_gui.core.methods import swarm
 from natopti_gui.core.methods.declaration import Method, boundary, population
 from natopti_gui.core.methods.swarm import fly, land, update_inertia
 from natopti_gui.core.methods.topologies import TOPOLOGIES, Links, best_informant, linked_pairs, new_links, update_links
-from natopti_gui.core.parameters import Needs, Parameter, Settings, needs
-from natopti_gui.core.rng import uniform
 
 
 class Informed(NamedTuple):

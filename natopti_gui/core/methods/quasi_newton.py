@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array
 
 MOST_VARIABLES = 1000
 _FORWARD, _CENTRAL = 1e-8, 1e-7  # of a coordinate's size

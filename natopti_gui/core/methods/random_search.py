@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from natopti_gui.base.jit import Array, kernel
+from natopti_gui.base.rng import draw_in_box
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.population import BRED, Population
-from natopti_gui.core.jit import Array, kernel
 from natopti_gui.core.methods.declaration import Method, population, refusing_all
 from natopti_gui.core.methods.selection import put
-from natopti_gui.core.rng import draw_in_box
 
 
 @kernel

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from natopti_gui.base.errors import unknown
+from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
-from natopti_gui.core.errors import unknown
 from natopti_gui.core.methods import (
     auto,
     cma_dn,
@@ -25,7 +26,6 @@ from natopti_gui.core.methods import (
     spso2007,
 )
 from natopti_gui.core.methods.declaration import Method
-from natopti_gui.core.parameters import Parameter
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.declarations import TREE_PARAMETERS
 

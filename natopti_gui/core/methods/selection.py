@@ -2,9 +2,9 @@
 
 import math
 
+from natopti_gui.base.jit import Array, kernel
+from natopti_gui.base.rng import below, uniform
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, copy_into
-from natopti_gui.core.jit import Array, kernel
-from natopti_gui.core.rng import below, uniform
 
 
 @kernel

@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
+from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.rng import other_than
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.population import BRED, SKIPPED, Population
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.jit import Array, Record, kernel, new_record, record_type
 from natopti_gui.core.methods.declaration import Method, boundary, population
 from natopti_gui.core.methods.selection import best_of, keep_better, put
 from natopti_gui.core.methods.variation import cross_binomial, step_from
-from natopti_gui.core.parameters import Parameter, Settings
-from natopti_gui.core.rng import other_than
 
 _STRATEGIES = ("all-to-one", "all-to-one-rand", "tournament", "all-to-all", "all-to-all-adaptive")
 _TO_BEST, _TO_RANDOM, _TO_WINNER, _TO_ALL, _TO_ALL_ADAPTIVE = range(5)

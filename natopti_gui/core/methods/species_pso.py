@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from natopti_gui.base.jit import Array, Record, kernel
+from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.population import MOVED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array, Record, kernel
 from natopti_gui.core.methods import niching, swarm
 from natopti_gui.core.methods.declaration import Method, boundary, population
 from natopti_gui.core.methods.niching import find_peaks
 from natopti_gui.core.methods.swarm import fly, land, update_inertia
-from natopti_gui.core.parameters import Settings
 
 
 class _State(NamedTuple):

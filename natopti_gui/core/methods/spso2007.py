@@ -2,18 +2,18 @@
 
 import math
 
+from natopti_gui.base.jit import Array, kernel
+from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.loop import scatter
 from natopti_gui.core.engine.population import MOVED, Population
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array, kernel
 from natopti_gui.core.methods import swarm
 from natopti_gui.core.methods.declaration import Method, population
 from natopti_gui.core.methods.pso import Informed, describe, prepare
 from natopti_gui.core.methods.swarm import fly, land
 from natopti_gui.core.methods.topologies import best_informant, new_links
-from natopti_gui.core.parameters import Settings
 
 
 def _start(settings: Settings, pop: Population, search: Search) -> Informed:

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
+from natopti_gui.base.parameters import Needs, Parameter, Settings
+from natopti_gui.base.rng import reserve, uniform, uniform_at
 from natopti_gui.core.engine.ledger import Ledger, progress
 from natopti_gui.core.engine.loop import scatter
 from natopti_gui.core.engine.population import Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.jit import Array, Record, kernel, new_record, record_type
 from natopti_gui.core.methods.selection import keep_better, put
-from natopti_gui.core.parameters import Needs, Parameter, Settings
-from natopti_gui.core.rng import reserve, uniform, uniform_at
 
 FAMILY = "Particle swarms"
 _SCHEDULES = ("falling", "random")

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from natopti_gui.core.jit import Array, Record, kernel, new_record, record_type
-from natopti_gui.core.rng import uniform
+from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
+from natopti_gui.base.rng import uniform
 
 TOPOLOGIES = ("global", "ring", "von-neumann", "random")
 _MOST_INFORMANTS = 32  # a random topology averages three

@@ -1,7 +1,7 @@
 """Differences, crossovers and mutations that several methods use."""
 
-from natopti_gui.core.jit import Array, kernel
-from natopti_gui.core.rng import below, mix, normal, uniform
+from natopti_gui.base.jit import Array, kernel
+from natopti_gui.base.rng import below, mix, normal, uniform
 
 
 @kernel

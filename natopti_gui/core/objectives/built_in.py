@@ -4,9 +4,9 @@ import threading
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.compiler import compile_formulas
 from natopti_gui.core.formula.parser import parse
-from natopti_gui.core.jit import Array
 from natopti_gui.core.objectives.evaluator import Instant
 from natopti_gui.core.problems.affine import affine
 from natopti_gui.core.problems.functions import FUNCTIONS, Function

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from natopti_gui.core.errors import ObjectiveError
-from natopti_gui.core.jit import Array
+from natopti_gui.base.errors import ObjectiveError
+from natopti_gui.base.jit import Array
 from natopti_gui.core.objectives.evaluator import Answers, Pulse
 from natopti_gui.core.problems.spec import ProblemSpec
 

@@ -11,12 +11,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Self
 
-from natopti_gui.core.errors import InputError, ObjectiveError
-from natopti_gui.core.jit import Array
-from natopti_gui.core.numbers import exact_text, parse_number
+from natopti_gui.base.errors import InputError, ObjectiveError
+from natopti_gui.base.jit import Array
+from natopti_gui.base.numbers import exact_text, parse_number
+from natopti_gui.base.processes import end_process, exit_text, helper_command, start_process
 from natopti_gui.core.objectives.evaluator import Answers, Pulse
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.processes import end_process, exit_text, helper_command, start_process
 
 OWN_PYTHON = "{python}"
 MAX_OUTPUT = 200_000_000

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
-from natopti_gui.core.jit import Array
+from natopti_gui.base.jit import Array
 
 Answers = Iterator[tuple[Any, Any]]  # (row, value), or (rows, values), in the order that they become known
 Pulse = Callable[[], None]  # to be called while waiting; raises when the run must end

@@ -4,9 +4,9 @@ import dataclasses
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.compiler import compile_formulas
 from natopti_gui.core.formula.parser import parse
-from natopti_gui.core.jit import Array
 from natopti_gui.core.objectives.evaluator import Answers, Instant, Pulse
 from natopti_gui.core.problems.spec import ProblemSpec
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from natopti_gui.core.errors import ObjectiveError
-from natopti_gui.core.folders import data_folder
-from natopti_gui.core.jit import Array
+from natopti_gui.base.errors import ObjectiveError
+from natopti_gui.base.folders import data_folder
+from natopti_gui.base.jit import Array
 from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
 
 HEADER = "natopti journal, format 1\n"

@@ -13,12 +13,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from natopti_gui.core.errors import ObjectiveError
-from natopti_gui.core.jit import Array
+from natopti_gui.base.errors import ObjectiveError
+from natopti_gui.base.jit import Array
+from natopti_gui.base.processes import GONE, Helper, connect_to_parent, exit_text
 from natopti_gui.core.objectives.callables import InProcess, exception_text
 from natopti_gui.core.objectives.evaluator import Answers, Pulse
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.processes import GONE, Helper, connect_to_parent, exit_text
 
 _START_ALLOWANCE = 60.0  # seconds for imports, on top of the first evaluation's limit
 

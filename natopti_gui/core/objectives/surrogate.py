@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.jit import Array
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.jit import Array
 from natopti_gui.core.objectives.evaluator import Instant
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Variable

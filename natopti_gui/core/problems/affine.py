@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from natopti_gui.core.jit import Array, kernel
+from natopti_gui.base.jit import Array, kernel
 
 
 @kernel

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.compiler import CompiledFormulas, compile_formulas
 from natopti_gui.core.formula.linear import ONE, Linear, linear_form
 from natopti_gui.core.formula.nodes import Chain, Node, Slot
 from natopti_gui.core.formula.parser import parse_relation
-from natopti_gui.core.jit import Array
 from natopti_gui.core.problems.spec import ProblemSpec
 
 _ROUNDING = 1e-11  # of a linear constraint's size: 0.1 + 0.2 <= 0.3 holds

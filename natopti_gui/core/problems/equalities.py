@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.linear import ONE
 from natopti_gui.core.formula.nodes import Slot
-from natopti_gui.core.jit import Array
 from natopti_gui.core.problems.affine import affine
 from natopti_gui.core.problems.constraints import Constraint
 from natopti_gui.core.problems.variables import Variable

@@ -9,12 +9,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from natopti_gui.core.errors import InputError, unknown
-from natopti_gui.core.files import replacing
-from natopti_gui.core.numbers import exact_text, parse_number
-from natopti_gui.core.problems.tables import Table, read_table
+from natopti_gui.base.errors import InputError, unknown
+from natopti_gui.base.files import replacing
+from natopti_gui.base.numbers import exact_text, parse_number
+from natopti_gui.base.spreadsheets import guarded_text, put_cell, unguarded_text
+from natopti_gui.base.tables import Table, read_table
 from natopti_gui.core.problems.variables import Variable
-from natopti_gui.core.spreadsheets import guarded_text, put_cell, unguarded_text
 
 Rows = tuple[tuple[float, ...], ...]
 _NO_VALUE = {"", "-", "–", "—", "?", "x", "na", "n/a", "n.a.", "nan", "none", "null", "fail", "failed", "error", "#n/a"}

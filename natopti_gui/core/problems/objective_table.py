@@ -7,16 +7,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from natopti_gui.core.errors import InputError, refuse_unknown_keys, unknown
-from natopti_gui.core.files import MAX_TOML_BYTES, decode, likely_encodings, path_beside, read_bytes
+from natopti_gui.base.errors import InputError, refuse_unknown_keys, unknown
+from natopti_gui.base.files import MAX_TOML_BYTES, decode, likely_encodings, path_beside, read_bytes
+from natopti_gui.base.parameters import Parameter
+from natopti_gui.base.tables import column_name, read_table
 from natopti_gui.core.formula import nodes
 from natopti_gui.core.formula.parser import parse
 from natopti_gui.core.formula.tokens import tokenize
-from natopti_gui.core.parameters import Parameter
 from natopti_gui.core.problems.measurements import experiment_rows, fit_rows
 from natopti_gui.core.problems.simple import read_layout
 from natopti_gui.core.problems.spec import DEFAULT_TIMEOUT, Objective, ProblemSpec
-from natopti_gui.core.problems.tables import column_name, read_table
 from natopti_gui.core.problems.variables import Group, Variable
 
 CODE_OPTIONS = (

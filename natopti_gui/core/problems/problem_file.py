@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from natopti_gui.core.errors import InputError, about, refuse_unknown_keys, unknown
-from natopti_gui.core.files import path_beside, read_toml, relative_name, write_toml
+from natopti_gui.base.errors import InputError, about, refuse_unknown_keys, unknown
+from natopti_gui.base.files import path_beside, read_toml, relative_name, write_toml
+from natopti_gui.base.numbers import exact_text, parse_whole
+from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.formula.parser import parse_relation
 from natopti_gui.core.formula.tokens import NAME
-from natopti_gui.core.numbers import exact_text, parse_whole
-from natopti_gui.core.parameters import Parameter
 from natopti_gui.core.problems.objective_table import read_objective
 from natopti_gui.core.problems.spec import EQUALITY_TOLERANCE, ProblemSpec
 from natopti_gui.core.problems.variables import MAX_VARIABLES, PRIORS, Group, Variable

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from natopti_gui.core.errors import InputError, about, unknown
+from natopti_gui.base.errors import InputError, about, unknown
+from natopti_gui.base.parameters import Parameter, parse_box
 from natopti_gui.core.formula.parser import parse
 from natopti_gui.core.formula.scope import implied_variables
-from natopti_gui.core.parameters import Parameter, parse_box
 from natopti_gui.core.problems.functions import FUNCTIONS, Function
 from natopti_gui.core.problems.spec import Objective, ProblemSpec
 from natopti_gui.core.problems.variables import MAX_VARIABLES, Variable

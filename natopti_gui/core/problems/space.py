@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from natopti_gui.core.jit import Array
+from natopti_gui.base.jit import Array
 from natopti_gui.core.problems.constraints import Constraints
 from natopti_gui.core.problems.equalities import Elimination, is_eliminable, project
 from natopti_gui.core.problems.spec import ProblemSpec

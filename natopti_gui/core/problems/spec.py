@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from natopti_gui.core.fingerprints import fingerprint, with_tuples, without_defaults
+from natopti_gui.base.fingerprints import fingerprint, with_tuples, without_defaults
+from natopti_gui.base.jit import Array
+from natopti_gui.base.numbers import exact_text
 from natopti_gui.core.formula.scope import Scope
-from natopti_gui.core.jit import Array
-from natopti_gui.core.numbers import exact_text
 from natopti_gui.core.problems.variables import Group, Variable
 
 DEFAULT_TIMEOUT = 3600.0

@@ -7,9 +7,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.jit import Array
-from natopti_gui.core.numbers import exact_text
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.jit import Array
+from natopti_gui.base.numbers import exact_text
 
 MAX_VARIABLES = 10_000
 LARGEST_BOUND = 1e100

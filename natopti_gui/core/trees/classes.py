@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from natopti_gui.core.errors import InputError
+from natopti_gui.base.errors import InputError
 from natopti_gui.core.problems.variables import Group
 from natopti_gui.core.trees.tree import Combination, Signature, Tree
 

@@ -2,9 +2,9 @@
 
 import dataclasses
 
+from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.methods import de, es, ga, niching
 from natopti_gui.core.methods.declaration import population
-from natopti_gui.core.parameters import Parameter
 
 _DISCRETE = (
     population(50, 4),

@@ -4,9 +4,9 @@ import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from natopti_gui.core.errors import InputError
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.nodes import Call, Number, Slot
-from natopti_gui.core.jit import Array
 from natopti_gui.core.problems.constraints import Constraint, read_constraints
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.classes import build_classes

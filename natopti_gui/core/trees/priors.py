@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from natopti_gui.core.jit import Array
+from natopti_gui.base.jit import Array
 from natopti_gui.core.problems.variables import Variable
 
 

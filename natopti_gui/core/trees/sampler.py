@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from natopti_gui.core.jit import Array
+from natopti_gui.base.jit import Array
 from natopti_gui.core.problems.problem import build_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees import priors

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.linear import ONE
 from natopti_gui.core.formula.nodes import Call, Chosen, Node, Number, Slot
-from natopti_gui.core.jit import Array
 from natopti_gui.core.problems.constraints import Constraint
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Group, Variable

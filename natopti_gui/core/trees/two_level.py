@@ -5,10 +5,10 @@ import functools
 
 import numpy as np
 
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.parameters import Settings
 from natopti_gui.core.trees.sampler import Recipe, Sampler
 from natopti_gui.core.trees.steps import STEPS
 from natopti_gui.core.trees.tree import Combination

@@ -11,8 +11,8 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.parameters import Parameter
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.problems.objective_table import CODE_OPTIONS, functions_in, objective_kind
 from natopti_gui.ui.editors.formula_edit import FormulaEdit
 from natopti_gui.ui.kit import dialogs

@@ -8,11 +8,11 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
+from natopti_gui.base.errors import InputError, about
+from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
 from natopti_gui.core.engine.limits import RUN_SETTINGS, SEED
-from natopti_gui.core.errors import InputError, about
 from natopti_gui.core.methods.registry import METHODS, TREE_PARAMETERS
-from natopti_gui.core.parameters import Parameter
 from natopti_gui.core.problems.simple import BOUNDS, DIM, FUNCTION_OPTIONS, INSTANCE, MAXIMIZE, ROTATE, SHIFT
 from natopti_gui.studies import estimate
 from natopti_gui.studies.published import cells_of

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.files import path_beside
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.files import path_beside
 from natopti_gui.core.methods.registry import METHODS, find_method
 from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.simple import find_function, has_bbob

@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.numbers import exact_text
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.numbers import exact_text
 from natopti_gui.ui.editors.variables_editor import AsTyped, number_or_text
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.widgets import Text, button, children, column, message, row, ticked, tip

@@ -6,8 +6,8 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QWidget
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.numbers import counted
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.numbers import counted
 from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.simple import has_bbob
 from natopti_gui.studies.draft import Draft

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.numbers import exact_text, parse_number
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.numbers import exact_text, parse_number
 from natopti_gui.core.problems.variables import PRIORS
 from natopti_gui.ui.kit.tables import Index
 from natopti_gui.ui.kit.widgets import button, column, row, tip

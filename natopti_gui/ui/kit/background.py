@@ -8,7 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QThread, Signal
 
-from natopti_gui.core.errors import InputError
+from natopti_gui.base.errors import InputError
 
 
 @dataclass(eq=False)

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
-from natopti_gui.core.folders import data_folder
+from natopti_gui.base.folders import data_folder
 
 
 def preferences() -> QSettings:

@@ -5,8 +5,8 @@ from typing import Any, cast
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QMenu, QPushButton, QWidget
 
-from natopti_gui.core.numbers import exact_text, short_text
-from natopti_gui.core.parameters import Parameter
+from natopti_gui.base.numbers import exact_text, short_text
+from natopti_gui.base.parameters import Parameter
 from natopti_gui.studies.sweeps import SYNTAX, fitted, parse_sweep, sweep_text
 from natopti_gui.ui.kit.widgets import Choice, column, message, tip
 

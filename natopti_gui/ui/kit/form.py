@@ -7,8 +7,8 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.parameters import Parameter
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.parameters import Parameter
 from natopti_gui.ui.kit.fields import Field, make_field
 from natopti_gui.ui.kit.widgets import Fold, Text, column, first_line, holding, tip
 

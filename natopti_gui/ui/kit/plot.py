@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, QPoint, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QPaintEvent, QPalette, QPen
 from PySide6.QtWidgets import QGraphicsGridLayout, QSizePolicy
 
-from natopti_gui.studies.figure import INK, Band, Dots, Figure, Heat, Line, Text, colour_of, dash_of
+from natopti_gui.report.figure import INK, Band, Dots, Figure, Heat, Line, Text, colour_of, dash_of
 from natopti_gui.ui.kit import theme
 from natopti_gui.ui.kit.axis import Axis
 from natopti_gui.ui.kit.tables import paint_hint

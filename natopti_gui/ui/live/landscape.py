@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from natopti_gui.core.jit import Array
+from natopti_gui.base.jit import Array
 from natopti_gui.core.problems.problem import Problem
 
 Span = tuple[float, float]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.scene import Scene
-from natopti_gui.core.jit import Array
 
 OVERLAYS = {
     "velocities": "Velocities",

@@ -9,10 +9,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, QSignalBlocker, QTimer
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.scene import Scene
-from natopti_gui.core.jit import Array
 from natopti_gui.core.problems.problem import Problem
-from natopti_gui.studies.figure import colour_of
+from natopti_gui.report.figure import colour_of
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.plot import Plot, series_pen, shaded
 from natopti_gui.ui.kit.widgets import Choice, Text, column, holding, row, tip

@@ -6,10 +6,10 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from natopti_gui.base.jit import Array
+from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search, Watcher
-from natopti_gui.core.jit import Array
-from natopti_gui.core.parameters import Settings
 
 MOST_FRAMES = 1000
 MOST_BYTES = 100_000_000

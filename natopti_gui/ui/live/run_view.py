@@ -8,16 +8,16 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QSlider, QTabWidget, QWidget
 
+from natopti_gui.base.errors import InputError
 from natopti_gui.core.checking import check_problem
-from natopti_gui.core.errors import InputError
 from natopti_gui.core.objectives.fit import Fit
 from natopti_gui.core.outcome import Outcome
 from natopti_gui.core.problems.problem import Problem, build_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.setup import Setup
-from natopti_gui.studies.figure import Figure
+from natopti_gui.report.figure import Figure
+from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.recipes import classes_sheet, optima_sheet, slacks_sheet
-from natopti_gui.studies.sheet import Sheet
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.widgets import Text, column, row, split, tip
 from natopti_gui.ui.live import side_figures

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.scene import diagnose
-from natopti_gui.core.jit import Array
 from natopti_gui.core.objectives.fit import Fit
 from natopti_gui.core.problems.problem import Problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.studies.figure import INK, Dots, Figure, Heat, Line
+from natopti_gui.report.figure import INK, Dots, Figure, Heat, Line
 from natopti_gui.ui.live.recorder import Frame
 
 _MOST_DOTS = 1500

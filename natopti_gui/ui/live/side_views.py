@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
-from natopti_gui.studies.figure import Figure
-from natopti_gui.studies.sheet import Sheet
+from natopti_gui.report.figure import Figure
+from natopti_gui.report.sheet import Sheet
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.plot import Plot
 from natopti_gui.ui.kit.tables import SheetView

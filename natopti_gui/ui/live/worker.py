@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, QThread, Signal
 
-from natopti_gui.core.errors import InputError
+from natopti_gui.base.errors import InputError
 from natopti_gui.core.outcome import Outcome
 from natopti_gui.core.run import choose_seed, execute
 from natopti_gui.core.setup import Setup

@@ -7,8 +7,8 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.rng import draw_seed
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.rng import draw_seed
 from natopti_gui.studies.batch import Progress
 from natopti_gui.studies.jobs import CANCELLED, WAITING, Job, Jobs
 from natopti_gui.studies.published import cells_of

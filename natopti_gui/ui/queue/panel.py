@@ -15,9 +15,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.numbers import counted, duration_text
-from natopti_gui.studies.figure import colour_of
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.numbers import counted, duration_text
+from natopti_gui.report.figure import colour_of
 from natopti_gui.studies.jobs import CANCELLED, DONE, WAITING, Job
 from natopti_gui.studies.workers import WORKERS
 from natopti_gui.ui.kit import dialogs

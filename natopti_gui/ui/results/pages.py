@@ -7,12 +7,12 @@ from typing import Any
 from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QTableView, QWidget
 
-from natopti_gui.core.jit import Array
+from natopti_gui.base.jit import Array
+from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.comparison import Comparison
 from natopti_gui.studies.exports import Choices, build_sheet
 from natopti_gui.studies.results import Results
 from natopti_gui.studies.run_tables import run_columns, run_values
-from natopti_gui.studies.sheet import Sheet
 from natopti_gui.studies.store import Store
 from natopti_gui.studies.summary import BY_CELL, MEASURES
 from natopti_gui.ui.kit.tables import SheetView

@@ -7,10 +7,10 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from natopti_gui.core.errors import InputError
+from natopti_gui.base.errors import InputError
+from natopti_gui.report.figure import Figure, Line
 from natopti_gui.studies.charts import KINDS, Request, build_figure, swept_columns
 from natopti_gui.studies.comparison import Comparison
-from natopti_gui.studies.figure import Figure, Line
 from natopti_gui.studies.store import Store
 from natopti_gui.studies.summary import MEASURES
 from natopti_gui.ui.kit.plot import Plot, series_pen

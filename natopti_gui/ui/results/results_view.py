@@ -9,14 +9,14 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QTabWidget, QWidget
 
-from natopti_gui.core.errors import InputError
+from natopti_gui.base.errors import InputError
+from natopti_gui.report.figure import Figure
+from natopti_gui.report.figure_files import write_figure
+from natopti_gui.report.table_files import write_sheet
 from natopti_gui.studies.comparison import Comparison
 from natopti_gui.studies.exports import Choices, export
-from natopti_gui.studies.figure import Figure
-from natopti_gui.studies.figure_files import write_figure
 from natopti_gui.studies.jobs import WAITING
 from natopti_gui.studies.store import Store
-from natopti_gui.studies.table_files import write_sheet
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.tables import DECIMAL_COMMA, TABLE_KINDS

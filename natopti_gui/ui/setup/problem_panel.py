@@ -8,8 +8,8 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.numbers import counted
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.numbers import counted
 from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.simple import DIM, FUNCTION_OPTIONS, function_problem, has_bbob, has_instances
 from natopti_gui.core.problems.spec import ProblemSpec

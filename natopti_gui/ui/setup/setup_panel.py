@@ -7,8 +7,8 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from natopti_gui.base.errors import InputError
 from natopti_gui.core.engine.limits import RUN_SETTINGS, SEED
-from natopti_gui.core.errors import InputError
 from natopti_gui.core.methods.registry import METHODS, default_method, own_parameters, why_unfit
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.setup import make_setup, why_not_applied

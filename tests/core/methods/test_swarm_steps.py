@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from draws import BOUND, DIM, SEED, SIZE, Draws, Swarm, assert_same, cost, costs, rounds
 
+from natopti_gui.base.rng import new_stream
 from natopti_gui.core.engine.population import BOUNDARIES, repair
 from natopti_gui.core.methods.pso import constriction_factor
-from natopti_gui.core.rng import new_stream
 
 PULLS = {"cognitive": 1.1, "social": 1.7, "vmax": "none"}
 PLAIN = {"inertia": 0.6, **PULLS}

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import problem
 
+from natopti_gui.base.folders import RESOURCES
 from natopti_gui.core.checking import check_problem
-from natopti_gui.core.folders import RESOURCES
 from natopti_gui.core.trees.design_space import design_space
 
 AMOUNT = {"min": 0.1, "max": 1, "step": 0.1}

@@ -6,7 +6,7 @@ import pytest
 from bench_laboratory import finds_the_best, plate_problem
 from support import read_csv, reference_data
 
-from natopti_gui.core.folders import RESOURCES
+from natopti_gui.base.folders import RESOURCES
 from natopti_gui.core.problems.measurements import append_rows
 
 METALS = ["pt", "pd", "ni", "co", "fe", "cu"]

@@ -7,7 +7,7 @@ from scipy import stats
 from support import problem, solve
 
 from natopti_gui import InputError
-from natopti_gui.core.folders import RESOURCES
+from natopti_gui.base.folders import RESOURCES
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import Objective
 from natopti_gui.core.setup import make_setup

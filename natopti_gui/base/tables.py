@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from natopti_gui.core.errors import InputError, about, unknown
-from natopti_gui.core.files import decode, likely_encodings, read_bytes
-from natopti_gui.core.numbers import parse_number
+from natopti_gui.base.errors import InputError, about, unknown
+from natopti_gui.base.files import decode, likely_encodings, read_bytes
+from natopti_gui.base.numbers import parse_number
 
 MAX_BYTES = 50_000_000
 MAX_ROWS = 200_000

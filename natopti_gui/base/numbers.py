@@ -4,7 +4,7 @@ import math
 import re
 from typing import Any
 
-from natopti_gui.core.errors import InputError
+from natopti_gui.base.errors import InputError
 
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ \u00a0\u202f_']\d{3})+([.,]\d+)?")
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity|nan)", re.IGNORECASE | re.ASCII)

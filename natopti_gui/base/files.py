@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from natopti_gui.core.errors import InputError, Notice
+from natopti_gui.base.errors import InputError, Notice
 
 MAX_TOML_BYTES = 2_000_000
 FORMAT = 1  # of problem files and study files

@@ -6,7 +6,7 @@ import secrets
 
 import numpy as np
 
-from natopti_gui.core.jit import Array, kernel
+from natopti_gui.base.jit import Array, kernel
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX = np.uint64(0xBF58476D1CE4E5B9)

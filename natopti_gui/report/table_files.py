@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TextIO
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.files import replacing
-from natopti_gui.core.numbers import exact_text, short_text
-from natopti_gui.core.spreadsheets import guarded_text, put_cell
-from natopti_gui.studies.sheet import Sheet
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.files import replacing
+from natopti_gui.base.numbers import exact_text, short_text
+from natopti_gui.base.spreadsheets import guarded_text, put_cell
+from natopti_gui.report.sheet import Sheet
 
 ENDINGS = (".csv", ".xlsx", ".tex", ".md")
 _XLSX_ROWS, _XLSX_COLUMNS = 1_048_576, 16_384

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from natopti_gui.core.jit import Array
+from natopti_gui.base.jit import Array
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; their yellow is darkened to show on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#A79B00", "#808080")

@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from natopti_gui.core.folders import PACKAGE, cache_folder
+from natopti_gui.base.folders import PACKAGE, cache_folder
 
 Array = NDArray[Any]
 Record = Any  # a NumPy record: named scalars that a kernel can change in place

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from natopti_gui.core.errors import InputError
-from natopti_gui.core.files import replacing
-from natopti_gui.studies.figure import INK, Band, Dots, Figure, Heat, Line, Text, colour_of, dash_of
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.files import replacing
+from natopti_gui.report.figure import INK, Band, Dots, Figure, Heat, Line, Text, colour_of, dash_of
 
 ENDINGS = (".png", ".svg", ".pdf")
 # Labels are the users' text, not TeX; fonts are embedded in the way that journals ask for.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import platformdirs
 
-from natopti_gui.core.errors import InputError
+from natopti_gui.base.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parent.parent
 

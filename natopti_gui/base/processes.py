@@ -11,7 +11,7 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
-from natopti_gui.core.folders import PACKAGE
+from natopti_gui.base.folders import PACKAGE
 
 HELPER_FLAG = "--internal-helper"
 GONE = "gone"  # the last message of a helper that has ended

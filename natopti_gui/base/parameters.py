@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from natopti_gui.core.errors import InputError, unknown
-from natopti_gui.core.numbers import exact_text, parse_number, parse_whole
+from natopti_gui.base.errors import InputError, unknown
+from natopti_gui.base.numbers import exact_text, parse_number, parse_whole
 
 Settings = Mapping[str, Any]
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}

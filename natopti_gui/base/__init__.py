@@ -1,0 +1,1 @@
+"""What every layer needs: errors, files, numbers, parameters, processes and kernels. It knows no optimization."""
