@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from natopti_gui.base.errors import InputError
 from natopti_gui.core.engine.limits import SEED
 from natopti_gui.core.engine.search import Search, Watcher
-from natopti_gui.core.outcome import FINISHED, Outcome
 from natopti_gui.core.problems import simple
 from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.run import choose_seed, execute, outcome_of
-from natopti_gui.core.setup import Setup, make_setup
+from natopti_gui.core.runs.outcome import FINISHED, Outcome
+from natopti_gui.core.runs.run import choose_seed, execute, outcome_of
+from natopti_gui.core.runs.setup import Setup, make_setup
 
 __all__ = ["InputError", "Result", "minimize"]
 

@@ -5,8 +5,8 @@ from typing import Any
 from natopti_gui.base.numbers import short_text
 from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
-from natopti_gui.core.methods.registry import METHODS, Method
 from natopti_gui.core.problems.functions import FUNCTIONS, Function
+from natopti_gui.core.runs.registry import METHODS, Method
 from natopti_gui.studies.study import built_in_studies, read_study
 
 

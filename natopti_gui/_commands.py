@@ -15,16 +15,16 @@ from natopti_gui import _catalogue
 from natopti_gui.base.errors import InputError, about, unknown
 from natopti_gui.base.numbers import counted, duration_text, exact_text
 from natopti_gui.base.rng import draw_seed
-from natopti_gui.core.checking import check_problem, report_lines
 from natopti_gui.core.engine.limits import SEED
 from natopti_gui.core.engine.search import Search, Watcher
-from natopti_gui.core.outcome import FINISHED, Outcome
+from natopti_gui.core.laboratory.suggestions import COUNT, suggest
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.run import choose_seed, execute
-from natopti_gui.core.setup import make_setup
+from natopti_gui.core.runs.checking import check_problem, report_lines
+from natopti_gui.core.runs.outcome import FINISHED, Outcome
+from natopti_gui.core.runs.run import choose_seed, execute
+from natopti_gui.core.runs.setup import make_setup
 from natopti_gui.core.trees.design_space import design_space
-from natopti_gui.core.trees.laboratory import COUNT, suggest
 from natopti_gui.studies import estimate
 from natopti_gui.studies.batch import Progress
 from natopti_gui.studies.charts import Request

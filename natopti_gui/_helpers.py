@@ -17,7 +17,7 @@ def main(arguments: list[str]) -> None:
 
         serve_objective()
     elif role == "compiler":
-        from natopti_gui.core.warming import compile_for
+        from natopti_gui.core.runs.warming import compile_for
 
         if hasattr(os, "nice"):
             os.nice(5)  # the window comes first

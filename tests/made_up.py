@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from natopti_gui.core.outcome import Outcome
 from natopti_gui.core.problems.simple import function_problem
-from natopti_gui.core.setup import make_setup
+from natopti_gui.core.runs.outcome import Outcome
+from natopti_gui.core.runs.setup import make_setup
 from natopti_gui.studies.results import load_results
 from natopti_gui.studies.schema import to_row
 from natopti_gui.studies.store import Store

@@ -9,8 +9,8 @@ import pytest
 
 from natopti_gui import minimize
 from natopti_gui.core.problems.problem_file import problem_from_document
-from natopti_gui.core.run import execute
-from natopti_gui.core.setup import make_setup
+from natopti_gui.core.runs.run import execute
+from natopti_gui.core.runs.setup import make_setup
 
 ROOT = Path(__file__).resolve().parent.parent
 NATOPTI = [sys.executable, "-m", "natopti_gui"]

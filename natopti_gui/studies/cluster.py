@@ -6,7 +6,7 @@ from typing import Any
 
 from natopti_gui import __version__
 from natopti_gui.base.errors import InputError
-from natopti_gui.core.setup import Setup
+from natopti_gui.core.runs.setup import Setup
 from natopti_gui.studies.schema import Row
 from natopti_gui.studies.workers import Answer, Executor, LocalWorkers, Task, drain, run_seeds
 

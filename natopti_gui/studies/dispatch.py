@@ -6,8 +6,8 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from natopti_gui.core.outcome import Outcome
-from natopti_gui.core.setup import Setup
+from natopti_gui.core.runs.outcome import Outcome
+from natopti_gui.core.runs.setup import Setup
 from natopti_gui.studies import schema
 from natopti_gui.studies.workers import Executor, Task
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from natopti_gui.base.numbers import counted, duration_text
 from natopti_gui.core.engine.search import Watcher
-from natopti_gui.core.methods.registry import METHODS
-from natopti_gui.core.run import execute
-from natopti_gui.core.setup import Setup
-from natopti_gui.core.warming import is_compiled
+from natopti_gui.core.runs.registry import METHODS
+from natopti_gui.core.runs.run import execute
+from natopti_gui.core.runs.setup import Setup
+from natopti_gui.core.runs.warming import is_compiled
 from natopti_gui.studies.study import Cell
 
 _SAMPLED_CELLS = 12

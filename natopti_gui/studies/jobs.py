@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from natopti_gui.base.rng import run_seed
-from natopti_gui.core.outcome import FINISHED
+from natopti_gui.core.runs.outcome import FINISHED
 from natopti_gui.studies.store import Store
 from natopti_gui.studies.study import Cell, Study
 

@@ -9,8 +9,8 @@ from typing import Any
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.numbers import short_text
 from natopti_gui.base.tables import read_table
-from natopti_gui.core.checking import report_lines
 from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.runs.checking import report_lines
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.report.table_files import write_sheet
 

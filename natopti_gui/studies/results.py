@@ -15,7 +15,7 @@ import numpy as np
 from natopti_gui.base.errors import InputError, about, unknown
 from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import exact_text, parse_number
-from natopti_gui.core.outcome import FINISHED
+from natopti_gui.core.runs.outcome import FINISHED
 from natopti_gui.studies import schema
 from natopti_gui.studies.jobs import Job
 from natopti_gui.studies.naming import describe_cells

@@ -8,7 +8,7 @@ import numpy as np
 
 from natopti_gui import __version__
 from natopti_gui.base.jit import Array
-from natopti_gui.core.outcome import Outcome
+from natopti_gui.core.runs.outcome import Outcome
 
 APPLICATION_ID = 0x4E61744F  # "NatO"
 FORMAT = 1

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from natopti_gui.base.errors import InputError
-from natopti_gui.core.outcome import Outcome
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.setup import Setup
+from natopti_gui.core.runs.outcome import Outcome
+from natopti_gui.core.runs.setup import Setup
 from natopti_gui.studies import schema
 from natopti_gui.studies.database import Database
 from natopti_gui.studies.study import Cell

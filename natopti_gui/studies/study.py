@@ -15,11 +15,11 @@ from natopti_gui.base.folders import RESOURCES
 from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.limits import RUN_SETTINGS, SEED
-from natopti_gui.core.methods.registry import find_method
 from natopti_gui.core.problems import simple
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.setup import Setup, make_setup
+from natopti_gui.core.runs.registry import find_method
+from natopti_gui.core.runs.setup import Setup, make_setup
 from natopti_gui.studies.sweeps import fitted, values_of
 
 MAX_CELLS = 100_000

@@ -10,13 +10,13 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array
 from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
-from natopti_gui.core.methods.registry import METHODS, parameters_of
-from natopti_gui.core.outcome import FINISHED
-from natopti_gui.core.problems.problem import build_problem
+from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.problems.spec import Objective, ProblemSpec
 from natopti_gui.core.problems.variables import Variable
-from natopti_gui.core.run import execute
-from natopti_gui.core.setup import Setup, make_setup
+from natopti_gui.core.runs.outcome import FINISHED
+from natopti_gui.core.runs.registry import METHODS, parameters_of
+from natopti_gui.core.runs.run import execute
+from natopti_gui.core.runs.setup import Setup, make_setup
 from natopti_gui.studies import schema, statistics
 from natopti_gui.studies.batch import Meter, Progress, do_missing_runs
 from natopti_gui.studies.dispatch import Dispatcher, Interrupted

@@ -10,10 +10,10 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.parameters import Parameter
 from natopti_gui.base.processes import GONE, Helper, connect_to_parent, exit_text
 from natopti_gui.core.objectives.callables import exception_text
-from natopti_gui.core.outcome import Outcome
-from natopti_gui.core.run import execute
-from natopti_gui.core.setup import Setup
-from natopti_gui.core.warming import note_compiled
+from natopti_gui.core.runs.outcome import Outcome
+from natopti_gui.core.runs.run import execute
+from natopti_gui.core.runs.setup import Setup
+from natopti_gui.core.runs.warming import note_compiled
 from natopti_gui.studies.schema import Row, to_row
 
 WORKERS = Parameter(

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidg
 from natopti_gui.base.errors import InputError, about
 from natopti_gui.base.numbers import counted, parse_number, short_text
 from natopti_gui.base.rng import draw_seed
+from natopti_gui.core.laboratory.suggestions import COUNT, Proposal, suggest
 from natopti_gui.core.problems.measurements import append_rows
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.trees.laboratory import COUNT, Proposal, suggest
 from natopti_gui.studies.recipes import measured_sheet, recipe_text, write_experiments
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background

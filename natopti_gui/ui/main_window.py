@@ -11,10 +11,10 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSpinBox, QTabWidget, QWidget
 
 from natopti_gui.base.errors import InputError
-from natopti_gui.core.outcome import Outcome
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.setup import Setup
+from natopti_gui.core.runs.outcome import Outcome
+from natopti_gui.core.runs.setup import Setup
 from natopti_gui.studies.jobs import WAITING, Job
 from natopti_gui.studies.study import RUNS
 from natopti_gui.ui import remembered

@@ -11,8 +11,8 @@ import psutil
 RUNS = 20_000
 BARE = """
 from natopti_gui.core.problems.simple import function_problem
-from natopti_gui.core.run import execute
-from natopti_gui.core.setup import make_setup
+from natopti_gui.core.runs.run import execute
+from natopti_gui.core.runs.setup import make_setup
 setup = make_setup(function_problem("rastrigin", 30), "de", {})
 for seed in range(%d):
     execute(setup, seed)

@@ -8,8 +8,8 @@ import dataclasses
 import os
 from pathlib import Path
 
+from natopti_gui.core.laboratory.suggestions import suggest
 from natopti_gui.core.problems.problem_file import problem_from_document
-from natopti_gui.core.trees.laboratory import suggest
 
 METALS = ["ni", "fe", "co", "mn", "ce", "la"]
 

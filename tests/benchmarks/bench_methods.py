@@ -5,11 +5,11 @@ import numpy as np
 
 from natopti_gui import minimize
 from natopti_gui.base.folders import RESOURCES
-from natopti_gui.core.methods.registry import METHODS
 from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.simple import function_problem
-from natopti_gui.core.run import execute
-from natopti_gui.core.setup import make_setup
+from natopti_gui.core.runs.registry import METHODS
+from natopti_gui.core.runs.run import execute
+from natopti_gui.core.runs.setup import make_setup
 
 SEEDS = range(1000, 1021)
 ROTATION = np.linalg.qr(np.random.default_rng(0).standard_normal((10, 10)))[0]

@@ -12,7 +12,7 @@ from scipy.optimize import differential_evolution
 from timing import report, side_by_side
 
 from natopti_gui import minimize
-from natopti_gui.core.problems.problem import build_problem
+from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.problems.simple import function_problem
 
 DIM, SIZE = 30, 50

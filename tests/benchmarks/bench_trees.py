@@ -3,8 +3,8 @@
 import time
 from pathlib import Path
 
-from natopti_gui.core.checking import check_problem
 from natopti_gui.core.problems.problem_file import problem_from_document
+from natopti_gui.core.runs.checking import check_problem
 
 
 def tree(members, most):

@@ -72,7 +72,7 @@ def watch(first_compile):
     if first_compile:
         print(f"first start with an empty cache, and a watched run: {run():.0f} s, {stall()}")
     else:
-        from natopti_gui.core.run import execute
+        from natopti_gui.core.runs.run import execute
 
         window.controller.speed.setValue(window.controller.speed.maximum())
         for method, dim, budget in (("pso", 2, 60_000_000), ("de", 30, 20_000_000), ("cma-es", 30, 1_000_000)):

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QApplication
 from support import read_csv, solve
 from user import painted, pixels
 
-from natopti_gui.core.methods.registry import METHODS
 from natopti_gui.core.problems.simple import function_problem
-from natopti_gui.core.warming import compile_for
+from natopti_gui.core.runs.registry import METHODS
+from natopti_gui.core.runs.warming import compile_for
 from natopti_gui.report.figure import COLOURS
 from natopti_gui.ui.live import recorder
 

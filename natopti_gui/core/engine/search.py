@@ -22,7 +22,7 @@ from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.limits import NO_LIMIT, start_box
 from natopti_gui.core.engine.scene import Scene, diagnose
 from natopti_gui.core.objectives.evaluator import Evaluator
-from natopti_gui.core.problems.problem import Problem
+from natopti_gui.core.objectives.problem import Problem
 
 _LOOK_SECONDS = 0.002
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)

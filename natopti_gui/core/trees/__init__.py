@@ -1,1 +1,1 @@
-"""Problems that choose some of many components, and the laboratory loop."""
+"""Problems that choose some of many components."""

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from natopti_gui.base.jit import Array
-from natopti_gui.core.problems.problem import build_problem
+from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees import priors
 from natopti_gui.core.trees.design_space import design_space

@@ -14,11 +14,11 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.files import path_beside
 from natopti_gui.base.folders import data_folder
 from natopti_gui.base.tables import Table, column_name
-from natopti_gui.core.checking import report_lines
 from natopti_gui.core.formula.scope import undeclared_names
 from natopti_gui.core.formula.tokens import FormulaError
 from natopti_gui.core.problems.problem_file import moved_problem, problem_from_document, write_problem
 from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.runs.checking import report_lines
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.ui.editors.formula_edit import FormulaEdit
 from natopti_gui.ui.editors.objective_editor import KINDS, ObjectiveEditor

@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QTabWidget
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.tables import Table, column_name, read_table
-from natopti_gui.core.checking import check_problem
 from natopti_gui.core.objectives.fit import Fit
+from natopti_gui.core.objectives.problem import Problem
 from natopti_gui.core.problems.measurements import as_read
-from natopti_gui.core.problems.problem import Problem
 from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.runs.checking import check_problem
 from natopti_gui.report.figure import Figure
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.recipes import classes_sheet

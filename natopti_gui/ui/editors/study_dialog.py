@@ -12,8 +12,8 @@ from natopti_gui.base.errors import InputError, about
 from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
 from natopti_gui.core.engine.limits import RUN_SETTINGS, SEED
-from natopti_gui.core.methods.registry import METHODS, TREE_PARAMETERS
 from natopti_gui.core.problems.simple import BOUNDS, DIM, FUNCTION_OPTIONS, INSTANCE, MAXIMIZE, ROTATE, SHIFT
+from natopti_gui.core.runs.registry import METHODS, TREE_PARAMETERS
 from natopti_gui.studies import estimate
 from natopti_gui.studies.published import cells_of
 from natopti_gui.studies.study import RUN_KEYS, RUNS, Cell, Study, read_study

@@ -10,9 +10,9 @@ from typing import Any
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.files import path_beside
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
-from natopti_gui.core.methods.registry import METHODS, find_method
 from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.simple import find_function, has_bbob
+from natopti_gui.core.runs.registry import METHODS, find_method
 from natopti_gui.studies.study import Study
 from natopti_gui.studies.sweeps import values_of
 

@@ -5,9 +5,9 @@ import time
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QSlider, QWidget
 
-from natopti_gui.core.outcome import Outcome
-from natopti_gui.core.setup import Setup
-from natopti_gui.core.warming import Warmer
+from natopti_gui.core.runs.outcome import Outcome
+from natopti_gui.core.runs.setup import Setup
+from natopti_gui.core.runs.warming import Warmer
 from natopti_gui.ui.kit.widgets import Text, action, holding, row, tip
 from natopti_gui.ui.live.recorder import Update
 from natopti_gui.ui.live.run_view import RunView

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
 from natopti_gui.base.jit import Array
-from natopti_gui.core.setup import Setup
+from natopti_gui.core.runs.setup import Setup
 from natopti_gui.report.figure import ERROR_FLOOR, ERROR_LABEL, Figure, Line, colour_of
 from natopti_gui.studies.naming import describe_cells
 from natopti_gui.studies.study import Cell

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from natopti_gui.base.jit import Array
-from natopti_gui.core.problems.problem import Problem
+from natopti_gui.core.objectives.problem import Problem
 
 Span = tuple[float, float]
 _SECONDS = 0.15  # for one picture: a costly objective gets fewer pixels

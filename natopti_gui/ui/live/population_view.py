@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.scene import Scene
-from natopti_gui.core.problems.problem import Problem
+from natopti_gui.core.objectives.problem import Problem
 from natopti_gui.report.figure import colour_of
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.plot import Plot, series_pen, shaded

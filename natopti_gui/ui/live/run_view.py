@@ -9,12 +9,12 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QSlider, QTabWidget, QWidget
 
 from natopti_gui.base.errors import InputError
-from natopti_gui.core.checking import check_problem
 from natopti_gui.core.objectives.fit import Fit
-from natopti_gui.core.outcome import Outcome
-from natopti_gui.core.problems.problem import Problem, build_problem
+from natopti_gui.core.objectives.problem import Problem, build_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.setup import Setup
+from natopti_gui.core.runs.checking import check_problem
+from natopti_gui.core.runs.outcome import Outcome
+from natopti_gui.core.runs.setup import Setup
 from natopti_gui.report.figure import Figure
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.recipes import classes_sheet, optima_sheet, slacks_sheet

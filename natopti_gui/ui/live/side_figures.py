@@ -7,7 +7,7 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.scene import diagnose
 from natopti_gui.core.objectives.fit import Fit
-from natopti_gui.core.problems.problem import Problem
+from natopti_gui.core.objectives.problem import Problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.report.figure import INK, Dots, Figure, Heat, Line
 from natopti_gui.ui.live.recorder import Frame

@@ -3,10 +3,10 @@
 from PySide6.QtCore import QObject, QThread, Signal
 
 from natopti_gui.base.errors import InputError
-from natopti_gui.core.outcome import Outcome
-from natopti_gui.core.run import choose_seed, execute
-from natopti_gui.core.setup import Setup
-from natopti_gui.core.warming import Warmer, is_compiled
+from natopti_gui.core.runs.outcome import Outcome
+from natopti_gui.core.runs.run import choose_seed, execute
+from natopti_gui.core.runs.setup import Setup
+from natopti_gui.core.runs.warming import Warmer, is_compiled
 from natopti_gui.ui.live.recorder import Recorder
 
 

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY, Improvement
-from natopti_gui.core.methods.registry import Method
 from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.runs.registry import Method
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.widgets import column, tip
 

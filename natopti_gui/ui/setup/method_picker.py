@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
-from natopti_gui.core.methods.registry import METHODS, Method
+from natopti_gui.core.runs.registry import METHODS, Method
 from natopti_gui.ui.kit.widgets import Choice, Text, children, column, holding, row
 
 _ID = Qt.ItemDataRole.UserRole

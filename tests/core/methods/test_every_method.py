@@ -12,8 +12,8 @@ from support import logged, problem, solve
 from natopti_gui import InputError, minimize
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.search import Watcher
-from natopti_gui.core.methods.registry import METHODS
 from natopti_gui.core.problems.simple import function_problem
+from natopti_gui.core.runs.registry import METHODS
 
 pytestmark = pytest.mark.parametrize("method", METHODS)
 WEAK = ("random", "rpso")  # neither is meant to converge

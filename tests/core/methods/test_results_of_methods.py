@@ -8,8 +8,8 @@ from support import solve
 from natopti_gui import InputError, minimize
 from natopti_gui.base.errors import Notice
 from natopti_gui.base.folders import RESOURCES
+from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.problems.functions import FUNCTIONS
-from natopti_gui.core.problems.problem import build_problem
 from natopti_gui.core.problems.simple import function_problem
 
 

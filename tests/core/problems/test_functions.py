@@ -6,8 +6,8 @@ import pytest
 from scipy.optimize import minimize as scipy_minimize
 from scipy.optimize import rosen
 
+from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.problems.functions import FUNCTIONS
-from natopti_gui.core.problems.problem import build_problem
 from natopti_gui.core.problems.simple import function_problem
 
 pi, sin, cos, exp, sqrt = np.pi, np.sin, np.cos, np.exp, np.sqrt

@@ -12,8 +12,8 @@ from natopti_gui import InputError
 from natopti_gui.core.engine.search import Watcher
 from natopti_gui.core.objectives.journal import read_journal
 from natopti_gui.core.problems.problem_file import read_problem
-from natopti_gui.core.run import choose_seed
-from natopti_gui.core.setup import make_setup
+from natopti_gui.core.runs.run import choose_seed
+from natopti_gui.core.runs.setup import make_setup
 
 VARIABLES = "[variables]\na = { min = -2, max = 2 }\nn = { min = 0, max = 3, integer = true }\n"
 SMALL = {"method": "de", "population": 5}

@@ -8,7 +8,7 @@ from support import problem, solve
 
 from natopti_gui import InputError
 from natopti_gui.base.errors import Notice
-from natopti_gui.core.problems.problem import build_problem
+from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 

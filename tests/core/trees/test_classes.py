@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support import problem
 
 from natopti_gui.base.folders import RESOURCES
-from natopti_gui.core.checking import check_problem
+from natopti_gui.core.runs.checking import check_problem
 from natopti_gui.core.trees.design_space import design_space
 
 AMOUNT = {"min": 0.1, "max": 1, "step": 0.1}

@@ -10,7 +10,7 @@ from natopti_gui import InputError
 from natopti_gui.base.folders import RESOURCES
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import Objective
-from natopti_gui.core.setup import make_setup
+from natopti_gui.core.runs.setup import make_setup
 from natopti_gui.core.trees.sampler import Sampler
 
 METHODS = ["ga", "de", "cma-dn"]

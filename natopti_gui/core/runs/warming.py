@@ -24,8 +24,8 @@ def note_compiled(method: str) -> None:
 
 def compile_for(method: str) -> None:
     from natopti_gui.core.problems.simple import function_problem
-    from natopti_gui.core.run import execute
-    from natopti_gui.core.setup import make_setup
+    from natopti_gui.core.runs.run import execute
+    from natopti_gui.core.runs.setup import make_setup
 
     execute(make_setup(function_problem("rastrigin", rotate=True), method, {"budget": 5000}), seed=0)
     note_compiled(method)

@@ -12,13 +12,13 @@ from natopti_gui.base.numbers import counted
 from natopti_gui.base.rng import draw_seed
 from natopti_gui.core.engine import ledger
 from natopti_gui.core.engine.search import Ended, Search, Watcher
-from natopti_gui.core.methods.registry import METHODS
 from natopti_gui.core.objectives.journal import Journal, interrupted_seed
+from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.objectives.surrogate import Model
-from natopti_gui.core.outcome import Outcome
-from natopti_gui.core.problems.problem import build_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.setup import Setup
+from natopti_gui.core.runs.outcome import Outcome
+from natopti_gui.core.runs.registry import METHODS
+from natopti_gui.core.runs.setup import Setup
 
 _POLISH_SHARE = 0.1
 

@@ -11,8 +11,8 @@ from natopti_gui.base.fingerprints import fingerprint
 from natopti_gui.base.parameters import Parameter, Settings
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.limits import RUN_SETTINGS, check_start_box
-from natopti_gui.core.methods.registry import METHODS, Method, default_method, find_method, parameters_of, why_unfit
 from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.runs.registry import METHODS, Method, default_method, find_method, parameters_of, why_unfit
 
 MAX_COORDINATES = 100_000_000  # held at once by a round of new points
 _IMPROVEMENT_PARAMETERS = {each.name: each for improvement in IMPROVEMENTS for each in improvement.parameters}

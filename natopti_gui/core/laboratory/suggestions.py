@@ -10,8 +10,8 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import counted
 from natopti_gui.base.parameters import Parameter
+from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.objectives.surrogate import FEWEST_MEASUREMENTS, Model, averaged, features, measurements
-from natopti_gui.core.problems.problem import build_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.sampler import Sampler
 from natopti_gui.core.trees.steps import mutate

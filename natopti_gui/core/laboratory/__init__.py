@@ -1,0 +1,1 @@
+"""The next experiments, from the measurements so far."""

@@ -1,0 +1,1 @@
+"""From a setup and a seed to an outcome, and the registry of methods."""
