@@ -5,7 +5,7 @@ from support import ROOT, read_csv
 
 from natopti_gui import InputError
 from natopti_gui.core.engine.limits import RUN_SETTINGS
-from natopti_gui.core.methods import de
+from natopti_gui.core.methods.evolution import de
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.studies.jobs import Jobs
 from natopti_gui.studies.published import cells_of

@@ -8,7 +8,7 @@ from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.population import BRED, Population
 from natopti_gui.core.methods.declaration import Method, population, refusing_all
-from natopti_gui.core.methods.selection import put
+from natopti_gui.core.methods.operators.selection import put
 
 
 @kernel

@@ -5,27 +5,12 @@ from typing import Any
 from natopti_gui.base.errors import unknown
 from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
-from natopti_gui.core.methods import (
-    auto,
-    cma_dn,
-    cma_es,
-    de,
-    es,
-    es_dn,
-    ga,
-    gpso,
-    hybrids,
-    l_shade,
-    niche_pso,
-    okulewicz,
-    pso,
-    random_search,
-    sea,
-    soma,
-    species_pso,
-    spso2007,
-)
+from natopti_gui.core.methods import random_search
+from natopti_gui.core.methods.automatic import auto
 from natopti_gui.core.methods.declaration import Method
+from natopti_gui.core.methods.evolution import cma_es, de, es, ga, l_shade, sea, soma
+from natopti_gui.core.methods.niching import cma_dn, es_dn, niche_pso, species_pso
+from natopti_gui.core.methods.swarms import gpso, hybrids, okulewicz, pso, spso2007
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.declarations import TREE_PARAMETERS
 

@@ -72,7 +72,7 @@ def _search(search: Search, setup: Setup) -> None:
 
         search_tree(search, setup.settings, method.id)
     elif setup.settings["polish"]:
-        from natopti_gui.core.engine.polish import polish
+        from natopti_gui.core.methods.local.polish import polish
 
         with search.portion(search.remaining * (1 - _POLISH_SHARE)):
             method.search(search, setup.settings)

@@ -3,8 +3,9 @@
 import dataclasses
 
 from natopti_gui.base.parameters import Parameter
-from natopti_gui.core.methods import de, es, ga, niching
 from natopti_gui.core.methods.declaration import population
+from natopti_gui.core.methods.evolution import de, es, ga
+from natopti_gui.core.methods.niching import peaks as niching
 
 _DISCRETE = (
     population(50, 4),

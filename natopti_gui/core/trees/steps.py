@@ -9,12 +9,12 @@ import numpy as np
 
 from natopti_gui.base.jit import Array
 from natopti_gui.base.parameters import Settings
-from natopti_gui.core.methods.cma_dn import inherit
-from natopti_gui.core.methods.covariance import Cma
-from natopti_gui.core.methods.ga import elite_count
-from natopti_gui.core.methods.niching import peaks_of
-from natopti_gui.core.methods.selection import tournament
-from natopti_gui.core.methods.variation import cross_binomial
+from natopti_gui.core.methods.evolution.covariance import Cma
+from natopti_gui.core.methods.evolution.ga import elite_count
+from natopti_gui.core.methods.niching.cma_dn import inherit
+from natopti_gui.core.methods.niching.peaks import peaks_of
+from natopti_gui.core.methods.operators.selection import tournament
+from natopti_gui.core.methods.operators.variation import cross_binomial
 from natopti_gui.core.trees.polytope import Polytope
 from natopti_gui.core.trees.sampler import Recipe, Sampler
 

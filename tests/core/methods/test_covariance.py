@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from support import logged
 
 from natopti_gui import minimize
-from natopti_gui.core.methods.cma_dn import inherit
-from natopti_gui.core.methods.covariance import Cma, fold, unfold
+from natopti_gui.core.methods.evolution.covariance import Cma, fold, unfold
+from natopti_gui.core.methods.niching.cma_dn import inherit
 
 
 def test_one_generation_follows_the_equations_of_hansens_tutorial():

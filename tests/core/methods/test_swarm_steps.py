@@ -8,7 +8,7 @@ from draws import BOUND, DIM, SEED, SIZE, Draws, Swarm, assert_same, cost, costs
 
 from natopti_gui.base.rng import new_stream
 from natopti_gui.core.engine.population import BOUNDARIES, repair
-from natopti_gui.core.methods.pso import constriction_factor
+from natopti_gui.core.methods.swarms.pso import constriction_factor
 
 PULLS = {"cognitive": 1.1, "social": 1.7, "vmax": "none"}
 PLAIN = {"inertia": 0.6, **PULLS}

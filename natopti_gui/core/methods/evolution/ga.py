@@ -13,8 +13,8 @@ from natopti_gui.core.engine.ledger import Ledger, copy_into, progress
 from natopti_gui.core.engine.population import BRED, Population
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import GENERATIONAL, Method, boundary, population
-from natopti_gui.core.methods.selection import build_wheel, put, rank, spin, tournament
-from natopti_gui.core.methods.variation import step_from
+from natopti_gui.core.methods.operators.selection import build_wheel, put, rank, spin, tournament
+from natopti_gui.core.methods.operators.variation import step_from
 
 _SELECTIONS = ("tournament", "roulette", "rank")
 _CROSSOVERS = ("scattered", "one-point", "arithmetic")

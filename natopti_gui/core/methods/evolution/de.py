@@ -12,8 +12,8 @@ from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, Ledger
 from natopti_gui.core.engine.population import BRED, Population
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population, require_population
-from natopti_gui.core.methods.selection import keep_better, sort_by
-from natopti_gui.core.methods.variation import add_step, cross_binomial, cross_exponential, step_from
+from natopti_gui.core.methods.operators.selection import keep_better, sort_by
+from natopti_gui.core.methods.operators.variation import add_step, cross_binomial, cross_exponential, step_from
 
 _RAND, _BEST, _TO_BEST, _RAND_DIR, _BEST_DIR, _EITHER_OR, _TRIGONOMETRIC = range(7)
 # Each mutation's base, and how many other individuals it draws.

@@ -12,8 +12,8 @@ from natopti_gui.core.engine.ledger import Ledger, copy_into
 from natopti_gui.core.engine.population import BRED, Population
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population, require_population
-from natopti_gui.core.methods.selection import keep_better, sort_by
-from natopti_gui.core.methods.variation import step_from
+from natopti_gui.core.methods.operators.selection import keep_better, sort_by
+from natopti_gui.core.methods.operators.variation import step_from
 
 _PARTNERS = ("best", "random", "best-parent", "random-parent", "worst-parent", "centre")
 _BEST, _RANDOM, _BEST_PARENT, _RANDOM_PARENT, _WORST_PARENT, _CENTRE = range(6)

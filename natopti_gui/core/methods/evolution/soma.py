@@ -14,8 +14,8 @@ from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.population import BRED, SKIPPED, Population
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population
-from natopti_gui.core.methods.selection import best_of, keep_better, put
-from natopti_gui.core.methods.variation import cross_binomial, step_from
+from natopti_gui.core.methods.operators.selection import best_of, keep_better, put
+from natopti_gui.core.methods.operators.variation import cross_binomial, step_from
 
 _STRATEGIES = ("all-to-one", "all-to-one-rand", "tournament", "all-to-all", "all-to-all-adaptive")
 _TO_BEST, _TO_RANDOM, _TO_WINNER, _TO_ALL, _TO_ALL_ADAPTIVE = range(5)

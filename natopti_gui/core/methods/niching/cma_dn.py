@@ -9,9 +9,10 @@ from natopti_gui.base.jit import Array
 from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods import cma_es, es, niching
-from natopti_gui.core.methods.covariance import Cma, to_box
 from natopti_gui.core.methods.declaration import Method, population
+from natopti_gui.core.methods.evolution import cma_es, es
+from natopti_gui.core.methods.evolution.covariance import Cma, to_box
+from natopti_gui.core.methods.niching import peaks as niching
 
 _FINEST_STEP = 1e-14
 

@@ -11,11 +11,12 @@ from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into
 from natopti_gui.core.engine.population import BRED, MOVED, SKIPPED, Population
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods import de, swarm
 from natopti_gui.core.methods.declaration import Method, boundary, population
-from natopti_gui.core.methods.selection import keep_better
-from natopti_gui.core.methods.swarm import fly, land, update_inertia
-from natopti_gui.core.methods.variation import cross_binomial, step_from
+from natopti_gui.core.methods.evolution import de
+from natopti_gui.core.methods.operators.selection import keep_better
+from natopti_gui.core.methods.operators.variation import cross_binomial, step_from
+from natopti_gui.core.methods.swarms import swarm
+from natopti_gui.core.methods.swarms.swarm import fly, land, update_inertia
 
 
 class _State(NamedTuple):

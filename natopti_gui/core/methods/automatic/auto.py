@@ -11,15 +11,16 @@ from natopti_gui.base.jit import Array
 from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.compiled import Drive
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
-from natopti_gui.core.engine.polish import polish
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods import cma_es, es, l_shade, quasi_newton
-from natopti_gui.core.methods.covariance import Cma, from_box, usual_population
 from natopti_gui.core.methods.declaration import Method, refusing_all
-from natopti_gui.core.methods.lattice_search import Walk, neighbours
-from natopti_gui.core.methods.line_search import Sweeper, interaction_share
-from natopti_gui.core.methods.quasi_newton import Descent, descent_from
+from natopti_gui.core.methods.evolution import cma_es, es, l_shade
+from natopti_gui.core.methods.evolution.covariance import Cma, from_box, usual_population
+from natopti_gui.core.methods.local import quasi_newton
+from natopti_gui.core.methods.local.lattice_search import Walk, neighbours
+from natopti_gui.core.methods.local.line_search import Sweeper, interaction_share
+from natopti_gui.core.methods.local.polish import polish
+from natopti_gui.core.methods.local.quasi_newton import Descent, descent_from
 
 _MOST_FOR_CMA = 100  # variables
 _LONGEST_PLAN = 100_000  # evaluations per variable; a greater budget goes to more restarts, not to longer ones

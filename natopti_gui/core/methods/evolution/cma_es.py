@@ -6,9 +6,9 @@ from natopti_gui.base.jit import Array
 from natopti_gui.base.parameters import Parameter, Settings
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods import es
-from natopti_gui.core.methods.covariance import MOST_VARIABLES, Cma, from_box, to_box, usual_population
 from natopti_gui.core.methods.declaration import Method, population, refusing_all, require_population
+from natopti_gui.core.methods.evolution import es
+from natopti_gui.core.methods.evolution.covariance import MOST_VARIABLES, Cma, from_box, to_box, usual_population
 
 UNFIT = refusing_all("It learns from its samples as they were drawn, and a whole generation at a time.")
 _MOST_DOUBLINGS = 9

@@ -13,10 +13,17 @@ from natopti_gui.core.engine.ledger import Ledger, progress
 from natopti_gui.core.engine.population import MOVED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods import swarm
 from natopti_gui.core.methods.declaration import Method, boundary, population
-from natopti_gui.core.methods.swarm import fly, land, update_inertia
-from natopti_gui.core.methods.topologies import TOPOLOGIES, Links, best_informant, linked_pairs, new_links, update_links
+from natopti_gui.core.methods.swarms import swarm
+from natopti_gui.core.methods.swarms.swarm import fly, land, update_inertia
+from natopti_gui.core.methods.swarms.topologies import (
+    TOPOLOGIES,
+    Links,
+    best_informant,
+    linked_pairs,
+    new_links,
+    update_links,
+)
 
 
 class Informed(NamedTuple):

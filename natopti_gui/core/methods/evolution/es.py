@@ -13,8 +13,8 @@ from natopti_gui.core.engine.population import BRED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import GENERATIONAL, Method, boundary, population, require_population
-from natopti_gui.core.methods.selection import put, rank
-from natopti_gui.core.methods.variation import add_noise
+from natopti_gui.core.methods.operators.selection import put, rank
+from natopti_gui.core.methods.operators.variation import add_noise
 
 FAMILY = "Evolution strategies"
 _STEP = record_type(sigma=float, successes=np.int64, has_parents=np.bool_)

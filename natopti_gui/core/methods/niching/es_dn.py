@@ -14,11 +14,12 @@ from natopti_gui.core.engine.ledger import Ledger, copy_into
 from natopti_gui.core.engine.population import BRED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods import es, niching
 from natopti_gui.core.methods.declaration import GENERATIONAL, Method, boundary, population, require_population
-from natopti_gui.core.methods.niching import find_peaks
-from natopti_gui.core.methods.selection import put, sort_by
-from natopti_gui.core.methods.variation import add_noise
+from natopti_gui.core.methods.evolution import es
+from natopti_gui.core.methods.niching import peaks as niching
+from natopti_gui.core.methods.niching.peaks import find_peaks
+from natopti_gui.core.methods.operators.selection import put, sort_by
+from natopti_gui.core.methods.operators.variation import add_noise
 
 _AGEING = 0.8
 

@@ -12,7 +12,7 @@ from natopti_gui.core.engine.loop import scatter
 from natopti_gui.core.engine.population import Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods.selection import keep_better, put
+from natopti_gui.core.methods.operators.selection import keep_better, put
 
 FAMILY = "Particle swarms"
 _SCHEDULES = ("falling", "random")

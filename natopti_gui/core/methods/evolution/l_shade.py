@@ -14,8 +14,8 @@ from natopti_gui.core.engine.population import BRED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, population
-from natopti_gui.core.methods.selection import keep_better, put, rank
-from natopti_gui.core.methods.variation import add_step, cross_binomial, step_from
+from natopti_gui.core.methods.operators.selection import keep_better, put, rank
+from natopti_gui.core.methods.operators.variation import add_step, cross_binomial, step_from
 
 _LAST_SIZE = 4
 _TERMINAL = -1.0  # a remembered CR that stays 0 for good

@@ -13,10 +13,10 @@ from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, Ledger
 from natopti_gui.core.engine.population import MOVED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods import swarm
 from natopti_gui.core.methods.declaration import Method, boundary, population
-from natopti_gui.core.methods.selection import put
-from natopti_gui.core.methods.swarm import land, move
+from natopti_gui.core.methods.operators.selection import put
+from natopti_gui.core.methods.swarms import swarm
+from natopti_gui.core.methods.swarms.swarm import land, move
 
 _LONGEST_WINDOW = 1024
 

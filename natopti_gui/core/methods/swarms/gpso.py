@@ -12,9 +12,9 @@ from natopti_gui.core.engine.ledger import Ledger, distance
 from natopti_gui.core.engine.population import MOVED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods import swarm
 from natopti_gui.core.methods.declaration import Method, boundary, population
-from natopti_gui.core.methods.swarm import land, move
+from natopti_gui.core.methods.swarms import swarm
+from natopti_gui.core.methods.swarms.swarm import land, move
 
 _STEP = record_type(gamma=float, best_key=float)
 

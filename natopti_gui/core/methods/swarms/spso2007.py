@@ -9,11 +9,11 @@ from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.loop import scatter
 from natopti_gui.core.engine.population import MOVED, Population
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods import swarm
 from natopti_gui.core.methods.declaration import Method, population
-from natopti_gui.core.methods.pso import Informed, describe, prepare
-from natopti_gui.core.methods.swarm import fly, land
-from natopti_gui.core.methods.topologies import best_informant, new_links
+from natopti_gui.core.methods.swarms import swarm
+from natopti_gui.core.methods.swarms.pso import Informed, describe, prepare
+from natopti_gui.core.methods.swarms.swarm import fly, land
+from natopti_gui.core.methods.swarms.topologies import best_informant, new_links
 
 
 def _start(settings: Settings, pop: Population, search: Search) -> Informed:

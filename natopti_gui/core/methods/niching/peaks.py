@@ -10,7 +10,7 @@ from natopti_gui.base.parameters import Parameter, Settings
 from natopti_gui.core.engine.compiled import Drive, Kernels
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods.selection import rank
+from natopti_gui.core.methods.operators.selection import rank
 
 FAMILY = "Niching"
 RESOLUTION = 0.002  # of each range: how far from a candidate its neighbours are probed

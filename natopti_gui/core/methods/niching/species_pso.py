@@ -11,10 +11,11 @@ from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.population import MOVED, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods import niching, swarm
 from natopti_gui.core.methods.declaration import Method, boundary, population
-from natopti_gui.core.methods.niching import find_peaks
-from natopti_gui.core.methods.swarm import fly, land, update_inertia
+from natopti_gui.core.methods.niching import peaks as niching
+from natopti_gui.core.methods.niching.peaks import find_peaks
+from natopti_gui.core.methods.swarms import swarm
+from natopti_gui.core.methods.swarms.swarm import fly, land, update_inertia
 
 
 class _State(NamedTuple):

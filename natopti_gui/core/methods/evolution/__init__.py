@@ -1,0 +1,1 @@
+"""Differential evolution, evolution strategies and other evolutionary methods."""

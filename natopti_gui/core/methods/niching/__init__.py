@@ -1,0 +1,1 @@
+"""Methods that follow several optima at once."""
