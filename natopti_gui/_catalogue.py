@@ -7,7 +7,7 @@ from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.problems.functions import FUNCTIONS, Function
 from natopti_gui.core.runs.registry import METHODS, Method
-from natopti_gui.studies.study import built_in_studies, read_study
+from natopti_gui.studies.plan.study import built_in_studies, read_study
 
 
 def parameter_entry(parameter: Parameter) -> dict[str, Any]:

@@ -25,22 +25,22 @@ from natopti_gui.core.runs.outcome import FINISHED, Outcome
 from natopti_gui.core.runs.run import choose_seed, execute
 from natopti_gui.core.runs.setup import make_setup
 from natopti_gui.core.trees.design_space import design_space
-from natopti_gui.studies import estimate
-from natopti_gui.studies.batch import Progress
-from natopti_gui.studies.charts import Request
-from natopti_gui.studies.cluster import open_executor
-from natopti_gui.studies.comparison import Comparison
-from natopti_gui.studies.dispatch import Dispatcher, Signals
-from natopti_gui.studies.exports import Choices, export
-from natopti_gui.studies.jobs import Jobs
-from natopti_gui.studies.published import cells_of
-from natopti_gui.studies.recipes import recipe_text, write_experiments
-from natopti_gui.studies.results import Condition, load_results
-from natopti_gui.studies.running import run_job
-from natopti_gui.studies.store import Store
-from natopti_gui.studies.study import problem_of, read_study
-from natopti_gui.studies.summary import BY_CELL
-from natopti_gui.studies.workers import WORKERS, core_count
+from natopti_gui.studies.analysis.charts import Request
+from natopti_gui.studies.analysis.comparison import Comparison
+from natopti_gui.studies.analysis.exports import Choices, export
+from natopti_gui.studies.analysis.recipes import recipe_text, write_experiments
+from natopti_gui.studies.analysis.results import Condition, load_results
+from natopti_gui.studies.analysis.summary import BY_CELL
+from natopti_gui.studies.execution.batch import Progress
+from natopti_gui.studies.execution.cluster import open_executor
+from natopti_gui.studies.execution.dispatch import Dispatcher, Signals
+from natopti_gui.studies.execution.running import run_job
+from natopti_gui.studies.execution.workers import WORKERS, core_count
+from natopti_gui.studies.plan import estimate
+from natopti_gui.studies.plan.published import cells_of
+from natopti_gui.studies.plan.study import problem_of, read_study
+from natopti_gui.studies.storage.jobs import Jobs
+from natopti_gui.studies.storage.store import Store
 
 _MOST_CLASSES_PRINTED = 40
 

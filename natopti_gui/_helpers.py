@@ -9,7 +9,7 @@ from pathlib import Path
 def main(arguments: list[str]) -> None:
     role, *rest = arguments
     if role == "worker":
-        from natopti_gui.studies.workers import serve_runs
+        from natopti_gui.studies.execution.workers import serve_runs
 
         serve_runs()
     elif role == "objective":

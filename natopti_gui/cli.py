@@ -22,9 +22,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    from natopti_gui.studies.charts import KINDS
-    from natopti_gui.studies.exports import TABLES
-    from natopti_gui.studies.summary import MEASURES
+    from natopti_gui.studies.analysis.charts import KINDS
+    from natopti_gui.studies.analysis.exports import TABLES
+    from natopti_gui.studies.analysis.summary import MEASURES
 
     parser = _Parser(
         prog="natopti",

@@ -5,10 +5,10 @@ import numpy as np
 from natopti_gui.core.problems.simple import function_problem
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import make_setup
-from natopti_gui.studies.results import load_results
-from natopti_gui.studies.schema import to_row
-from natopti_gui.studies.store import Store
-from natopti_gui.studies.study import Cell
+from natopti_gui.studies.analysis.results import load_results
+from natopti_gui.studies.plan.study import Cell
+from natopti_gui.studies.storage.schema import to_row
+from natopti_gui.studies.storage.store import Store
 
 
 def results_with(folder, samples, maximize=False):

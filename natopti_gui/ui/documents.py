@@ -14,8 +14,8 @@ from natopti_gui.base.files import read_toml
 from natopti_gui.base.folders import RESOURCES, data_folder
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.studies.jobs import Job
-from natopti_gui.studies.study import Study, read_study
+from natopti_gui.studies.plan.study import Study, read_study
+from natopti_gui.studies.storage.jobs import Job
 from natopti_gui.ui.kit import dialogs
 
 if TYPE_CHECKING:
@@ -158,7 +158,7 @@ class Documents(QObject):
         dialogs.present(dialog)
 
     def tune(self) -> None:
-        from natopti_gui.studies.tuning import tunable
+        from natopti_gui.studies.execution.tuning import tunable
         from natopti_gui.ui.editors.tune_dialog import TuneDialog
 
         draft = self._window.setup.draft

@@ -15,7 +15,7 @@ from natopti_gui.core.laboratory.suggestions import COUNT, Proposal, suggest
 from natopti_gui.core.problems.measurements import append_rows
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.studies.recipes import measured_sheet, recipe_text, write_experiments
+from natopti_gui.studies.analysis.recipes import measured_sheet, recipe_text, write_experiments
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.form import Form

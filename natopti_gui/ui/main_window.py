@@ -15,8 +15,8 @@ from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
-from natopti_gui.studies.jobs import WAITING, Job
-from natopti_gui.studies.study import RUNS
+from natopti_gui.studies.plan.study import RUNS
+from natopti_gui.studies.storage.jobs import WAITING, Job
 from natopti_gui.ui import remembered
 from natopti_gui.ui.documents import Documents
 from natopti_gui.ui.kit import dialogs

@@ -9,9 +9,9 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.folders import data_folder
-from natopti_gui.studies.jobs import Job, Jobs
-from natopti_gui.studies.results import Results
-from natopti_gui.studies.store import Store
+from natopti_gui.studies.analysis.results import Results
+from natopti_gui.studies.storage.jobs import Job, Jobs
+from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.dialogs import preferences
 

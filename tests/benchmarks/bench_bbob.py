@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from queued import results_of
 
-from natopti_gui.studies.charts import ECDF_TARGETS
-from natopti_gui.studies.study import Study
+from natopti_gui.studies.analysis.charts import ECDF_TARGETS
+from natopti_gui.studies.plan.study import Study
 
 
 def main():

@@ -6,9 +6,9 @@ import numpy as np
 from queued import results_of
 
 from natopti_gui.core.problems.functions import FUNCTIONS
-from natopti_gui.studies.comparison import Comparison
-from natopti_gui.studies.study import read_study
-from natopti_gui.studies.summary import summary_sheet
+from natopti_gui.studies.analysis.comparison import Comparison
+from natopti_gui.studies.analysis.summary import summary_sheet
+from natopti_gui.studies.plan.study import read_study
 
 
 def records(results):

@@ -4,13 +4,13 @@ import contextlib
 import tempfile
 from pathlib import Path
 
-from natopti_gui.studies.dispatch import Dispatcher, Signals
-from natopti_gui.studies.jobs import Jobs
-from natopti_gui.studies.published import cells_of
-from natopti_gui.studies.results import load_results
-from natopti_gui.studies.running import run_job
-from natopti_gui.studies.store import Store
-from natopti_gui.studies.workers import LocalWorkers
+from natopti_gui.studies.analysis.results import load_results
+from natopti_gui.studies.execution.dispatch import Dispatcher, Signals
+from natopti_gui.studies.execution.running import run_job
+from natopti_gui.studies.execution.workers import LocalWorkers
+from natopti_gui.studies.plan.published import cells_of
+from natopti_gui.studies.storage.jobs import Jobs
+from natopti_gui.studies.storage.store import Store
 
 SEED = 2027  # no setting was chosen with it
 

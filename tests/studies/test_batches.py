@@ -13,7 +13,7 @@ import pytest
 from support import NATOPTI, environment, read_csv, wait_for, without_times
 
 from natopti_gui import InputError
-from natopti_gui.studies.store import Store
+from natopti_gui.studies.storage.store import Store
 
 STUDY = """
 runs = {runs}

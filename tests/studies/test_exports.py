@@ -10,10 +10,10 @@ from support import read_csv
 
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.report.table_files import write_sheet
-from natopti_gui.studies.charts import KINDS, Request, build_figure
-from natopti_gui.studies.comparison import Comparison
-from natopti_gui.studies.exports import TABLES
-from natopti_gui.studies.store import Store
+from natopti_gui.studies.analysis.charts import KINDS, Request, build_figure
+from natopti_gui.studies.analysis.comparison import Comparison
+from natopti_gui.studies.analysis.exports import TABLES
+from natopti_gui.studies.storage.store import Store
 
 LABELS = ["DE, F=0,5", "=1+1", "<b>x</b>", "a_b & 5%", '$\\frac{ "x" |']
 SWEEP = """

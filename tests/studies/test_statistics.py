@@ -4,11 +4,11 @@ from made_up import results_with
 from scipy import stats
 
 from natopti_gui import InputError
-from natopti_gui.studies import statistics
-from natopti_gui.studies.comparison import Comparison
-from natopti_gui.studies.results import Condition
-from natopti_gui.studies.statistics import Difference
-from natopti_gui.studies.summary import summary_sheet
+from natopti_gui.studies.analysis import statistics
+from natopti_gui.studies.analysis.comparison import Comparison
+from natopti_gui.studies.analysis.results import Condition
+from natopti_gui.studies.analysis.statistics import Difference
+from natopti_gui.studies.analysis.summary import summary_sheet
 
 
 def records(sheet):

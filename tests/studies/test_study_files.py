@@ -7,11 +7,11 @@ from natopti_gui import InputError
 from natopti_gui.core.engine.limits import RUN_SETTINGS
 from natopti_gui.core.methods.evolution import de
 from natopti_gui.core.problems.problem_file import read_problem
-from natopti_gui.studies.jobs import Jobs
-from natopti_gui.studies.published import cells_of
-from natopti_gui.studies.store import Store
-from natopti_gui.studies.study import BUILT_IN_TITLES, Study, expand, read_study
-from natopti_gui.studies.sweeps import fitted, parse_sweep, sweep_text
+from natopti_gui.studies.plan.published import cells_of
+from natopti_gui.studies.plan.study import BUILT_IN_TITLES, Study, expand, read_study
+from natopti_gui.studies.plan.sweeps import fitted, parse_sweep, sweep_text
+from natopti_gui.studies.storage.jobs import Jobs
+from natopti_gui.studies.storage.store import Store
 
 SAMPLES = ROOT / "tests" / "samples" / "format-1"
 BUDGET, WEIGHT = RUN_SETTINGS[0], de.weight(0.5)

@@ -3,13 +3,13 @@ from pathlib import Path
 
 import pytest
 
-from natopti_gui.studies.dispatch import Dispatcher, Interrupted, Signals
-from natopti_gui.studies.jobs import Jobs
-from natopti_gui.studies.running import run_job
-from natopti_gui.studies.store import Store
-from natopti_gui.studies.study import Study, expand
-from natopti_gui.studies.tuning import default_cells
-from natopti_gui.studies.workers import LocalWorkers
+from natopti_gui.studies.execution.dispatch import Dispatcher, Interrupted, Signals
+from natopti_gui.studies.execution.running import run_job
+from natopti_gui.studies.execution.tuning import default_cells
+from natopti_gui.studies.execution.workers import LocalWorkers
+from natopti_gui.studies.plan.study import Study, expand
+from natopti_gui.studies.storage.jobs import Jobs
+from natopti_gui.studies.storage.store import Store
 
 
 def tuned(path, problem, method, interrupt_at=None):

@@ -10,8 +10,8 @@ from support import read_csv
 from user import LEFT, painted, pixels
 
 from natopti_gui.report.figure import COLOURS
-from natopti_gui.studies.charts import KINDS
-from natopti_gui.studies.study import expand, read_study
+from natopti_gui.studies.analysis.charts import KINDS
+from natopti_gui.studies.plan.study import expand, read_study
 from natopti_gui.ui.editors.study_dialog import StudyDialog
 from natopti_gui.ui.editors.tune_dialog import TuneDialog
 from natopti_gui.ui.queue.panel import WorkersDialog

@@ -15,7 +15,7 @@ from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.checking import check_problem
 from natopti_gui.report.figure import Figure
 from natopti_gui.report.sheet import Sheet
-from natopti_gui.studies.recipes import classes_sheet
+from natopti_gui.studies.analysis.recipes import classes_sheet
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.plot import Plot
 from natopti_gui.ui.live.population_view import PopulationView

@@ -14,11 +14,11 @@ from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
 from natopti_gui.core.engine.limits import RUN_SETTINGS, SEED
 from natopti_gui.core.problems.simple import BOUNDS, DIM, FUNCTION_OPTIONS, INSTANCE, MAXIMIZE, ROTATE, SHIFT
 from natopti_gui.core.runs.registry import METHODS, TREE_PARAMETERS
-from natopti_gui.studies import estimate
-from natopti_gui.studies.published import cells_of
-from natopti_gui.studies.study import RUN_KEYS, RUNS, Cell, Study, read_study
-from natopti_gui.studies.sweeps import SYNTAX
-from natopti_gui.studies.workers import core_count
+from natopti_gui.studies.execution.workers import core_count
+from natopti_gui.studies.plan import estimate
+from natopti_gui.studies.plan.published import cells_of
+from natopti_gui.studies.plan.study import RUN_KEYS, RUNS, Cell, Study, read_study
+from natopti_gui.studies.plan.sweeps import SYNTAX
 from natopti_gui.ui.editors.study_outline import SHARED_OPTIONS, Line, duplicated, outline_of
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background

@@ -13,8 +13,8 @@ from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
 from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.simple import find_function, has_bbob
 from natopti_gui.core.runs.registry import METHODS, find_method
-from natopti_gui.studies.study import Study
-from natopti_gui.studies.sweeps import values_of
+from natopti_gui.studies.plan.study import Study
+from natopti_gui.studies.plan.sweeps import values_of
 
 SHARED_OPTIONS = ("dim", "instance", "shift", "rotate")  # one field sets each for all the functions that take it
 

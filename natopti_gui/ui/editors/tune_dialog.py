@@ -10,9 +10,9 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.numbers import counted
 from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.simple import has_bbob
-from natopti_gui.studies.draft import Draft
-from natopti_gui.studies.study import Study, expand
-from natopti_gui.studies.tuning import CANDIDATES, REPEATS, TEST_RUNS, default_cells, planned_runs, tunable
+from natopti_gui.studies.execution.tuning import CANDIDATES, REPEATS, TEST_RUNS, default_cells, planned_runs, tunable
+from natopti_gui.studies.plan.draft import Draft
+from natopti_gui.studies.plan.study import Study, expand
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.widgets import Text, button, column, row
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QMenu, QPushButton, QWidget
 
 from natopti_gui.base.numbers import exact_text, short_text
 from natopti_gui.base.parameters import Parameter
-from natopti_gui.studies.sweeps import SYNTAX, fitted, parse_sweep, sweep_text
+from natopti_gui.studies.plan.sweeps import SYNTAX, fitted, parse_sweep, sweep_text
 from natopti_gui.ui.kit.widgets import Choice, column, message, tip
 
 

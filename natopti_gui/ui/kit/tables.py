@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableView, QWidget
 from natopti_gui.base.numbers import short_text
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.report.table_files import as_clipboard_text, write_sheet
-from natopti_gui.studies.results import sort_key
+from natopti_gui.studies.analysis.results import sort_key
 from natopti_gui.ui.kit import dialogs, theme
 from natopti_gui.ui.kit.widgets import action, tip
 

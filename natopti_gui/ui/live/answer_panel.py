@@ -9,7 +9,7 @@ from natopti_gui.base.numbers import counted, duration_text, exact_text, short_t
 from natopti_gui.base.spreadsheets import guarded_text
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import FINISHED, Outcome
-from natopti_gui.studies.recipes import recipe_text
+from natopti_gui.studies.analysis.recipes import recipe_text
 from natopti_gui.ui.kit.widgets import button, column, message, row
 from natopti_gui.ui.live.recorder import Update
 

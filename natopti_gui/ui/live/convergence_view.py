@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QLabel, QWidget
 from natopti_gui.base.jit import Array
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.report.figure import ERROR_FLOOR, ERROR_LABEL, Figure, Line, colour_of
-from natopti_gui.studies.naming import describe_cells
-from natopti_gui.studies.study import Cell
+from natopti_gui.studies.analysis.naming import describe_cells
+from natopti_gui.studies.plan.study import Cell
 from natopti_gui.ui.kit.plot import Plot, series_pen
 from natopti_gui.ui.kit.widgets import button, column, row, ticked, tip
 

@@ -17,7 +17,7 @@ from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.report.figure import Figure
 from natopti_gui.report.sheet import Sheet
-from natopti_gui.studies.recipes import classes_sheet, optima_sheet, slacks_sheet
+from natopti_gui.studies.analysis.recipes import classes_sheet, optima_sheet, slacks_sheet
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.widgets import Text, column, row, split, tip
 from natopti_gui.ui.live import side_figures

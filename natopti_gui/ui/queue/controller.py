@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QWidget
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.rng import draw_seed
-from natopti_gui.studies.batch import Progress
-from natopti_gui.studies.jobs import CANCELLED, WAITING, Job, Jobs
-from natopti_gui.studies.published import cells_of
-from natopti_gui.studies.store import Store
-from natopti_gui.studies.study import Cell, Study
+from natopti_gui.studies.execution.batch import Progress
+from natopti_gui.studies.plan.published import cells_of
+from natopti_gui.studies.plan.study import Cell, Study
+from natopti_gui.studies.storage.jobs import CANCELLED, WAITING, Job, Jobs
+from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.queue.worker import QueueWorker
 from natopti_gui.ui.trust import Trust

@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.numbers import counted, duration_text
 from natopti_gui.report.figure import colour_of
-from natopti_gui.studies.jobs import CANCELLED, DONE, WAITING, Job
-from natopti_gui.studies.workers import WORKERS
+from natopti_gui.studies.execution.workers import WORKERS
+from natopti_gui.studies.storage.jobs import CANCELLED, DONE, WAITING, Job
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.tables import Index, paint_hint

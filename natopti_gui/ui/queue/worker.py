@@ -7,11 +7,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QThread, Signal
 
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.studies.cluster import open_executor
-from natopti_gui.studies.dispatch import Dispatcher, Interrupted, Signals
-from natopti_gui.studies.jobs import Jobs
-from natopti_gui.studies.running import run_job
-from natopti_gui.studies.store import Store
+from natopti_gui.studies.execution.cluster import open_executor
+from natopti_gui.studies.execution.dispatch import Dispatcher, Interrupted, Signals
+from natopti_gui.studies.execution.running import run_job
+from natopti_gui.studies.storage.jobs import Jobs
+from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.trust import Trust
 
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from natopti_gui.base.numbers import exact_text
-from natopti_gui.studies.results import CONTAINS, OPERATORS, RUN_COLUMNS, Condition, Results, sort_key
+from natopti_gui.studies.analysis.results import CONTAINS, OPERATORS, RUN_COLUMNS, Condition, Results, sort_key
 from natopti_gui.ui.kit.widgets import Choice, button, row
 
 _MOST_OFFERED = 200

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QMenu, QPushButton, QTableView, QWidget
 
 from natopti_gui.base.jit import Array
 from natopti_gui.report.sheet import Sheet
-from natopti_gui.studies.comparison import Comparison
-from natopti_gui.studies.exports import Choices, build_sheet
-from natopti_gui.studies.results import Results
-from natopti_gui.studies.run_tables import run_columns, run_values
-from natopti_gui.studies.store import Store
-from natopti_gui.studies.summary import BY_CELL, MEASURES
+from natopti_gui.studies.analysis.comparison import Comparison
+from natopti_gui.studies.analysis.exports import Choices, build_sheet
+from natopti_gui.studies.analysis.results import Results
+from natopti_gui.studies.analysis.run_tables import run_columns, run_values
+from natopti_gui.studies.analysis.summary import BY_CELL, MEASURES
+from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit.tables import SheetView
 from natopti_gui.ui.kit.widgets import Choice, Item, action, column, message, row, tip
 

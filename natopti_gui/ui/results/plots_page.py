@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.report.figure import Figure, Line
-from natopti_gui.studies.charts import KINDS, Request, build_figure, swept_columns
-from natopti_gui.studies.comparison import Comparison
-from natopti_gui.studies.store import Store
-from natopti_gui.studies.summary import MEASURES
+from natopti_gui.studies.analysis.charts import KINDS, Request, build_figure, swept_columns
+from natopti_gui.studies.analysis.comparison import Comparison
+from natopti_gui.studies.analysis.summary import MEASURES
+from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit.plot import Plot, series_pen
 from natopti_gui.ui.kit.widgets import Choice, button, column, holding, message, row, split, ticked, tip
 from natopti_gui.ui.results.pages import EMPTY, Page, Work

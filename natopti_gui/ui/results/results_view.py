@@ -13,10 +13,10 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.report.figure import Figure
 from natopti_gui.report.figure_files import write_figure
 from natopti_gui.report.table_files import write_sheet
-from natopti_gui.studies.comparison import Comparison
-from natopti_gui.studies.exports import Choices, export
-from natopti_gui.studies.jobs import WAITING
-from natopti_gui.studies.store import Store
+from natopti_gui.studies.analysis.comparison import Comparison
+from natopti_gui.studies.analysis.exports import Choices, export
+from natopti_gui.studies.storage.jobs import WAITING
+from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.tables import DECIMAL_COMMA, TABLE_KINDS

@@ -12,7 +12,7 @@ from natopti_gui.core.engine.limits import RUN_SETTINGS, SEED
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.registry import METHODS, default_method, own_parameters, why_unfit
 from natopti_gui.core.runs.setup import make_setup, why_not_applied
-from natopti_gui.studies.draft import Draft
+from natopti_gui.studies.plan.draft import Draft
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.widgets import Text, column, message, tip
 from natopti_gui.ui.setup.improvements_panel import ImprovementsPanel

@@ -14,7 +14,7 @@ from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.run import execute
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.core.runs.warming import note_compiled
-from natopti_gui.studies.schema import Row, to_row
+from natopti_gui.studies.storage.schema import Row, to_row
 
 WORKERS = Parameter(
     "workers", "whole", None, "How many runs go on at once on this machine.", 1, 1024, blank="all cores"

@@ -11,8 +11,8 @@ from typing import Any
 from natopti_gui.base.numbers import exact_text
 from natopti_gui.base.parameters import parse_box
 from natopti_gui.core.runs.setup import Setup
-from natopti_gui.studies.naming import problem_title
-from natopti_gui.studies.study import RUN_KEYS, Study
+from natopti_gui.studies.analysis.naming import problem_title
+from natopti_gui.studies.plan.study import RUN_KEYS, Study
 
 
 @dataclass(frozen=True)

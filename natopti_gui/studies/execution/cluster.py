@@ -7,8 +7,8 @@ from typing import Any
 from natopti_gui import __version__
 from natopti_gui.base.errors import InputError
 from natopti_gui.core.runs.setup import Setup
-from natopti_gui.studies.schema import Row
-from natopti_gui.studies.workers import Answer, Executor, LocalWorkers, Task, drain, run_seeds
+from natopti_gui.studies.execution.workers import Answer, Executor, LocalWorkers, Task, drain, run_seeds
+from natopti_gui.studies.storage.schema import Row
 
 
 def _run_there(version: str, setup: Setup, seeds: list[int]) -> list[Row]:

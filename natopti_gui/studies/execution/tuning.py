@@ -17,12 +17,13 @@ from natopti_gui.core.runs.outcome import FINISHED
 from natopti_gui.core.runs.registry import METHODS, parameters_of
 from natopti_gui.core.runs.run import execute
 from natopti_gui.core.runs.setup import Setup, make_setup
-from natopti_gui.studies import schema, statistics
-from natopti_gui.studies.batch import Meter, Progress, do_missing_runs
-from natopti_gui.studies.dispatch import Dispatcher, Interrupted
-from natopti_gui.studies.jobs import Job, Jobs
-from natopti_gui.studies.store import Store
-from natopti_gui.studies.study import RUN_KEYS, Cell
+from natopti_gui.studies.analysis import statistics
+from natopti_gui.studies.execution.batch import Meter, Progress, do_missing_runs
+from natopti_gui.studies.execution.dispatch import Dispatcher, Interrupted
+from natopti_gui.studies.plan.study import RUN_KEYS, Cell
+from natopti_gui.studies.storage import schema
+from natopti_gui.studies.storage.jobs import Job, Jobs
+from natopti_gui.studies.storage.store import Store
 
 CANDIDATES = Parameter("candidates", "whole", 300, "How many settings are tried.", 20, 100_000, label="Settings tried")
 REPEATS = Parameter("repeats", "whole", 4, "Runs of each setting on each problem.", 1, 1000, label="Runs of each")

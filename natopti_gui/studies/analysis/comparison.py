@@ -11,11 +11,11 @@ from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import counted
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.report.sheet import Sheet
-from natopti_gui.studies import statistics
-from natopti_gui.studies.naming import problem_title
-from natopti_gui.studies.results import Results
-from natopti_gui.studies.statistics import Difference, Ranking
-from natopti_gui.studies.summary import BY_CELL, MEASURES, loss_sign, measure, published_for
+from natopti_gui.studies.analysis import statistics
+from natopti_gui.studies.analysis.naming import problem_title
+from natopti_gui.studies.analysis.results import Results
+from natopti_gui.studies.analysis.statistics import Difference, Ranking
+from natopti_gui.studies.analysis.summary import BY_CELL, MEASURES, loss_sign, measure, published_for
 
 _IMPROVEMENT_SETTINGS = {parameter.name for each in IMPROVEMENTS for parameter in each.parameters}
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from natopti_gui.studies import schema
-from natopti_gui.studies.dispatch import Dispatcher
-from natopti_gui.studies.jobs import Job
-from natopti_gui.studies.store import Store
+from natopti_gui.studies.execution.dispatch import Dispatcher
+from natopti_gui.studies.storage import schema
+from natopti_gui.studies.storage.jobs import Job
+from natopti_gui.studies.storage.store import Store
 
 _COMMIT_SECONDS = 0.1  # runs that finish closer together share a commit
 _START_SECONDS = 20  # a first result that comes sooner has mostly waited for workers to start

@@ -6,7 +6,7 @@ from typing import Any
 
 from natopti_gui.base.numbers import exact_text
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
-from natopti_gui.studies.study import Cell
+from natopti_gui.studies.plan.study import Cell
 
 # Runs are compared only if these are equal.
 _CONDITIONS = ("budget", "iterations", "time_limit", "target", "start_box")

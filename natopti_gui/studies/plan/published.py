@@ -7,7 +7,7 @@ from typing import Any
 
 from natopti_gui.base.errors import unknown
 from natopti_gui.base.folders import RESOURCES
-from natopti_gui.studies.study import Cell, Study, built_in_studies, expand, read_study
+from natopti_gui.studies.plan.study import Cell, Study, built_in_studies, expand, read_study
 
 # The summary's column that each published column stands beside.
 _COLUMNS = {"mean": "mean", "success_percent": "success_percent", "mean_iterations": "iterations_to_success"}

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 
-from natopti_gui.studies.batch import Meter, Progress, do_missing_runs
-from natopti_gui.studies.dispatch import Dispatcher
-from natopti_gui.studies.jobs import DONE, Job, Jobs
-from natopti_gui.studies.store import Store
+from natopti_gui.studies.execution.batch import Meter, Progress, do_missing_runs
+from natopti_gui.studies.execution.dispatch import Dispatcher
+from natopti_gui.studies.storage.jobs import DONE, Job, Jobs
+from natopti_gui.studies.storage.store import Store
 
 
 def run_job(store: Store, job: Job, dispatcher: Dispatcher, report: Callable[[Progress], None]) -> None:
     """Raises `Interrupted` if asked to leave off; all that was finished is saved."""
     if job.kind == "tuning":
-        from natopti_gui.studies.tuning import Tuning
+        from natopti_gui.studies.execution.tuning import Tuning
 
         Tuning(store, job, dispatcher, report).run()
     else:

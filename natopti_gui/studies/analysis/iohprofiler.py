@@ -13,9 +13,9 @@ from natopti_gui import __version__
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.files import replacing
 from natopti_gui.base.jit import Array
-from natopti_gui.studies import schema
-from natopti_gui.studies.results import Results
-from natopti_gui.studies.store import Store
+from natopti_gui.studies.analysis.results import Results
+from natopti_gui.studies.storage import schema
+from natopti_gui.studies.storage.store import Store
 
 _FORMAT_VERSION = "0.3.18"
 _FIRST_OWN_ID = 1001  # BBOB's functions keep their numbers

@@ -7,8 +7,8 @@ import numpy as np
 
 from natopti_gui.base.jit import Array
 from natopti_gui.report.sheet import Sheet
-from natopti_gui.studies.results import Results
-from natopti_gui.studies.statistics import expected_running_time
+from natopti_gui.studies.analysis.results import Results
+from natopti_gui.studies.analysis.statistics import expected_running_time
 
 BY_CELL = ("label", "problem", "dim", "case")
 MEASURES = {

@@ -8,8 +8,8 @@ from typing import Any
 
 from natopti_gui.base.rng import run_seed
 from natopti_gui.core.runs.outcome import FINISHED
-from natopti_gui.studies.store import Store
-from natopti_gui.studies.study import Cell, Study
+from natopti_gui.studies.plan.study import Cell, Study
+from natopti_gui.studies.storage.store import Store
 
 WAITING, CANCELLED, DONE = "waiting", "cancelled", "done"
 _RUNS_OF_JOBS = (

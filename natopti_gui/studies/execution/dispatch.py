@@ -8,8 +8,8 @@ from typing import Any
 
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
-from natopti_gui.studies import schema
-from natopti_gui.studies.workers import Executor, Task
+from natopti_gui.studies.execution.workers import Executor, Task
+from natopti_gui.studies.storage import schema
 
 _TASK_SECONDS = 0.05
 _LARGEST_TASK = 200

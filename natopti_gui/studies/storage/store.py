@@ -8,9 +8,9 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
-from natopti_gui.studies import schema
-from natopti_gui.studies.database import Database
-from natopti_gui.studies.study import Cell
+from natopti_gui.studies.plan.study import Cell
+from natopti_gui.studies.storage import schema
+from natopti_gui.studies.storage.database import Database
 
 _INSERT_RUN = (
     f"INSERT OR IGNORE INTO runs (cell, run, {', '.join(schema.OUTCOME_COLUMNS)}) "

@@ -16,11 +16,11 @@ from natopti_gui.base.errors import InputError, about, unknown
 from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import exact_text, parse_number
 from natopti_gui.core.runs.outcome import FINISHED
-from natopti_gui.studies import schema
-from natopti_gui.studies.jobs import Job
-from natopti_gui.studies.naming import describe_cells
-from natopti_gui.studies.store import Store
-from natopti_gui.studies.study import Cell
+from natopti_gui.studies.analysis.naming import describe_cells
+from natopti_gui.studies.plan.study import Cell
+from natopti_gui.studies.storage import schema
+from natopti_gui.studies.storage.jobs import Job
+from natopti_gui.studies.storage.store import Store
 
 STATUSES = (*FINISHED, "no-finite-value", "infeasible", "failed")
 RUN_COLUMNS = ("run", "seed", "status", "error", *schema.NUMBERS)

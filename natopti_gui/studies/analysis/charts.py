@@ -11,11 +11,11 @@ from natopti_gui.base.errors import InputError, unknown
 from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import short_text
 from natopti_gui.report.figure import ERROR_FLOOR, ERROR_LABEL, INK, Band, Dots, Figure, Heat, Line, Text
-from natopti_gui.studies import schema
-from natopti_gui.studies.comparison import Comparison
-from natopti_gui.studies.results import sort_key
-from natopti_gui.studies.store import Store
-from natopti_gui.studies.summary import MEASURES, loss_sign, measure
+from natopti_gui.studies.analysis.comparison import Comparison
+from natopti_gui.studies.analysis.results import sort_key
+from natopti_gui.studies.analysis.summary import MEASURES, loss_sign, measure
+from natopti_gui.studies.storage import schema
+from natopti_gui.studies.storage.store import Store
 
 KINDS = {
     "mean": "Mean convergence",

@@ -7,12 +7,12 @@ from pathlib import Path
 from natopti_gui.base.errors import InputError
 from natopti_gui.report import figure_files, table_files
 from natopti_gui.report.sheet import Sheet
-from natopti_gui.studies.charts import Request, build_figure
-from natopti_gui.studies.comparison import Comparison
-from natopti_gui.studies.iohprofiler import write_iohprofiler
-from natopti_gui.studies.run_tables import curves_sheet, runs_sheet
-from natopti_gui.studies.store import Store
-from natopti_gui.studies.summary import BY_CELL, summary_sheet
+from natopti_gui.studies.analysis.charts import Request, build_figure
+from natopti_gui.studies.analysis.comparison import Comparison
+from natopti_gui.studies.analysis.iohprofiler import write_iohprofiler
+from natopti_gui.studies.analysis.run_tables import curves_sheet, runs_sheet
+from natopti_gui.studies.analysis.summary import BY_CELL, summary_sheet
+from natopti_gui.studies.storage.store import Store
 
 TABLES = ("runs", "summary", "curves", "comparison", "tests", "improvements")
 

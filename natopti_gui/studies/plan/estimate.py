@@ -9,7 +9,7 @@ from natopti_gui.core.runs.registry import METHODS
 from natopti_gui.core.runs.run import execute
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.core.runs.warming import is_compiled
-from natopti_gui.studies.study import Cell
+from natopti_gui.studies.plan.study import Cell
 
 _SAMPLED_CELLS = 12
 _TRIAL_SECONDS = 0.04

@@ -9,7 +9,7 @@ from typing import Any, Self
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.files import replacing
 from natopti_gui.base.rng import draw_seed
-from natopti_gui.studies import schema
+from natopti_gui.studies.storage import schema
 
 _CAUSES = {
     "SQLITE_FULL": "the disk is full. What was saved before is intact",

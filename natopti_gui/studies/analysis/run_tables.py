@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from natopti_gui.report.sheet import Sheet
-from natopti_gui.studies import schema
-from natopti_gui.studies.results import RUN_COLUMNS, STATUSES, Results, plain
-from natopti_gui.studies.store import Store
+from natopti_gui.studies.analysis.results import RUN_COLUMNS, STATUSES, Results, plain
+from natopti_gui.studies.storage import schema
+from natopti_gui.studies.storage.store import Store
 
 _LEADING = ("label", "method", "problem", "dim", "case", "instance", "run", "seed", "best", "evaluations", "status")
 

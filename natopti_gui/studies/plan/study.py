@@ -20,7 +20,7 @@ from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.registry import find_method
 from natopti_gui.core.runs.setup import Setup, make_setup
-from natopti_gui.studies.sweeps import fitted, values_of
+from natopti_gui.studies.plan.sweeps import fitted, values_of
 
 MAX_CELLS = 100_000
 MAX_RUNS = 10_000_000

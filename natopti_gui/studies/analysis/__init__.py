@@ -1,0 +1,1 @@
+"""What the runs show: summaries, statistics, comparisons, charts and exports."""

@@ -1,0 +1,1 @@
+"""Doing the runs: workers, the cluster, batches and tuning."""

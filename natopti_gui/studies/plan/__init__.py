@@ -1,0 +1,1 @@
+"""What is to be run: study files, sweeps, estimates and published figures."""

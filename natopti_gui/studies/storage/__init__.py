@@ -1,0 +1,1 @@
+"""The results file: its schema, cells, runs and jobs."""
