@@ -118,7 +118,7 @@ def _opens_window(arguments: list[str]) -> bool:
 
 def _dispatch(arguments: list[str]) -> int:
     if _opens_window(arguments):
-        from natopti_gui.ui.application import open_window
+        from natopti_gui.ui.window.application import open_window
 
         return open_window(Path(arguments[0]) if arguments else None)
     from natopti_gui import _commands

@@ -6,9 +6,9 @@ from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QLineEdit, QMenu, QToolButton
 
 from natopti_gui.ui.kit.background import Background
-from natopti_gui.ui.main_window import MainWindow
+from natopti_gui.ui.session.trust import TrustDialog
 from natopti_gui.ui.setup.method_picker import MethodList
-from natopti_gui.ui.trust import TrustDialog
+from natopti_gui.ui.window.main_window import MainWindow
 
 LEFT = Qt.MouseButton.LeftButton
 

@@ -21,7 +21,7 @@ os._exit(0)
 """
 OURS = """
 import os, natopti_gui.cli
-from natopti_gui.ui.application import create_window
+from natopti_gui.ui.window.application import create_window
 application, window = create_window(None)
 application.processEvents()
 os._exit(0)
@@ -49,7 +49,7 @@ def watch(first_compile):
     from PySide6.QtCore import QEventLoop, Qt, QTimer
     from PySide6.QtWidgets import QDialog
 
-    from natopti_gui.ui.application import create_window
+    from natopti_gui.ui.window.application import create_window
 
     _application, window = create_window(None)
     beats, loop = [], QEventLoop()

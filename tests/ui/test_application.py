@@ -7,14 +7,14 @@ import pytest
 from support import ROOT, environment
 
 from natopti_gui.base.folders import DOCS, data_folder
-from natopti_gui.ui import guards, help_window
+from natopti_gui.ui.window import guards, help_window
 
 # The real start-up, then a click on Run, and the window closed while that run goes on.
 PROGRAM = """
 import sys
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
-from natopti_gui.ui.application import create_window
+from natopti_gui.ui.window.application import create_window
 
 application, window = create_window(None)
 assert not {"numba", "scipy", "matplotlib"} & set(sys.modules), "the first screen must not wait for these"

@@ -9,11 +9,11 @@ from user import painted
 
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.report.figure import COLOURS
-from natopti_gui.ui.documents import EXAMPLES
 from natopti_gui.ui.editors import variables_editor
 from natopti_gui.ui.editors.problem_editor import ProblemEditor
 from natopti_gui.ui.editors.tree_editor import ComponentsDialog
-from natopti_gui.ui.laboratory_view import MEASURED
+from natopti_gui.ui.laboratory.laboratory_view import MEASURED
+from natopti_gui.ui.window.documents import EXAMPLES
 
 HATCHING = "#aa6054"
 CODE = '[objective]\npython = "model.py:cost"\n[variables]\na = { min = 0, max = 1 }\nb = { min = 0, max = 1 }'

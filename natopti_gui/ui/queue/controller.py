@@ -16,8 +16,8 @@ from natopti_gui.studies.storage.jobs import CANCELLED, WAITING, Job, Jobs
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.queue.worker import QueueWorker
-from natopti_gui.ui.trust import Trust
-from natopti_gui.ui.workspace import Workspace
+from natopti_gui.ui.session.trust import Trust
+from natopti_gui.ui.session.workspace import Workspace
 
 
 def worker_settings() -> tuple[int | None, str]:

@@ -26,7 +26,7 @@ from natopti_gui.ui.kit.tables import Index, paint_hint
 from natopti_gui.ui.kit.theme import icon
 from natopti_gui.ui.kit.widgets import Text, action, button, children, column, row, tip, tool_button
 from natopti_gui.ui.queue.controller import QueueController, worker_settings
-from natopti_gui.ui.workspace import Workspace
+from natopti_gui.ui.session.workspace import Workspace
 
 _DATA = Qt.ItemDataRole.UserRole
 

@@ -12,7 +12,7 @@ from natopti_gui.studies.execution.dispatch import Dispatcher, Interrupted, Sign
 from natopti_gui.studies.execution.running import run_job
 from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.store import Store
-from natopti_gui.ui.trust import Trust
+from natopti_gui.ui.session.trust import Trust
 
 
 class QueueWorker(QThread):

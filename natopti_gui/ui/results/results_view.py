@@ -24,7 +24,7 @@ from natopti_gui.ui.kit.widgets import Choice, action, button, column, holding, 
 from natopti_gui.ui.results.filter_bar import FilterBar
 from natopti_gui.ui.results.pages import ComparisonPage, Page, RunsPage, SummaryPage, TablePage
 from natopti_gui.ui.results.plots_page import PlotsPage
-from natopti_gui.ui.workspace import Workspace
+from natopti_gui.ui.session.workspace import Workspace
 
 FIGURE_KINDS = {"PNG image": ".png", "PDF": ".pdf", "SVG": ".svg"}
 

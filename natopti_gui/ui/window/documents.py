@@ -19,7 +19,7 @@ from natopti_gui.studies.storage.jobs import Job
 from natopti_gui.ui.kit import dialogs
 
 if TYPE_CHECKING:
-    from natopti_gui.ui.main_window import MainWindow
+    from natopti_gui.ui.window.main_window import MainWindow
 
 EXAMPLES = {
     "pressure-vessel": "Pressure vessel",

@@ -12,12 +12,12 @@ from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QWidget
 from natopti_gui import __version__
 from natopti_gui.base.folders import data_folder
 from natopti_gui.studies.plan.study import BUILT_IN_TITLES
-from natopti_gui.ui.documents import EXAMPLES, recent_files
 from natopti_gui.ui.kit import dialogs, theme
 from natopti_gui.ui.kit.widgets import action
+from natopti_gui.ui.window.documents import EXAMPLES, recent_files
 
 if TYPE_CHECKING:
-    from natopti_gui.ui.main_window import MainWindow
+    from natopti_gui.ui.window.main_window import MainWindow
 
 _Key = QKeySequence.StandardKey
 _ABOUT = f"""NatOpti {__version__}

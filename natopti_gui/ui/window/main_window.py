@@ -17,24 +17,24 @@ from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.studies.plan.study import RUNS
 from natopti_gui.studies.storage.jobs import WAITING, Job
-from natopti_gui.ui import remembered
-from natopti_gui.ui.documents import Documents
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.widgets import column, holding, scrolling, split, tip
 from natopti_gui.ui.live.controller import RunController
 from natopti_gui.ui.live.run_view import RunView
-from natopti_gui.ui.menus import Menus
 from natopti_gui.ui.queue.controller import QueueController
 from natopti_gui.ui.queue.panel import QueuePanel
+from natopti_gui.ui.session.trust import Trust
+from natopti_gui.ui.session.workspace import Workspace
 from natopti_gui.ui.setup.setup_panel import SetupPanel
-from natopti_gui.ui.trust import Trust
-from natopti_gui.ui.workspace import Workspace
+from natopti_gui.ui.window import remembered
+from natopti_gui.ui.window.documents import Documents
+from natopti_gui.ui.window.menus import Menus
 
 if TYPE_CHECKING:
-    from natopti_gui.ui.help_window import HelpWindow
-    from natopti_gui.ui.laboratory_view import LaboratoryView
+    from natopti_gui.ui.laboratory.laboratory_view import LaboratoryView
     from natopti_gui.ui.results.results_view import ResultsView
+    from natopti_gui.ui.window.help_window import HelpWindow
 
 RUN, RESULTS, LABORATORY = range(3)
 
@@ -123,7 +123,7 @@ class MainWindow(QMainWindow):
     @property
     def laboratory(self) -> LaboratoryView:
         if self._laboratory is None:
-            from natopti_gui.ui.laboratory_view import LaboratoryView
+            from natopti_gui.ui.laboratory.laboratory_view import LaboratoryView
 
             self._laboratory = view = LaboratoryView(self.background)
             view.reread.connect(self.setup.problems.show_file)
@@ -141,7 +141,7 @@ class MainWindow(QMainWindow):
         dialogs.complain(self, error)
 
     def show_help(self, page: str) -> None:
-        from natopti_gui.ui.help_window import HelpWindow
+        from natopti_gui.ui.window.help_window import HelpWindow
 
         self.help = self.help or HelpWindow(self)
         self.help.show_page(page)

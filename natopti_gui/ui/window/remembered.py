@@ -12,7 +12,7 @@ from PySide6.QtCore import QByteArray, QSize, Qt
 from natopti_gui.ui.kit.dialogs import preferences
 
 if TYPE_CHECKING:
-    from natopti_gui.ui.main_window import MainWindow
+    from natopti_gui.ui.window.main_window import MainWindow
 
 _FIRST_SIZE = QSize(1360, 820)
 

@@ -18,7 +18,7 @@ from natopti_gui import __version__
 from natopti_gui.base.errors import InputError, Notice
 from natopti_gui.base.folders import data_folder
 from natopti_gui.ui.kit import dialogs
-from natopti_gui.ui.main_window import MainWindow
+from natopti_gui.ui.window.main_window import MainWindow
 
 
 def log_path() -> Path:

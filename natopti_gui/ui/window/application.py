@@ -12,7 +12,7 @@ from natopti_gui.base.folders import RESOURCES
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
 
-    from natopti_gui.ui.main_window import MainWindow
+    from natopti_gui.ui.window.main_window import MainWindow
 
 _SWITCH_SECONDS = (
     0.0002  # painting takes Python's lock hundreds of times, and waits this long for each while a worker holds it
@@ -29,9 +29,9 @@ def create_window(file: Path | None) -> "tuple[QApplication, MainWindow]":
         raise InputError(
             f"Qt cannot be loaded ({error}). The manual's page on installing lists the system libraries that it needs."
         ) from None
-    from natopti_gui.ui import guards
     from natopti_gui.ui.kit import dialogs, theme
-    from natopti_gui.ui.main_window import MainWindow
+    from natopti_gui.ui.window import guards
+    from natopti_gui.ui.window.main_window import MainWindow
 
     application = QApplication(["natopti"])
     application.setApplicationName("NatOpti")

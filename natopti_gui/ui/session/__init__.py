@@ -1,0 +1,1 @@
+"""What a window has open, and whose code the user has agreed to run."""
