@@ -31,7 +31,7 @@ def _source_digest() -> str:
     import numba
 
     digest = hashlib.sha256(f"{numba.__version__} {np.__version__} {sys.version}".encode())
-    for path in sorted((PACKAGE / "core").rglob("*.py")):
+    for path in sorted([*(PACKAGE / "base").rglob("*.py"), *(PACKAGE / "core").rglob("*.py")]):
         source = path.read_bytes()
         if b"@kernel" in source or b"@intrinsic" in source:
             digest.update(source)
