@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from natopti_gui._catalogue import entries, parameter_entry
 from natopti_gui.base.folders import DOCS
+from natopti_gui.cli.catalogue import entries, parameter_entry
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.limits import RUN_SETTINGS
 from natopti_gui.core.problems.functions import FUNCTIONS, Function

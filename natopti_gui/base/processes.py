@@ -16,7 +16,7 @@ from natopti_gui.base.folders import PACKAGE
 HELPER_FLAG = "--internal-helper"
 GONE = "gone"  # the last message of a helper that has ended
 _FROZEN = getattr(sys, "frozen", False)
-_BOOT = "import sys; sys.path.append(sys.argv.pop(1)); from natopti_gui._helpers import main; main(sys.argv[1:])"
+_BOOT = "import sys; sys.path.append(sys.argv.pop(1)); from natopti_gui.cli.helper import main; main(sys.argv[1:])"
 
 
 def helper_command(role: str) -> list[str]:

@@ -11,10 +11,10 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from natopti_gui import _catalogue
 from natopti_gui.base.errors import InputError, about, unknown
 from natopti_gui.base.numbers import counted, duration_text, exact_text
 from natopti_gui.base.rng import draw_seed
+from natopti_gui.cli import catalogue as _catalogue
 from natopti_gui.core.engine.limits import SEED
 from natopti_gui.core.engine.search import Search, Watcher
 from natopti_gui.core.laboratory.suggestions import COUNT, suggest

@@ -121,7 +121,7 @@ def _dispatch(arguments: list[str]) -> int:
         from natopti_gui.ui.window.application import open_window
 
         return open_window(Path(arguments[0]) if arguments else None)
-    from natopti_gui import _commands
+    from natopti_gui.cli import commands as _commands
 
     options = build_parser().parse_args(_joined(arguments))
     with warnings.catch_warnings():
@@ -134,7 +134,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """0 when done, 1 if a run failed or found no usable point, 2 for bad input."""
     given = list(sys.argv[1:] if arguments is None else arguments)
     if given[:1] == [HELPER_FLAG]:
-        from natopti_gui import _helpers
+        from natopti_gui.cli import helper as _helpers
 
         _helpers.main(given[1:])
         return 0
