@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterable
 
-from natopti_gui.core.formula.nodes import Call, Chain, Chosen, Counter, Element, Node, Number, Reduction, Slot
+from natopti_gui.core.formula.nodes import Call, Chain, Chosen, Constant, Counter, Element, Node, Reduction, Slot
 
 # A term is a Slot, a Chosen, a test `slot == number`, or ONE for the constant.
 Linear = dict[Node, float]
-ONE = Number(1.0)
+ONE = Constant(1.0)
 
 
 class _NotLinearError(Exception):
@@ -24,15 +24,15 @@ def linear_form(node: Node) -> Linear | None:
 
 def _form(node: Node, i: int) -> Linear:
     match node:
-        case Number(value):
+        case Constant(value):
             return {ONE: value}
         case Counter():
             return {ONE: i + 1.0}
         case Element(offset):
             return {Slot(i + offset): 1.0}
-        case Slot() | Chosen() | Call("==", (Slot(), Number())):
+        case Slot() | Chosen() | Call("==", (Slot(), Constant())):
             return {node: 1.0}
-        case Call("!=", (Slot(), Number()) as operands):
+        case Call("!=", (Slot(), Constant()) as operands):
             return {ONE: 1.0, Call("==", operands): -1.0}
         case Call("negate", (operand,)):
             return _scaled(_form(operand, i), -1.0)

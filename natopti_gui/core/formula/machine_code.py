@@ -12,7 +12,7 @@ from numba.extending import intrinsic
 
 from natopti_gui.core.formula import nodes
 from natopti_gui.core.formula.lanes import Lanes, Value, constant
-from natopti_gui.core.formula.nodes import Call, Chain, Chosen, Counter, Element, Node, Number, Reduction, Slot
+from natopti_gui.core.formula.nodes import Call, Chain, Chosen, Constant, Counter, Element, Node, Reduction, Slot
 
 _WIDTH = 16  # the same on every processor, so that sums round alike; wide, so that one point alone keeps it busy
 _NEUTRAL = {"+": 0.0, "*": 1.0, "min": math.inf, "max": -math.inf}
@@ -51,7 +51,7 @@ class _Emitter:
         if id(node) in self._hoisted:
             return self.lanes.rearranged(self._hoisted[id(node)], 0, [0] * width)
         match node:
-            case Number(value):
+            case Constant(value):
                 return constant(value, width)
             case Slot(index):
                 return self._load(_INDEX(index), 1)
@@ -63,7 +63,7 @@ class _Emitter:
             case Chosen(_, indices):
                 present = [self.lanes.apply("!=", self.emit(Slot(index)), constant(0, 1)) for index in indices]
                 return functools.reduce(functools.partial(self.lanes.apply, "max"), present)
-            case Call("pow", (base, Number(exponent))) if exponent in range(-16, 17):
+            case Call("pow", (base, Constant(exponent))) if exponent in range(-16, 17):
                 return self.lanes.whole_power(self.emit(base, start, width), int(exponent))
             case Call(name, operands):
                 return self.lanes.apply(name, *[self.emit(each, start, width) for each in operands])
@@ -81,7 +81,7 @@ class _Emitter:
 
     def _hoist(self, node: Node) -> None:
         """Work out before the loop whatever does not change inside it."""
-        if isinstance(node, Number):
+        if isinstance(node, Constant):
             return
         if not nodes.varies_with_i(node):
             self._hoisted[id(node)] = self.emit(node)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Number:
+class Constant:
     value: float
 
 
@@ -62,7 +62,7 @@ class Reduction:
     stop: int
 
 
-Node = Number | Slot | Element | Counter | Chosen | Call | Chain | Reduction
+Node = Constant | Slot | Element | Counter | Chosen | Call | Chain | Reduction
 
 COMPARISONS = ("<=", ">=", "==", "!=", "<", ">")
 ONE_ARGUMENT = (

@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from natopti_gui.base.errors import unknown
 from natopti_gui.core.formula import nodes
-from natopti_gui.core.formula.nodes import Call, Chain, Chosen, Element, Node, Number, Reduction, Slot
+from natopti_gui.core.formula.nodes import Call, Chain, Chosen, Constant, Element, Node, Reduction, Slot
 from natopti_gui.core.formula.scope import FUNCTIONS, REDUCTIONS, Scope, function_named
 from natopti_gui.core.formula.tokens import FormulaError, Token, tokenize
 
@@ -113,7 +113,7 @@ class _Parser:
             self._fail("Text can only be compared with a variable that has named choices", token)
         if token.text not in options:
             self._fail(str(unknown("choice", token.text, options)), token)
-        return Number(options.index(token.text) + 1)
+        return Constant(options.index(token.text) + 1)
 
     def _sum(self) -> Node:
         operators, operands = [], [self._product()]
@@ -150,7 +150,7 @@ class _Parser:
             negative = self._take().text == "-"
             node = self._signed()
             if negative:
-                node = Number(-node.value) if isinstance(node, Number) else Call("negate", (node,))
+                node = Constant(-node.value) if isinstance(node, Constant) else Call("negate", (node,))
         else:
             node = self._atom()
             if self._sees("^"):
@@ -162,7 +162,7 @@ class _Parser:
     def _atom(self) -> Node:
         token = self._take()
         if token.kind == "number":
-            return Number(float(token.text))
+            return Constant(float(token.text))
         if token.kind == "name":
             return self._named(token)
         if token.kind == "text":
@@ -225,7 +225,7 @@ class _Parser:
         if function in REDUCTIONS:
             if len(operands) > 1:
                 node = _chain([REDUCTIONS[function]] * (len(operands) - 1), operands)
-                return Chain(("/",), (node, Number(len(operands)))) if function == "mean" else node
+                return Chain(("/",), (node, Constant(len(operands)))) if function == "mean" else node
             del self._loose[loose:]
             return self._reduction(function, operands[0], token)
         wanted = nodes.ARGUMENT_COUNTS[function]
@@ -241,7 +241,7 @@ class _Parser:
         first = -min(offsets)
         stop = max(first, len(self._scope.variables) - max(offsets))
         node = Reduction(REDUCTIONS[function], body, first, stop)
-        return Chain(("/",), (node, Number(stop - first))) if function == "mean" else node
+        return Chain(("/",), (node, Constant(stop - first))) if function == "mean" else node
 
     def _over_group(self, function: str, opening: Token) -> Node:
         token = self._take()

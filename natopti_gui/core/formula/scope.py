@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from natopti_gui.core.formula import nodes
-from natopti_gui.core.formula.nodes import Counter, Element, Node, Number, Slot
+from natopti_gui.core.formula.nodes import Constant, Counter, Element, Node, Slot
 from natopti_gui.core.formula.tokens import tokenize
 
 REDUCTIONS = {"sum": "+", "prod": "*", "mean": "+", "min": "min", "max": "max"}
@@ -41,7 +41,7 @@ class Scope:
         """The user's own names come first, so that a variable may be called e, i or x."""
         if name in self._slots:
             return Slot(self._slots[name])
-        built_in: dict[str, Node] = {"e": Number(math.e), "D": Number(len(self.variables)), "i": Counter()}
+        built_in: dict[str, Node] = {"e": Constant(math.e), "D": Constant(len(self.variables)), "i": Counter()}
         if name in built_in:
             return built_in[name]
         in_other_case = [index for index, known in enumerate(self.names) if known.lower() == name.lower()]
@@ -50,7 +50,7 @@ class Scope:
         numbered = _NUMBERED.fullmatch(name)
         if numbered and 1 <= int(numbered[1]) <= len(self.variables):
             return Slot(int(numbered[1]) - 1)
-        return Number(math.pi) if name.lower() == "pi" else Element(0) if name.lower() in ("x", "xi", "x_i") else None
+        return Constant(math.pi) if name.lower() == "pi" else Element(0) if name.lower() in ("x", "xi", "x_i") else None
 
     def leaves(self, name: str) -> tuple[int, ...]:
         """The coordinates under a variable or a group."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array
-from natopti_gui.core.formula.nodes import Call, Number, Slot
+from natopti_gui.core.formula.nodes import Call, Constant, Slot
 from natopti_gui.core.problems.constraints import Constraint, read_constraints
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.classes import build_classes
@@ -85,7 +85,7 @@ def _is_about_the_tree(constraint: Constraint, spec: ProblemSpec) -> bool:
     """Linear, with tests only on choices: `support == "silica"` is linear, `amount == 0.5` is not."""
     for term in constraint.linear or ():
         match term:
-            case Call(_, (Slot(index), Number(value))) if not spec.variables[index].choices or value == 0:
+            case Call(_, (Slot(index), Constant(value))) if not spec.variables[index].choices or value == 0:
                 return False
     return constraint.linear is not None
 

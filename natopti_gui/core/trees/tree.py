@@ -9,7 +9,7 @@ import numpy as np
 
 from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.linear import ONE
-from natopti_gui.core.formula.nodes import Call, Chosen, Node, Number, Slot
+from natopti_gui.core.formula.nodes import Call, Chosen, Constant, Node, Slot
 from natopti_gui.core.problems.constraints import Constraint
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Group, Variable
@@ -85,7 +85,7 @@ class Tree:
         if not variable.choices:
             return Signature((self.kind_of[index],), self.empty.offsets)
         value = float(variable.codes[code - 1])
-        tested = self._coefficients(Call("==", (Slot(index), Number(value))))
+        tested = self._coefficients(Call("==", (Slot(index), Constant(value))))
         return Signature((), tuple(value * a + b for a, b in zip(self._coefficients(Slot(index)), tested, strict=True)))
 
     def count_signature(self, member: str) -> Signature:

@@ -17,7 +17,7 @@ from natopti_gui.core.problems.objective_table import CODE_OPTIONS, functions_in
 from natopti_gui.ui.editors.formula_edit import FormulaEdit
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.form import Form
-from natopti_gui.ui.kit.widgets import Choice, Text, button, column, holding, row
+from natopti_gui.ui.kit.widgets import Dropdown, Label, button, column, holding, row
 
 KINDS = {
     "formula": "a formula",
@@ -50,28 +50,28 @@ def _words(line: str) -> list[str]:
         raise InputError(f"The command cannot be read: {str(error).lower()}.") from None
 
 
-def _editable(help: str) -> Choice:
-    choice = Choice(help=help)
+def _editable(help: str) -> Dropdown:
+    choice = Dropdown(help=help)
     choice.setEditable(True)
-    choice.setInsertPolicy(Choice.InsertPolicy.NoInsert)
+    choice.setInsertPolicy(Dropdown.InsertPolicy.NoInsert)
     return choice
 
 
 class ObjectiveEditor(QWidget):
     changed = Signal()
 
-    def __init__(self, kind: Choice) -> None:
+    def __init__(self, kind: Dropdown) -> None:
         super().__init__()
         self.kind = kind
         self.formula = FormulaEdit("Formula", "such as (a - 1)^2 + 3*sin(b)")
         self.formula.setFixedHeight(self.fontMetrics().height() * 4 + 12)
         self.file, self.command = QLineEdit(), QLineEdit(placeholderText="such as ./simulate --quiet")
         self.target, self.function = _editable("The column to explain."), _editable("The function to call.")
-        self.decimal = Choice(
+        self.decimal = Dropdown(
             [("", "automatic"), (".", "point"), (",", "comma")], "The decimal mark, for numbers such as 1,234."
         )
         self.options, self.layout_form = Form(CODE_OPTIONS), Form([_VECTORIZED])
-        self._help = Text(muted=True)
+        self._help = Label(muted=True)
         self._rows = QFormLayout()
         self._rows.setContentsMargins(0, 0, 0, 0)
         self._kinds_of_row: list[tuple[str, ...]] = []

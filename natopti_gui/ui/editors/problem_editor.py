@@ -27,7 +27,7 @@ from natopti_gui.ui.editors.tree_editor import TreeEditor
 from natopti_gui.ui.editors.variables_editor import VariablesEditor
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
-from natopti_gui.ui.kit.widgets import Choice, Text, button, column, first_line, holding, row
+from natopti_gui.ui.kit.widgets import Dropdown, Label, button, column, first_line, holding, row
 
 _EDITED_KEYS = ("format", "name", "goal", "constraints", "objective", "variables", "groups")
 _TOPIC = "editor"
@@ -49,12 +49,12 @@ class ProblemEditor(QDialog):
         self._fit_bound = 100.0  # for new variables: a power of ten well above the data
         self.name = QLineEdit(str(document.get("name") or (path.stem if path else "my problem")))
         self.goal, self.kind = (
-            Choice([("minimize", "Minimize"), ("maximize", "Maximize")]),
-            Choice(KINDS.items(), letters=24),
+            Dropdown([("minimize", "Minimize"), ("maximize", "Maximize")]),
+            Dropdown(KINDS.items(), letters=24),
         )
         self.objective, self.variables, self.tree = ObjectiveEditor(self.kind), VariablesEditor(), TreeEditor()
         self.constraints = FormulaEdit("Constraints", "One on each line, with <=, >= or ==, such as a + 2*b <= 10")
-        self.preview, self.verdict = ProblemPreview(background), Text()
+        self.preview, self.verdict = ProblemPreview(background), Label()
         self.verdict.setMinimumWidth(1)
         self.use_button = button("Use this problem", lambda: self._save(self._path or self._unused_path()))
         self.save_button = button("Save as…", self._save_as, "Keep the problem file in a folder of your choice.")
@@ -84,7 +84,7 @@ class ProblemEditor(QDialog):
         self.tabs.addTab(self.tree, "Components")
         head = row(self.goal, self.kind, "Name", self.name, stretch=self.name)
         left = column(
-            *[Text(description[:400], muted=True)] * bool(description),
+            *[Label(description[:400], muted=True)] * bool(description),
             head,
             self.objective,
             self.tabs,

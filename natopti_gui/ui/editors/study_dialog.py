@@ -19,11 +19,11 @@ from natopti_gui.studies.plan import estimate
 from natopti_gui.studies.plan.published import cells_of
 from natopti_gui.studies.plan.study import RUN_KEYS, RUNS, Cell, Study, read_study
 from natopti_gui.studies.plan.sweeps import SYNTAX
-from natopti_gui.ui.editors.study_outline import SHARED_OPTIONS, Line, duplicated, outline_of
+from natopti_gui.ui.editors.study_outline import SHARED_OPTIONS, OutlineLine, duplicated, outline_of
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.form import Form
-from natopti_gui.ui.kit.widgets import Text, button, column, first_line, holding, message, row, scrolling, tip
+from natopti_gui.ui.kit.widgets import Label, button, column, first_line, holding, message, row, scrolling, tip
 from natopti_gui.ui.queue.controller import worker_settings
 from natopti_gui.ui.setup.improvements_panel import strengths
 
@@ -37,12 +37,12 @@ def _folded(parameters: Sequence[Parameter]) -> list[Parameter]:
 class _TickList(QListWidget):
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.lines: list[Line] = []
+        self.lines: list[OutlineLine] = []
         self.setAccessibleName(name)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
 
-    def show_lines(self, lines: list[Line]) -> None:
+    def show_lines(self, lines: list[OutlineLine]) -> None:
         self.lines = lines
         with QSignalBlocker(self):
             self.clear()
@@ -70,7 +70,7 @@ class StudyDialog(QDialog):
         self.setWindowTitle("Batch")
         self._background, self._own_files = background, own_files
         self._ready: tuple[Study, list[Cell]] | None = None
-        self._shown: tuple[_TickList, Line] | None = None
+        self._shown: tuple[_TickList, OutlineLine] | None = None
         self.methods, self.improvements, self.problems = (
             _TickList(name) for name in ("Methods", "Improvements", "Problems")
         )
@@ -87,9 +87,9 @@ class StudyDialog(QDialog):
             SEED,
         ]
         self.shared = Form(shared, sweeps={*SHARED_OPTIONS, *RUN_KEYS})
-        self.details, self._details_title, self._details_note = Form(()), Text(bold=True), message(muted=True)
+        self.details, self._details_title, self._details_note = Form(()), Label(bold=True), message(muted=True)
         self._details_place = column(self.details)
-        self.size_text = Text()
+        self.size_text = Label()
         self.size_text.setMinimumWidth(1)
         self.submit_button = button(verb, self._submit)
         self.submit_button.setDefault(True)
@@ -123,19 +123,19 @@ class StudyDialog(QDialog):
                 ),
             ),
         ):
-            lists.addLayout(column(Text(title, bold=True), widget, extra), 4 if widget is self.improvements else 5)
+            lists.addLayout(column(Label(title, bold=True), widget, extra), 4 if widget is self.improvements else 5)
         forms = column(
-            Text("Every run", bold=True),
+            Label("Every run", bold=True),
             row("Title", self.name),
             self.shared,
-            Text(""),
+            Label(""),
             self._details_title,
             self._details_place,
             self._details_note,
             None,
             margin=4,
         )
-        side = column(scrolling(holding(forms)), Text(SYNTAX, muted=True))
+        side = column(scrolling(holding(forms)), Label(SYNTAX, muted=True))
         side.setStretch(0, 1)
         lists.addLayout(side, 8)
         opener = button("Open…", self._open, "Open a study file.")
@@ -180,7 +180,7 @@ class StudyDialog(QDialog):
             self.problems.setCurrentRow(len(self.outline.problems) - 1)
             self._edited()
 
-    def _parameters(self, tick_list: _TickList, line: Line) -> list[Parameter]:
+    def _parameters(self, tick_list: _TickList, line: OutlineLine) -> list[Parameter]:
         if tick_list is self.improvements:
             place = tick_list.lines.index(line)
             return strengths(IMPROVEMENTS[place - 1]) if place else []

@@ -20,7 +20,7 @@ SHARED_OPTIONS = ("dim", "instance", "shift", "rotate")  # one field sets each f
 
 
 @dataclass(eq=False)
-class Line:
+class OutlineLine:
     title: str
     entry: dict[str, Any]
     is_ticked: bool = False
@@ -43,20 +43,20 @@ def _options_taken(entry: dict[str, Any]) -> set[str]:
 @dataclass
 class Outline:
     shared: dict[str, Any]  # the study's own keys, and the shared options
-    methods: list[Line] = field(default_factory=list)
-    improvements: list[Line] = field(default_factory=list)
-    problems: list[Line] = field(default_factory=list)
+    methods: list[OutlineLine] = field(default_factory=list)
+    improvements: list[OutlineLine] = field(default_factory=list)
+    problems: list[OutlineLine] = field(default_factory=list)
     combines: bool = False
 
-    def add_method(self, entry: dict[str, Any], is_ticked: bool = True) -> Line:
+    def add_method(self, entry: dict[str, Any], is_ticked: bool = True) -> OutlineLine:
         method = find_method(entry["method"])
         title = method.label
         for each in IMPROVEMENTS:
             title = each.pattern.format(title) if entry.get(each.id) and not isinstance(entry[each.id], list) else title
-        self.methods.append(Line(str(entry.get("label") or title), {**entry, "method": method.id}, is_ticked))
+        self.methods.append(OutlineLine(str(entry.get("label") or title), {**entry, "method": method.id}, is_ticked))
         return self.methods[-1]
 
-    def add_problem(self, entry: dict[str, Any], is_ticked: bool = True) -> Line:
+    def add_problem(self, entry: dict[str, Any], is_ticked: bool = True) -> OutlineLine:
         title = (
             find_function(entry["function"]).name
             if "function" in entry
@@ -64,7 +64,7 @@ class Outline:
             if "file" in entry
             else str(entry["formula"])
         )
-        self.problems.append(Line(title + f", {entry.get('case')}" * ("case" in entry), entry, is_ticked))
+        self.problems.append(OutlineLine(title + f", {entry.get('case')}" * ("case" in entry), entry, is_ticked))
         return self.problems[-1]
 
     def _problem_entries(self) -> list[dict[str, Any]]:
@@ -74,7 +74,7 @@ class Outline:
 
         return [completed(line.entry) for line in self.problems if line.is_ticked]
 
-    def _variants(self) -> list[list[Line]]:
+    def _variants(self) -> list[list[OutlineLine]]:
         plain, *others = self.improvements
         ticked = [line for line in others if line.is_ticked]
         sizes = range(not plain.is_ticked, (len(ticked) if self.combines else 1) + 1)
@@ -152,9 +152,9 @@ def outline_of(study: Study, own_files: list[Path]) -> Outline:
     for key, value in offered:
         if not any(line.entry.get(key) == value for line in outline.problems):
             outline.add_problem({key: value}, is_ticked=False)
-    outline.improvements = [Line("None added", {}, True), *(Line(each.name, {}) for each in IMPROVEMENTS)]
+    outline.improvements = [OutlineLine("None added", {}, True), *(OutlineLine(each.name, {}) for each in IMPROVEMENTS)]
     return outline
 
 
-def duplicated(line: Line) -> Line:
+def duplicated(line: OutlineLine) -> OutlineLine:
     return dataclasses.replace(line, entry=copy.deepcopy(line.entry), is_ticked=True)

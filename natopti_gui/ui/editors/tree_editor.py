@@ -23,7 +23,7 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.numbers import exact_text
 from natopti_gui.ui.editors.variables_editor import AsTyped, number_or_text
 from natopti_gui.ui.kit import dialogs
-from natopti_gui.ui.kit.widgets import Text, button, children, column, message, row, ticked, tip
+from natopti_gui.ui.kit.widgets import Label, button, children, column, message, row, ticked, tip
 
 NAME, FEWEST, MOST, WEIGHT, COUNT_WEIGHTS = range(5)
 _IS_GROUP = Qt.ItemDataRole.UserRole
@@ -113,7 +113,7 @@ class TreeEditor(QWidget):
         self.move_button, self._targets = QPushButton("Move to", autoDefault=False), QMenu(self)
         self.move_button.setMenu(self._targets)
         self._targets.aboutToShow.connect(self._offer_targets)
-        note = Text(
+        note = Label(
             "A variable that is not chosen counts as 0. Constraints can use sum(group) and count(group).", muted=True
         )
         self.setLayout(

@@ -14,7 +14,7 @@ from natopti_gui.studies.execution.tuning import CANDIDATES, REPEATS, TEST_RUNS,
 from natopti_gui.studies.plan.draft import Draft
 from natopti_gui.studies.plan.study import Study, expand
 from natopti_gui.ui.kit.form import Form
-from natopti_gui.ui.kit.widgets import Text, button, column, row
+from natopti_gui.ui.kit.widgets import Label, button, column, row
 
 
 class TuneDialog(QDialog):
@@ -38,17 +38,17 @@ class TuneDialog(QDialog):
             QListWidgetItem(title, self.problems).setCheckState(
                 Qt.CheckState.Unchecked if place else Qt.CheckState.Checked
             )
-        self.form, self.size_text = Form([CANDIDATES, REPEATS]), Text()
+        self.form, self.size_text = Form([CANDIDATES, REPEATS]), Label()
         self.submit_button = button("Add to queue", self._submit)
         self.submit_button.setDefault(True)
         names = ", ".join(each.name for each in tunable(setup))
-        intro = Text(
+        intro = Label(
             f"Searches {names}, with runs of {setup.settings['budget']:,} evaluations. "
             f"The best setting is then tested against the defaults on {TEST_RUNS} fresh seeds."
         )
         buttons = row(self.size_text, self.submit_button, button("Cancel", self.reject), stretch=self.size_text)
         self.setLayout(
-            column(intro, Text(f"Problems, in {dim}-D", bold=True), self.problems, self.form, buttons, margin=12)
+            column(intro, Label(f"Problems, in {dim}-D", bold=True), self.problems, self.form, buttons, margin=12)
         )
         self.resize(500, 440)
         self.problems.itemChanged.connect(self._effort)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QMenu, QPushButton, QWidget
 from natopti_gui.base.numbers import exact_text, short_text
 from natopti_gui.base.parameters import Parameter
 from natopti_gui.studies.plan.sweeps import SYNTAX, fitted, parse_sweep, sweep_text
-from natopti_gui.ui.kit.widgets import Choice, column, message, tip
+from natopti_gui.ui.kit.widgets import Dropdown, column, message, tip
 
 
 class Field(QWidget):
@@ -55,10 +55,10 @@ class _Switch(Field):
 
 
 class _OneOf(Field):
-    editor: Choice
+    editor: Dropdown
 
     def __init__(self, parameter: Parameter) -> None:
-        super().__init__(parameter, Choice((word, word) for word in parameter.words))
+        super().__init__(parameter, Dropdown((word, word) for word in parameter.words))
         self.editor.currentIndexChanged.connect(self.changed)
 
     def value(self) -> Any:
@@ -74,9 +74,9 @@ class _Typed(Field):
 
     def __init__(self, parameter: Parameter) -> None:
         if parameter.words:
-            editor = Choice((word, word) for word in parameter.words)
+            editor = Dropdown((word, word) for word in parameter.words)
             editor.setEditable(True)
-            editor.setInsertPolicy(Choice.InsertPolicy.NoInsert)
+            editor.setInsertPolicy(Dropdown.InsertPolicy.NoInsert)
         super().__init__(parameter, editor if parameter.words else QLineEdit())
         self.line = cast(QLineEdit, self.editor.findChild(QLineEdit) or self.editor)
         self.line.setPlaceholderText(parameter.blank if self.default is None else "default")

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.parameters import Parameter
 from natopti_gui.ui.kit.fields import Field, make_field
-from natopti_gui.ui.kit.widgets import Fold, Text, column, first_line, holding, tip
+from natopti_gui.ui.kit.widgets import Fold, Label, column, first_line, holding, tip
 
 _LABEL_LETTERS = 17
 
@@ -24,7 +24,7 @@ class Form(QWidget):
         """`sweeps` says whether fields take lists and ranges, or names those that do."""
         super().__init__()
         self.fields: dict[str, Field] = {}
-        self._labels: dict[str, Text] = {}
+        self._labels: dict[str, Label] = {}
         grids = [QGridLayout(), QGridLayout()]
         for grid in grids:
             grid.setContentsMargins(0, 0, 0, 0)
@@ -44,7 +44,7 @@ class Form(QWidget):
 
     def _add(self, grid: QGridLayout, field: Field) -> None:
         name, line = field.parameter.name, grid.rowCount()
-        self.fields[name], self._labels[name] = field, Text(field.parameter.title, wraps=False)
+        self.fields[name], self._labels[name] = field, Label(field.parameter.title, wraps=False)
         self._labels[name].setToolTip(field.toolTip())
         grid.addWidget(self._labels[name], line, 0, Qt.AlignmentFlag.AlignVCenter)
         grid.addWidget(field, line, 1)

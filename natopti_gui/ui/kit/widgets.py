@@ -33,7 +33,7 @@ def tip(text: str) -> str:
     return f"<p>{html.escape(text).replace(chr(10), '<br>')}</p>" if text else ""
 
 
-class Text(QLabel):
+class Label(QLabel):
     def __init__(self, text: str = "", muted: bool = False, bold: bool = False, wraps: bool = True) -> None:
         super().__init__()
         self.setTextFormat(Qt.TextFormat.PlainText)
@@ -53,9 +53,9 @@ class Text(QLabel):
         self.setHidden(not text)
 
 
-def message(muted: bool = False) -> Text:
+def message(muted: bool = False) -> Label:
     """A place for `say`. Its text can be copied, and never widens its window."""
-    label = Text(muted=muted)
+    label = Label(muted=muted)
     label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     label.setMinimumWidth(1)
     label.hide()
@@ -76,7 +76,7 @@ def _filled(layout: QBoxLayout, items: Iterable[Item], margin: int, stretch: QWi
         elif isinstance(item, QLayout):
             layout.addLayout(item, int(item is stretch))
         elif isinstance(item, str):
-            layout.addWidget(caption := Text(item, wraps=False))
+            layout.addWidget(caption := Label(item, wraps=False))
         else:
             layout.addWidget(item, int(item is stretch))
             if caption:
@@ -159,7 +159,7 @@ def tool_button(default: QAction, with_text: bool = True) -> QToolButton:
     return made
 
 
-class Choice(QComboBox):
+class Dropdown(QComboBox):
     """A list of (value, text). It lets the wheel scroll its panel unless it has the focus."""
 
     def __init__(self, options: Iterable[tuple[Any, str]] = (), help: str = "", letters: int = 8) -> None:

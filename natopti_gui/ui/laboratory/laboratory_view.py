@@ -20,7 +20,7 @@ from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.tables import SheetView
-from natopti_gui.ui.kit.widgets import Text, button, column, holding, message, row, split
+from natopti_gui.ui.kit.widgets import Label, button, column, holding, message, row, split
 
 RECIPE, PREDICTED, MEASURED = range(3)
 _HOW = "Propose experiments, measure them, add the values to the data file, and propose again."
@@ -50,7 +50,7 @@ class LaboratoryView(QWidget):
             "Rows without a value count as failed or under way, and are not proposed again.",
         )
         self.open_button = button("Open the data file", self._open_data, "Edit it in your spreadsheet.")
-        self.status, self._file = message(), Text(muted=True)
+        self.status, self._file = message(), Label(muted=True)
         self._file.setMinimumWidth(1)
         self.proposed = QTableWidget(0, 3)
         self.proposed.setEditTriggers(QTableWidget.EditTrigger.AllEditTriggers)
@@ -60,9 +60,9 @@ class LaboratoryView(QWidget):
         self.proposed.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.measured = SheetView("Nothing has been measured yet.")
         future = column(
-            Text("Next experiments", bold=True), self.proposed, row(self.save_button, self.add_button, None)
+            Label("Next experiments", bold=True), self.proposed, row(self.save_button, self.add_button, None)
         )
-        past = column(Text("Best so far", bold=True), self.measured, row(self.open_button, None))
+        past = column(Label("Best so far", bold=True), self.measured, row(self.open_button, None))
         halves = split(holding(future), holding(past), (5500, 4500))
         self.setLayout(
             column(row(self.form, self.propose_button, None), self.status, halves, self._file, margin=6, stretch=halves)

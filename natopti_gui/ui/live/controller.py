@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QSlider, QWidget
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.core.runs.warming import Warmer
-from natopti_gui.ui.kit.widgets import Text, action, holding, row, tip
+from natopti_gui.ui.kit.widgets import Label, action, holding, row, tip
 from natopti_gui.ui.live.recorder import Update
 from natopti_gui.ui.live.run_view import RunView
 from natopti_gui.ui.live.worker import RunWorker
@@ -38,7 +38,7 @@ class RunController(QObject):
         self.speed.setValue(_WATCHABLE)
         self.speed.setFixedWidth(100)
         self.speed.setToolTip(tip("How long a watched run takes. Queued runs always go at full speed."))
-        self._speed_text = Text(muted=True, wraps=False)
+        self._speed_text = Label(muted=True, wraps=False)
         self._speed_text.setMinimumWidth(window.fontMetrics().horizontalAdvance("120 s a run"))
         self.speed_control = holding(row("Speed", self.speed, self._speed_text, None, margin=4))
         self.speed.valueChanged.connect(self._adapt)

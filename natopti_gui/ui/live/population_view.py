@@ -15,7 +15,7 @@ from natopti_gui.core.objectives.problem import Problem
 from natopti_gui.report.figure import colour_of
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.plot import Plot, series_pen, shaded
-from natopti_gui.ui.kit.widgets import Choice, Text, column, holding, row, tip
+from natopti_gui.ui.kit.widgets import Dropdown, Label, column, holding, row, tip
 from natopti_gui.ui.live import overlays
 from natopti_gui.ui.live.landscape import Landscape, Span, survey
 from natopti_gui.ui.live.recorder import Frame
@@ -69,11 +69,11 @@ class PopulationView(QWidget):
         ):
             self.plot.box.addItem(item, ignoreBounds=True)
         self.across, self.up = (
-            Choice(help="The variable along the bottom.", letters=4),
-            Choice(help="The variable up the side.", letters=4),
+            Dropdown(help="The variable along the bottom.", letters=4),
+            Dropdown(help="The variable up the side.", letters=4),
         )
         self._axes_row = holding(row("Axes", self.across, self.up))
-        self.caption = Text(muted=True)
+        self.caption = Label(muted=True)
         self.caption.setMinimumWidth(1)
         self._menu_button = self._make_menu()
         self._menu_button.setVisible(with_controls)
@@ -123,7 +123,7 @@ class PopulationView(QWidget):
         self._axes_row.setVisible(len(options) > 2)
         self._choose_axes(self.across, self.up)
 
-    def _choose_axes(self, chosen: Choice, other: Choice) -> None:
+    def _choose_axes(self, chosen: Dropdown, other: Dropdown) -> None:
         if chosen.value == other.value and chosen.count() > 1:
             with QSignalBlocker(other):
                 other.choose(int(chosen.value == 0))

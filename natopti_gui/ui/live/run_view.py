@@ -19,7 +19,7 @@ from natopti_gui.report.figure import Figure
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.analysis.recipes import classes_sheet, optima_sheet, slacks_sheet
 from natopti_gui.ui.kit.background import Background
-from natopti_gui.ui.kit.widgets import Text, column, row, split, tip
+from natopti_gui.ui.kit.widgets import Label, column, row, split, tip
 from natopti_gui.ui.live import side_figures
 from natopti_gui.ui.live.answer_panel import AnswerPanel
 from natopti_gui.ui.live.convergence_view import ConvergenceView
@@ -70,7 +70,7 @@ class RunView(QWidget):
         for tabs in (self.left, self.right):
             tabs.setDocumentMode(True)
             tabs.currentChanged.connect(self._draw_sides)
-        self.replay, self._moment = QSlider(Qt.Orientation.Horizontal), Text(muted=True, wraps=False)
+        self.replay, self._moment = QSlider(Qt.Orientation.Horizontal), Label(muted=True, wraps=False)
         self.replay.setEnabled(False)
         self.replay.setToolTip(tip("Drag to see the population earlier in the run."))
         self.replay.valueChanged.connect(lambda: self._show_moment())

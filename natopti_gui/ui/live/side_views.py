@@ -10,7 +10,7 @@ from natopti_gui.report.sheet import Sheet
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.plot import Plot
 from natopti_gui.ui.kit.tables import SheetView
-from natopti_gui.ui.kit.widgets import Text, button, column, message, row
+from natopti_gui.ui.kit.widgets import Label, button, column, message, row
 
 
 class FiguresView(QWidget):
@@ -69,7 +69,7 @@ class FiguresView(QWidget):
 class TableView(QWidget):
     def __init__(self, background: Background, name: str, when_empty: str) -> None:
         super().__init__()
-        self.table, self.note = SheetView(when_empty), Text(muted=True)
+        self.table, self.note = SheetView(when_empty), Label(muted=True)
         self.table.run_errand = background.submit
         self.save_button = button(
             "Save…", lambda: self.table.save(name), "Save this table as CSV, xlsx, LaTeX or Markdown."

@@ -24,7 +24,7 @@ from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.tables import Index, paint_hint
 from natopti_gui.ui.kit.theme import icon
-from natopti_gui.ui.kit.widgets import Text, action, button, children, column, row, tip, tool_button
+from natopti_gui.ui.kit.widgets import Label, action, button, children, column, row, tip, tool_button
 from natopti_gui.ui.queue.controller import QueueController, worker_settings
 from natopti_gui.ui.session.workspace import Workspace
 
@@ -63,7 +63,7 @@ class WorkersDialog(QDialog):
         self.cluster.setToolTip(
             tip("The address of a Dask scheduler. Queued runs then go there instead of to this machine.")
         )
-        note = Text(
+        note = Label(
             "A cluster's scheduler and workers must be yours or trusted: they can run code here, and you there.",
             muted=True,
         )
@@ -134,10 +134,15 @@ class QueuePanel(QWidget):
         self.list.addActions([self.up, self.down, self.edit, self.cancel, self.retry, self.remove])
         moves = (tool_button(each, with_text=False) for each in (self.up, self.down))
         others = map(tool_button, (self.edit, self.cancel, self.retry, self.remove, self.workers))
-        self.state = Text(muted=True, wraps=False)
+        self.state = Label(muted=True, wraps=False)
         self.state.setMinimumWidth(1)
         bar = row(
-            Text("Queue", bold=True, wraps=False), tool_button(self.go), self.state, *moves, *others, stretch=self.state
+            Label("Queue", bold=True, wraps=False),
+            tool_button(self.go),
+            self.state,
+            *moves,
+            *others,
+            stretch=self.state,
         )
         self.setLayout(layout := column(bar, self.list, margin=4))
         layout.setSpacing(3)

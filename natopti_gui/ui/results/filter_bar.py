@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from natopti_gui.base.numbers import exact_text
 from natopti_gui.studies.analysis.results import CONTAINS, OPERATORS, RUN_COLUMNS, Condition, Results, sort_key
-from natopti_gui.ui.kit.widgets import Choice, button, row
+from natopti_gui.ui.kit.widgets import Dropdown, button, row
 
 _MOST_OFFERED = 200
 
@@ -19,11 +19,11 @@ class FilterBar(QWidget):
         super().__init__()
         self.conditions: list[Condition] = []
         self._results = Results()
-        self.column = Choice(help="The column to filter on.", letters=12)
-        self.sign = Choice([*((sign, sign) for sign in OPERATORS), (CONTAINS, "contains")], letters=6)
-        self.value = Choice(help="Choose a value or type one.", letters=14)
+        self.column = Dropdown(help="The column to filter on.", letters=12)
+        self.sign = Dropdown([*((sign, sign) for sign in OPERATORS), (CONTAINS, "contains")], letters=6)
+        self.value = Dropdown(help="Choose a value or type one.", letters=14)
         self.value.setEditable(True)
-        self.value.setInsertPolicy(Choice.InsertPolicy.NoInsert)
+        self.value.setInsertPolicy(Dropdown.InsertPolicy.NoInsert)
         self.add_button = button("Add filter", self._add, "Keep only the runs that meet this.")
         self._chips = row()
         self.setLayout(row("Keep", self.column, self.sign, self.value, self.add_button, self._chips, None))

@@ -16,7 +16,7 @@ from natopti_gui.studies.analysis.run_tables import run_columns, run_values
 from natopti_gui.studies.analysis.summary import BY_CELL, MEASURES
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit.tables import SheetView
-from natopti_gui.ui.kit.widgets import Choice, Item, action, column, message, row, tip
+from natopti_gui.ui.kit.widgets import Dropdown, Item, action, column, message, row, tip
 
 EMPTY = "No runs yet. Click Run, add a setup to the queue, or choose a study from the Studies menu."
 Work = Callable[[Comparison, Store], Any]
@@ -58,7 +58,7 @@ class ComparisonPage(TablePage):
     title = "Table"
 
     def __init__(self) -> None:
-        self.kind = Choice(
+        self.kind = Dropdown(
             [
                 ("comparison", "Methods × problems"),
                 ("tests", "Tests against the control"),
@@ -66,8 +66,8 @@ class ComparisonPage(TablePage):
             ],
             letters=22,
         )
-        self.measure = Choice(MEASURES.items(), "What each cell shows.", letters=16)
-        self.control = Choice(help="Test every other row against this one.", letters=14)
+        self.measure = Dropdown(MEASURES.items(), "What each cell shows.", letters=16)
+        self.control = Dropdown(help="Test every other row against this one.", letters=14)
         super().__init__(self.kind, self.measure, "Control", self.control)
         for choice in (self.kind, self.measure, self.control):
             choice.currentIndexChanged.connect(self.changed)

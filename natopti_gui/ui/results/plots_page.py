@@ -14,7 +14,7 @@ from natopti_gui.studies.analysis.comparison import Comparison
 from natopti_gui.studies.analysis.summary import MEASURES
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit.plot import Plot, series_pen
-from natopti_gui.ui.kit.widgets import Choice, button, column, holding, message, row, split, ticked, tip
+from natopti_gui.ui.kit.widgets import Dropdown, button, column, holding, message, row, split, ticked, tip
 from natopti_gui.ui.results.pages import EMPTY, Page, Work
 
 _AT_FIRST = 8  # curves, the best ones
@@ -39,9 +39,9 @@ class PlotsPage(Page):
         super().__init__()
         self.figure: Figure | None = None
         self._ticked: list[str] | None = None  # None until the user chooses
-        self.kind, self.problem = Choice(KINDS.items(), letters=20), Choice(help="The problem to plot.", letters=18)
-        self.across, self.down = Choice(help="Along the bottom."), Choice(help="Down the side.")
-        self.measure = Choice(MEASURES.items(), "What the colour shows.")
+        self.kind, self.problem = Dropdown(KINDS.items(), letters=20), Dropdown(help="The problem to plot.", letters=18)
+        self.across, self.down = Dropdown(help="Along the bottom."), Dropdown(help="Down the side.")
+        self.measure = Dropdown(MEASURES.items(), "What the colour shows.")
         self.log = ticked("Log scale")
         self.log.setToolTip(tip("Show the distance to the optimum on a log scale, where the optimum is known."))
         self.plot, self.labels, self.caption = Plot(), QListWidget(), message(muted=True)

@@ -20,7 +20,7 @@ from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.tables import DECIMAL_COMMA, TABLE_KINDS
-from natopti_gui.ui.kit.widgets import Choice, action, button, column, holding, message, row
+from natopti_gui.ui.kit.widgets import Dropdown, action, button, column, holding, message, row
 from natopti_gui.ui.results.filter_bar import FilterBar
 from natopti_gui.ui.results.pages import ComparisonPage, Page, RunsPage, SummaryPage, TablePage
 from natopti_gui.ui.results.plots_page import PlotsPage
@@ -45,7 +45,7 @@ class ResultsView(QWidget):
         self.comparison: Comparison | None = None
         self._source: Any = None  # what the comparison was made from
         self._cost = 0.0
-        self.jobs = Choice(help="Whose runs to show.", letters=26)
+        self.jobs = Dropdown(help="Whose runs to show.", letters=26)
         self.filters, self.fault = FilterBar(), message()
         self.filter_button = QPushButton("Filter")
         self.filter_button.setCheckable(True)

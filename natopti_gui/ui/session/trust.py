@@ -6,7 +6,7 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
 from natopti_gui.core.problems.spec import Objective, ProblemSpec
-from natopti_gui.ui.kit.widgets import Text, button, column, row
+from natopti_gui.ui.kit.widgets import Label, button, column, row
 
 
 def _identity(objective: Objective) -> tuple[str, str]:
@@ -21,7 +21,7 @@ class TrustDialog(QDialog):
         self.code.setPlainText(problem.objective.code_text)
         self.code.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         kind = "starts the program" if problem.objective.kind == "command" else "runs the Python code"
-        warning = Text(
+        warning = Label(
             f"The problem “{problem.name}” {kind} below. It can do anything that you can: "
             "agree only if you trust its source."
         )

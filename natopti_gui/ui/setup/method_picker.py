@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
 from natopti_gui.core.runs.registry import METHODS, Method
-from natopti_gui.ui.kit.widgets import Choice, Text, children, column, holding, row
+from natopti_gui.ui.kit.widgets import Dropdown, Label, children, column, holding, row
 
 _ID = Qt.ItemDataRole.UserRole
 
@@ -32,7 +32,7 @@ class MethodList(QFrame):
         self.tree.setRootIsDecorated(False)
         self.tree.setItemsExpandable(False)
         self.tree.setMouseTracking(True)
-        self._name, self.description, self._source = Text(bold=True), Text(), Text(muted=True)
+        self._name, self.description, self._source = Label(bold=True), Label(), Label(muted=True)
         details = holding(column(self._name, self.description, self._source, None, margin=4))
         details.setFixedWidth(260)
         self.setLayout(column(self.search, row(self.tree, details), margin=6))
@@ -92,7 +92,7 @@ class MethodList(QFrame):
             self.close()
 
 
-class MethodPicker(Choice):
+class MethodPicker(Dropdown):
     def __init__(self) -> None:
         super().__init__((method.id, method_title(method)) for method in METHODS.values())
         self.setAccessibleName("Method")

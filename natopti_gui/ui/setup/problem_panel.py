@@ -14,7 +14,7 @@ from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.simple import DIM, FUNCTION_OPTIONS, function_problem, has_bbob, has_instances
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.ui.kit.form import Form
-from natopti_gui.ui.kit.widgets import Choice, button, column, message, row, tip
+from natopti_gui.ui.kit.widgets import Dropdown, button, column, message, row, tip
 
 _FIRST = "rastrigin"
 _KINDS = {
@@ -33,7 +33,7 @@ class ProblemPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.own: dict[Path, ProblemSpec] = {}
-        self.picker = Choice()
+        self.picker = Dropdown()
         self.picker.setAccessibleName("Problem")
         self.form = Form(dataclasses.replace(each, advanced=each is not DIM) for each in FUNCTION_OPTIONS)
         self._about, self._fault = message(muted=True), message()

@@ -14,7 +14,7 @@ from natopti_gui.core.runs.registry import METHODS, default_method, own_paramete
 from natopti_gui.core.runs.setup import make_setup, why_not_applied
 from natopti_gui.studies.plan.draft import Draft
 from natopti_gui.ui.kit.form import Form
-from natopti_gui.ui.kit.widgets import Text, column, message, tip
+from natopti_gui.ui.kit.widgets import Label, column, message, tip
 from natopti_gui.ui.setup.improvements_panel import ImprovementsPanel
 from natopti_gui.ui.setup.method_picker import MethodPicker
 from natopti_gui.ui.setup.problem_panel import ProblemPanel
@@ -33,7 +33,7 @@ class SetupPanel(QWidget):
         self.limits = Form(
             [*(dataclasses.replace(each, advanced=each.name != "budget") for each in RUN_SETTINGS), SEED]
         )
-        self._summary, self._fault = Text(muted=True), message()
+        self._summary, self._fault = Label(muted=True), message()
         self._forms: dict[tuple[str, bool], Form] = {}  # each method keeps what was typed for it
         self.parameters = Form(())
         self._parameters_place = column(self.parameters)
@@ -45,7 +45,7 @@ class SetupPanel(QWidget):
             ("Improvements", [self.improvements]),
             ("Stop and seed", [self.limits]),
         ):
-            layout.addLayout(section := column(Text(title, bold=True), *parts))
+            layout.addLayout(section := column(Label(title, bold=True), *parts))
             section.setSpacing(3)
             layout.addSpacing(5)
         layout.addStretch(1)
