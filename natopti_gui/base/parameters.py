@@ -3,8 +3,8 @@
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -32,19 +32,18 @@ def needs(name: str, *values: Any) -> Needs:
 
 @dataclass(frozen=True)
 class Parameter:
+    """A named setting. Each subclass reads one kind of value."""
+
     name: str
-    kind: Literal["number", "whole", "switch", "choice", "box"]
-    default: Any  # None leaves it unset; a function gives it from the dimension
-    help: str
-    low: float = -math.inf
-    high: float = math.inf
-    words: tuple[str, ...] = ()  # a choice's options, or what a number may be replaced with
+    _: KW_ONLY
+    default: Any = None  # None leaves it unset; a function gives it from the dimension
+    help: str = ""
+    words: tuple[str, ...] = ()  # a choice's options, or what another kind of value may be replaced with
     aliases: Mapping[str, str] = field(default_factory=dict)
     label: str = ""
     blank: str = "none"  # what leaving it unset means
     advanced: bool = False
     needs: Needs | None = None
-    tune: tuple[float, float] | None = None  # the part of a number's range that is worth searching
 
     @property
     def title(self) -> str:
@@ -58,45 +57,106 @@ class Parameter:
 
     @property
     def range_text(self) -> str:
-        if self.kind == "switch":
-            return "true or false"
-        if self.kind == "choice":
-            return ", ".join(self.words)
-        if self.kind == "box":
-            return "LOW:HIGH, once or for each variable"
-        low, high = (f"{end:,.0f}" if self.kind == "whole" else f"{end:g}" for end in (self.low, self.high))
-        span = (
-            "any number" if math.isinf(self.low) else f"{low} or more" if math.isinf(self.high) else f"{low} to {high}"
-        )
-        return ", or ".join((span, *self.words))
+        raise NotImplementedError
 
     def read(self, given: Any) -> Any:
         """The checked value of something typed, or read from a file."""
+        word = _as_word(given)
+        word = self.aliases.get(word, word)
+        if word in self.words:
+            return word
         try:
             return self._read(given)
         except InputError as error:
             raise InputError(f"{self.name}: {error}", self.name) from None
 
     def _read(self, given: Any) -> Any:
-        word = exact_text(given).strip().lower()
-        word = self.aliases.get(word, word)
-        if word in self.words:
-            return word
-        if self.kind == "choice":
-            raise unknown("option", given, self.words)
-        if self.kind == "switch":
-            if word not in _TRUTHS:
-                raise InputError(f"'{given}' is neither true nor false")
-            return _TRUTHS[word]
-        if self.kind == "box":
-            return " ".join(f"{exact_text(low)}:{exact_text(high)}" for low, high in parse_box(given))
+        """The value of anything but one of its words."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Number(Parameter):
+    """A finite number from `low` to `high`."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    tune: tuple[float, float] | None = None  # the part of its range that is worth searching
+
+    @property
+    def range_text(self) -> str:
+        if math.isinf(self.low):
+            span = "any number"
+        elif math.isinf(self.high):
+            span = f"{self._end_text(self.low)} or more"
+        else:
+            span = f"{self._end_text(self.low)} to {self._end_text(self.high)}"
+        return ", or ".join((span, *self.words))
+
+    def _end_text(self, end: float) -> str:
+        return f"{end:g}"
+
+    def _parse(self, given: Any) -> float:
+        return parse_number(given)
+
+    def _read(self, given: Any) -> float:
         try:
-            number = parse_whole(given) if self.kind == "whole" else parse_number(given)
+            number = self._parse(given)
         except InputError as error:
             raise InputError(f"{error}; it takes {self.range_text}") from None
         if not self.low <= number <= self.high or math.isinf(number):
             raise InputError(f"{exact_text(number)} is out of range; it takes {self.range_text}")
         return number
+
+
+class Whole(Number):
+    """A whole number from `low` to `high`."""
+
+    def _end_text(self, end: float) -> str:
+        return f"{end:,.0f}"
+
+    def _parse(self, given: Any) -> int:
+        return parse_whole(given)
+
+
+class Switch(Parameter):
+    """On or off."""
+
+    @property
+    def range_text(self) -> str:
+        return "true or false"
+
+    def _read(self, given: Any) -> bool:
+        word = _as_word(given)
+        if word not in _TRUTHS:
+            raise InputError(f"'{given}' is neither true nor false")
+        return _TRUTHS[word]
+
+
+class Choice(Parameter):
+    """One of its words."""
+
+    @property
+    def range_text(self) -> str:
+        return ", ".join(self.words)
+
+    def _read(self, given: Any) -> str:
+        raise unknown("option", given, self.words)
+
+
+class Box(Parameter):
+    """Lower and upper bounds, kept as text."""
+
+    @property
+    def range_text(self) -> str:
+        return "LOW:HIGH, once or for each variable"
+
+    def _read(self, given: Any) -> str:
+        return " ".join(f"{exact_text(low)}:{exact_text(high)}" for low, high in parse_box(given))
+
+
+def _as_word(given: Any) -> str:
+    return exact_text(given).strip().lower()
 
 
 def parse_box(given: Any) -> list[tuple[float, float]]:

@@ -20,7 +20,7 @@ _SLICE_SECONDS = 0.004
 _COPIED = [name for name in CONTROL.names or () if name != "boundary"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Kernels:
     """See `loop` for what the four kernels do. `start` makes the method's own state, before anything is evaluated."""
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from natopti_gui.base.jit import Array, Record, kernel
-from natopti_gui.base.parameters import Parameter, needs
+from natopti_gui.base.parameters import Choice, Number, Parameter, Switch, needs
 from natopti_gui.base.rng import mix, reserve, uniform, uniform_at
 from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.population import MOVED, Population
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Improvement:
     """Its first parameter switches it on; `typical` is a good value for that one."""
 
@@ -30,122 +30,115 @@ _HUNTED = needs("predator")
 VELOCITY_ONLY = ("random_change_velocity", "predator_form")
 IMPROVEMENTS = (
     Improvement(
-        "Random change",
-        "{} + NZ",
-        "Xie, Zhang and Yang 2002",
-        0.004,
-        (
-            Parameter(
+        name="Random change",
+        pattern="{} + NZ",
+        source="Xie, Zhang and Yang 2002",
+        typical=0.004,
+        parameters=(
+            Number(
                 "random_change",
-                "number",
-                0.0,
-                "The chance that a coordinate is redrawn before evaluation.",
-                0,
-                1,
-                label="Probability",
+                default=0.0,
+                low=0,
+                high=1,
                 tune=(0.0001, 0.1),
+                label="Probability",
+                help="The chance that a coordinate is redrawn before evaluation.",
             ),
-            Parameter(
+            Number(
                 "random_change_velocity",
-                "number",
-                None,
-                "The chance that a velocity's coordinate is redrawn.",
-                0,
-                1,
+                low=0,
+                high=1,
                 label="For velocities",
                 blank="the same",
                 advanced=True,
                 needs=needs("random_change"),
+                help="The chance that a velocity's coordinate is redrawn.",
             ),
         ),
     ),
     Improvement(
-        "Sequential scheme",
-        "SEQ. {}",
-        "Pátek 2009",
-        True,
-        (Parameter("sequential", "switch", False, "Evaluate and take in each individual before the next is made."),),
+        name="Sequential scheme",
+        pattern="SEQ. {}",
+        source="Pátek 2009",
+        typical=True,
+        parameters=(
+            Switch("sequential", default=False, help="Evaluate and take in each individual before the next is made."),
+        ),
     ),
     Improvement(
-        "Perturbation",
-        "{} + PRT",
-        "Pátek 2009",
-        0.3,
-        (
-            Parameter(
+        name="Perturbation",
+        pattern="{} + PRT",
+        source="Pátek 2009",
+        typical=0.3,
+        parameters=(
+            Number(
                 "perturbation",
-                "number",
-                0.0,
-                "The chance that a coordinate moves at all; 0 switches this off.",
-                0,
-                1,
-                label="Probability",
+                default=0.0,
+                low=0,
+                high=1,
                 tune=(0.05, 1),
+                label="Probability",
+                help="The chance that a coordinate moves at all; 0 switches this off.",
             ),
         ),
     ),
     Improvement(
-        "Predator",
-        "{} + P",
-        "Silva, Neves and Costa 2002",
-        True,
-        (
-            Parameter("predator", "switch", False, "An unevaluated point chases the best and scares the others away."),
-            Parameter(
+        name="Predator",
+        pattern="{} + P",
+        source="Silva, Neves and Costa 2002",
+        typical=True,
+        parameters=(
+            Switch("predator", default=False, help="An unevaluated point chases the best and scares the others away."),
+            Number(
                 "predator_speed",
-                "number",
-                1.0,
-                "How far towards the best it may move in an iteration.",
-                0,
-                2,
+                default=1.0,
+                low=0,
+                high=2,
+                tune=(0, 2),
                 label="Speed",
                 needs=_HUNTED,
-                tune=(0, 2),
+                help="How far towards the best it may move in an iteration.",
             ),
-            Parameter(
+            Number(
                 "predator_fear",
-                "number",
-                0.1,
-                "The chance that a new coordinate is pushed away.",
-                0,
-                1,
+                default=0.1,
+                low=0,
+                high=1,
+                tune=(0.002, 1),
                 label="Fear",
                 needs=_HUNTED,
-                tune=(0.002, 1),
+                help="The chance that a new coordinate is pushed away.",
             ),
-            Parameter(
+            Number(
                 "predator_alpha",
-                "number",
-                2.0,
-                "The greatest push, in the variables' own units.",
-                0,
-                3,
+                default=2.0,
+                low=0,
+                high=3,
+                tune=(0, 3),
                 label="Push α",
-                needs=_HUNTED,
                 advanced=True,
-                tune=(0, 3),
+                needs=_HUNTED,
+                help="The greatest push, in the variables' own units.",
             ),
-            Parameter(
+            Number(
                 "predator_beta",
-                "number",
-                0.5,
-                "How fast the push fades with distance.",
-                0,
-                3,
-                label="Fading β",
-                needs=_HUNTED,
-                advanced=True,
+                default=0.5,
+                low=0,
+                high=3,
                 tune=(0, 3),
+                label="Fading β",
+                advanced=True,
+                needs=_HUNTED,
+                help="How fast the push fades with distance.",
             ),
-            Parameter(
+            Choice(
                 "predator_form",
-                "choice",
-                "position",
-                "Push the position (Pátek) or the velocity (Silva).",
+                default="position",
                 words=("position", "velocity"),
                 label="Pushes",
-                needs=_HUNTED,
                 advanced=True,
+                needs=_HUNTED,
+                help="Push the position (Pátek) or the velocity (Silva).",
             ),
         ),
     ),

@@ -4,65 +4,58 @@ import numpy as np
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array
-from natopti_gui.base.parameters import Parameter, Settings, parse_box
+from natopti_gui.base.parameters import Box, Number, Settings, Switch, Whole, parse_box
 from natopti_gui.core.problems.space import Space, coordinate_of
 from natopti_gui.core.problems.variables import Variable
 
 NO_LIMIT = 2**62
-SEED = Parameter(
-    "seed", "whole", None, "The same seed repeats a run exactly.", 0, 2**63 - 1, blank="a new one each time"
-)
+SEED = Whole("seed", low=0, high=2**63 - 1, blank="a new one each time", help="The same seed repeats a run exactly.")
 RUN_SETTINGS = (
-    Parameter("budget", "whole", 10_000, "The most evaluations of the objective.", 1, 10**15, label="Evaluations"),
-    Parameter("target", "number", None, "Stop at a value this good; reaching it counts as success."),
-    Parameter(
+    Whole(
+        "budget", default=10_000, low=1, high=10**15, label="Evaluations", help="The most evaluations of the objective."
+    ),
+    Number("target", help="Stop at a value this good; reaching it counts as success."),
+    Number(
         "time_limit",
-        "number",
-        None,
-        "Stop after this many seconds. Such a run cannot be repeated exactly.",
-        0.001,
-        1e9,
+        low=0.001,
+        high=1e9,
         label="Time limit (s)",
         advanced=True,
+        help="Stop after this many seconds. Such a run cannot be repeated exactly.",
     ),
-    Parameter("iterations", "whole", None, "Stop after this many iterations.", 1, 10**15, advanced=True),
-    Parameter(
+    Whole("iterations", low=1, high=10**15, advanced=True, help="Stop after this many iterations."),
+    Number(
         "collapse",
-        "number",
-        1e-13,
-        "Stop when the population lies within this share of every range; 0 never does.",
-        0,
-        1,
+        default=1e-13,
+        low=0,
+        high=1,
         label="Collapsed at",
         advanced=True,
+        help="Stop when the population lies within this share of every range; 0 never does.",
     ),
-    Parameter(
+    Switch(
         "polish",
-        "switch",
-        False,
-        "Keep a tenth of the budget to refine the best point with SciPy's local methods.",
+        default=False,
         label="Local polish",
         advanced=True,
+        help="Keep a tenth of the budget to refine the best point with SciPy's local methods.",
     ),
-    Parameter("start_box", "box", None, "Where the first population is drawn.", blank="the bounds", advanced=True),
-    Parameter(
+    Box("start_box", blank="the bounds", advanced=True, help="Where the first population is drawn."),
+    Number(
         "tolerance",
-        "number",
-        1e-8,
-        "Without a target, success is a value this close to the known optimum.",
-        0,
+        default=1e-8,
+        low=0,
         label="Success within",
         advanced=True,
+        help="Without a target, success is a value this close to the known optimum.",
     ),
-    Parameter(
+    Number(
         "success_radius",
-        "number",
-        None,
-        "A best point this close to the optimum's position is a success too.",
-        0,
+        low=0,
         advanced=True,
+        help="A best point this close to the optimum's position is a success too.",
     ),
-    Parameter("stop_on_success", "switch", False, "Stop at the first success.", advanced=True),
+    Switch("stop_on_success", default=False, advanced=True, help="Stop at the first success."),
 )
 
 

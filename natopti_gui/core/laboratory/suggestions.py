@@ -9,14 +9,14 @@ import numpy as np
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import counted
-from natopti_gui.base.parameters import Parameter
+from natopti_gui.base.parameters import Whole
 from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.objectives.surrogate import FEWEST_MEASUREMENTS, Model, averaged, features, measurements
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.sampler import Sampler
 from natopti_gui.core.trees.steps import mutate
 
-COUNT = Parameter("count", "whole", 10, "How many experiments to propose.", 1, 1000, label="Experiments")
+COUNT = Whole("count", default=10, low=1, high=1000, label="Experiments", help="How many experiments to propose.")
 _LISTED_WHOLE = 5000  # a space with no more recipes than this is searched in full
 _CANDIDATES = 1200
 _PARENTS = 8

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from natopti_gui.base.errors import InputError
-from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.parameters import Choice, Parameter, Settings, Whole
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.population import BOUNDARIES
@@ -20,8 +20,10 @@ def refusing_all(reason: str) -> dict[str, str]:
     return {improvement.id: reason for improvement in IMPROVEMENTS}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Method:
+    """An optimization method: its names, its parameters and the function that searches."""
+
     id: str
     label: str
     name: str
@@ -59,7 +61,7 @@ class Method:
 
 
 def population(default: Any, fewest: int = 2, help: str = "The number of individuals.") -> Parameter:
-    return Parameter("population", "whole", default, help, fewest, MAX_POPULATION, tune=(max(fewest, 6), 200))
+    return Whole("population", default=default, low=fewest, high=MAX_POPULATION, tune=(max(fewest, 6), 200), help=help)
 
 
 def boundary(default: str = "mixed") -> Parameter:
@@ -67,7 +69,7 @@ def boundary(default: str = "mixed") -> Parameter:
         "What happens to a coordinate that leaves the bounds. Mixed clamps or reflects at even odds: "
         "it reaches an optimum on a bound, and does not stick to one."
     )
-    return Parameter("boundary", "choice", default, help, words=BOUNDARIES, label="At the bounds", advanced=True)
+    return Choice("boundary", default=default, words=BOUNDARIES, label="At the bounds", advanced=True, help=help)
 
 
 def require_population(settings: Settings, fewest: int, purpose: str) -> None:

@@ -23,14 +23,14 @@ def _tell(state: Any, pop: Population, run: Ledger, i: int, trial: Array, key: f
 
 
 METHOD = Method(
-    "random",
-    "RANDOM",
-    "Random search",
-    "Baselines",
-    "Uniform samples. Any method worth using should beat it.",
-    "Pátek 2009",
-    (population(50, 1, "The number of samples in an iteration."),),
-    Kernels("random", lambda *_: (), _ask, _tell, keeps_identity=False),
+    id="random",
+    label="RANDOM",
+    name="Random search",
+    family="Baselines",
+    summary="Uniform samples. Any method worth using should beat it.",
+    source="Pátek 2009",
+    parameters=(population(50, 1, "The number of samples in an iteration."),),
+    search=Kernels(name="random", start=lambda *_: (), ask=_ask, tell=_tell, keeps_identity=False),
     unfit=refusing_all("Its samples do not depend on earlier ones."),
     can_collapse=False,
 )

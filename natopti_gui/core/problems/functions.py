@@ -8,8 +8,10 @@ from natopti_gui.core.problems.variables import MAX_VARIABLES
 Point = tuple[float, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Function:
+    """A built-in test function, with its usual bounds and what is known of its minimum."""
+
     id: str
     name: str
     formula: str
@@ -36,7 +38,17 @@ class Function:
 
 
 def _planar(id: str, name: str, formula: str, bound: float, note: str, value: float, *places: Point) -> Function:
-    return Function(id, name, formula, -bound, bound, note, fewest=2, most=2, minima={2: (value, places)})
+    return Function(
+        id=id,
+        name=name,
+        formula=formula,
+        low=-bound,
+        high=bound,
+        note=note,
+        fewest=2,
+        most=2,
+        minima={2: (value, places)},
+    )
 
 
 _GRID = (-32, -16, 0, 16, 32)
@@ -44,53 +56,61 @@ _HOLES = " + ".join(f"1/({j + 1} + (x1{-_GRID[j % 5]:+})^6 + (x2{-_GRID[j // 5]:
 
 _CLASSIC = (
     Function(
-        "rastrigin-squared",
-        "Rastrigin, squared cosine",
-        "sum(x^2 - 10*cos(2*pi*x^2))",
-        -5.12,
-        5.11,
-        "Pátek's form: the ripples narrow away from the centre.",
+        id="rastrigin-squared",
+        name="Rastrigin, squared cosine",
+        formula="sum(x^2 - 10*cos(2*pi*x^2))",
+        low=-5.12,
+        high=5.11,
+        note="Pátek's form: the ripples narrow away from the centre.",
         everywhere=(0.0, -10.0),
     ),
     Function(
-        "schwefel",
-        "Schwefel",
-        "sum(-x*sin(sqrt(abs(x))))",
-        -512,
-        511,
-        "The best minimum lies far from the second best.",
+        id="schwefel",
+        name="Schwefel",
+        formula="sum(-x*sin(sqrt(abs(x))))",
+        low=-512,
+        high=511,
+        note="The best minimum lies far from the second best.",
         everywhere=(420.968746359982, -418.9828872724338),
         deeper_outside=True,
     ),
     Function(
-        "egg-holder",
-        "Egg Holder",
-        "sum(-(x[i+1] + 47)*sin(sqrt(abs(x[i+1] + x[i]/2 + 47))) - x[i]*sin(sqrt(abs(x[i] - x[i+1] - 47))))",
-        -512,
-        512,
-        "Very rugged, with each variable bound to its neighbours.",
+        id="egg-holder",
+        name="Egg Holder",
+        formula="sum(-(x[i+1] + 47)*sin(sqrt(abs(x[i+1] + x[i]/2 + 47))) - x[i]*sin(sqrt(abs(x[i] - x[i+1] - 47))))",
+        low=-512,
+        high=512,
+        note="Very rugged, with each variable bound to its neighbours.",
         fewest=2,
         minima={2: (-959.6406627208507, ((512.0, 404.2318051),)), 30: (-26607.7, ())},
         deeper_outside=True,
     ),
     Function(
-        "ackley-chain",
-        "Ackley, chained",
-        "sum(3*(cos(2*x[i]) + sin(2*x[i+1])) + exp(-0.2)*sqrt(x[i]^2 + x[i+1]^2))",
-        -30,
-        30,
-        "Pátek's form: a rippled cone, summed over neighbours.",
+        id="ackley-chain",
+        name="Ackley, chained",
+        formula="sum(3*(cos(2*x[i]) + sin(2*x[i+1])) + exp(-0.2)*sqrt(x[i]^2 + x[i+1]^2))",
+        low=-30,
+        high=30,
+        note="Pátek's form: a rippled cone, summed over neighbours.",
         fewest=2,
         minima={2: (-4.590101634158668, ((-1.5096201, -0.7548651), (1.5096201, -0.7548651))), 30: (-86.332812, ())},
     ),
-    Function("sphere", "Sphere", "sum(x^2)", -5.12, 5.12, "One smooth bowl.", everywhere=(0.0, 0.0)),
     Function(
-        "rosenbrock",
-        "Rosenbrock",
-        "sum(100*(x[i+1] - x[i]^2)^2 + (1 - x[i])^2)",
-        -2.048,
-        2.048,
-        "A narrow, curved valley.",
+        id="sphere",
+        name="Sphere",
+        formula="sum(x^2)",
+        low=-5.12,
+        high=5.12,
+        note="One smooth bowl.",
+        everywhere=(0.0, 0.0),
+    ),
+    Function(
+        id="rosenbrock",
+        name="Rosenbrock",
+        formula="sum(100*(x[i+1] - x[i]^2)^2 + (1 - x[i])^2)",
+        low=-2.048,
+        high=2.048,
+        note="A narrow, curved valley.",
         fewest=2,
         everywhere=(1.0, 0.0),
     ),
@@ -104,12 +124,12 @@ _CLASSIC = (
         (-31.97833, -31.97833),
     ),
     Function(
-        "rastrigin",
-        "Rastrigin",
-        "10*D + sum(x^2 - 10*cos(2*pi*x))",
-        -5.12,
-        5.12,
-        "A bowl covered by a regular grid of local minima.",
+        id="rastrigin",
+        name="Rastrigin",
+        formula="10*D + sum(x^2 - 10*cos(2*pi*x))",
+        low=-5.12,
+        high=5.12,
+        note="A bowl covered by a regular grid of local minima.",
         everywhere=(0.0, 0.0),
     ),
     _planar(
@@ -152,21 +172,21 @@ _CLASSIC = (
         (1.0, 1.0),
     ),
     Function(
-        "ackley",
-        "Ackley",
-        "20*(1 - exp(-0.2*sqrt(mean(x^2)))) + (e - exp(mean(cos(2*pi*x))))",
-        -32.768,
-        32.768,
-        "A deep funnel in a rippled plain.",
+        id="ackley",
+        name="Ackley",
+        formula="20*(1 - exp(-0.2*sqrt(mean(x^2)))) + (e - exp(mean(cos(2*pi*x))))",
+        low=-32.768,
+        high=32.768,
+        note="A deep funnel in a rippled plain.",
         everywhere=(0.0, 0.0),
     ),
     Function(
-        "griewank",
-        "Griewank",
-        "1 + sum(x^2)/4000 - prod(cos(x/sqrt(i)))",
-        -600,
-        600,
-        "A wide bowl with fine ripples.",
+        id="griewank",
+        name="Griewank",
+        formula="1 + sum(x^2)/4000 - prod(cos(x/sqrt(i)))",
+        low=-600,
+        high=600,
+        note="A wide bowl with fine ripples.",
         everywhere=(0.0, 0.0),
     ),
 )
@@ -197,7 +217,16 @@ _BBOB_NAMES = (
     "Lunacek bi-Rastrigin",
 )
 _BBOB = tuple(
-    Function(f"bbob-{number}", f"BBOB {number}: {name}", "", -5, 5, "From the BBOB suite, through ioh.", 2, 640)
+    Function(
+        id=f"bbob-{number}",
+        name=f"BBOB {number}: {name}",
+        formula="",
+        low=-5,
+        high=5,
+        note="From the BBOB suite, through ioh.",
+        fewest=2,
+        most=640,
+    )
     for number, name in enumerate(_BBOB_NAMES, start=1)
 )
 FUNCTIONS = {function.id: function for function in (*_CLASSIC, *_BBOB)}

@@ -9,7 +9,7 @@ from typing import Any
 
 from natopti_gui.base.errors import InputError, refuse_unknown_keys, unknown
 from natopti_gui.base.files import MAX_TOML_BYTES, decode, likely_encodings, path_beside, read_bytes
-from natopti_gui.base.parameters import Parameter
+from natopti_gui.base.parameters import Choice, Number, Switch, Whole
 from natopti_gui.base.tables import column_name, read_table
 from natopti_gui.core.formula import nodes
 from natopti_gui.core.formula.parser import parse
@@ -20,18 +20,19 @@ from natopti_gui.core.problems.spec import DEFAULT_TIMEOUT, Objective, ProblemSp
 from natopti_gui.core.problems.variables import Group, Variable
 
 CODE_OPTIONS = (
-    Parameter(
+    Number(
         "timeout",
-        "number",
-        DEFAULT_TIMEOUT,
-        "Seconds after which one evaluation is ended as failed.",
-        0.01,
-        1e7,
+        default=DEFAULT_TIMEOUT,
+        low=0.01,
+        high=1e7,
         label="Time limit (s)",
+        help="Seconds after which one evaluation is ended as failed.",
     ),
-    Parameter("parallel", "whole", 1, "How many points are evaluated at once.", 1, 256, label="At once"),
-    Parameter(
-        "skip_failures", "switch", False, "Count a failed evaluation as invalid and go on, instead of ending the run."
+    Whole("parallel", default=1, low=1, high=256, label="At once", help="How many points are evaluated at once."),
+    Switch(
+        "skip_failures",
+        default=False,
+        help="Count a failed evaluation as invalid and go on, instead of ending the run.",
     ),
 )
 _CODE_KEYS = tuple(option.name for option in CODE_OPTIONS)
@@ -42,7 +43,7 @@ _KEYS = {
     "fit": ("data", "target", "decimal"),
     "data": ("target", "decimal"),
 }
-_DECIMAL = Parameter("decimal", "choice", "", "", words=(".", ",", ""))
+_DECIMAL = Choice("decimal", words=(".", ",", ""))
 
 
 def objective_kind(table: Mapping[str, Any]) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from natopti_gui.base.errors import InputError, about, refuse_unknown_keys, unknown
 from natopti_gui.base.files import path_beside, read_toml, relative_name, write_toml
 from natopti_gui.base.numbers import exact_text, parse_whole
-from natopti_gui.base.parameters import Parameter
+from natopti_gui.base.parameters import Choice, Number, Switch
 from natopti_gui.core.formula.parser import parse_relation
 from natopti_gui.core.formula.tokens import NAME
 from natopti_gui.core.problems.objective_table import read_objective
@@ -21,24 +21,22 @@ MAX_CHOICES = 10_000
 MAX_GROUP_DEPTH = 32
 _KEYS = ("format", "name", "description", "goal", "constraints", "equality_tolerance", "best_known")
 _TABLES = ("objective", "variables", "groups")
-_GOAL = Parameter(
+_GOAL = Choice(
     "goal",
-    "choice",
-    "minimize",
-    "",
+    default="minimize",
     words=("minimize", "maximize"),
     aliases={"minimise": "minimize", "min": "minimize", "maximise": "maximize", "max": "maximize"},
 )
 _NUMBER_KEYS = {
     each.name: each
     for each in (
-        Parameter("step", "number", 0.0, "", 1e-300),
-        Parameter("precision", "number", 0.0, "", 1e-300),
-        Parameter("integer", "switch", False, ""),
-        Parameter("log", "switch", False, ""),
-        Parameter("prior", "choice", "uniform", "", words=PRIORS, aliases={"lognormal": "log-normal"}),
-        Parameter("prior_mean", "number", 0.0, "", 1e-300),
-        Parameter("prior_sd", "number", 0.0, "", 1e-300),
+        Number("step", low=1e-300),
+        Number("precision", low=1e-300),
+        Switch("integer"),
+        Switch("log"),
+        Choice("prior", default="uniform", words=PRIORS, aliases={"lognormal": "log-normal"}),
+        Number("prior_mean", low=1e-300),
+        Number("prior_sd", low=1e-300),
     )
 }
 
@@ -92,8 +90,8 @@ def problem_from_document(document: Mapping[str, Any], folder: Path, name: str) 
         _GOAL.read(document.get("goal", "minimize")) == "maximize",
         _constraints(document.get("constraints", [])),
         groups,
-        Parameter("equality_tolerance", "number", 0, "", 0).read(tolerance),
-        None if best_known is None else Parameter("best_known", "number", 0, "").read(best_known),
+        Number("equality_tolerance", low=0).read(tolerance),
+        None if best_known is None else Number("best_known").read(best_known),
     )
     for number, constraint in enumerate(spec.constraints, start=1):
         with about(f"Constraint {number}", f"constraint {number}"):
@@ -119,7 +117,7 @@ def _list(value: Any, what: str, most: int) -> list[Any]:
 def _weights(entry: Mapping[str, Any], key: str, count: int) -> tuple[float, ...]:
     if key not in entry:
         return ()
-    weights = tuple(map(Parameter(key, "number", 1, "", 1e-9, 1e9).read, _list(entry[key], key, MAX_CHOICES)))
+    weights = tuple(map(Number(key, low=1e-9, high=1e9).read, _list(entry[key], key, MAX_CHOICES)))
     if len(weights) != count:
         raise InputError(f"{key} needs {count} numbers, not {len(weights)}.")
     return weights
@@ -157,14 +155,14 @@ def _choice(name: str, entry: Mapping[str, Any]) -> Variable:
     weights = _weights(entry, "weights", len(options))
     if any(isinstance(option, str | bool) for option in options):
         return Variable(name, choices=tuple(map(exact_text, options)), weights=weights)
-    return Variable(name, choices=tuple(map(Parameter("choices", "number", 0, "").read, options)), weights=weights)
+    return Variable(name, choices=tuple(map(Number("choices").read, options)), weights=weights)
 
 
 def _quantity(name: str, entry: Mapping[str, Any]) -> Variable:
     refuse_unknown_keys(entry, ("min", "max", "choices", *_NUMBER_KEYS))
     if "min" not in entry or "max" not in entry:
         raise InputError("it needs min and max, or choices.")
-    low, high = (Parameter(key, "number", 0, "").read(entry[key]) for key in ("min", "max"))
+    low, high = (Number(key).read(entry[key]) for key in ("min", "max"))
     options = {key: _NUMBER_KEYS[key].read(value) for key, value in entry.items() if key in _NUMBER_KEYS}
     if precision := options.pop("precision", 0):
         if "step" in options:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from natopti_gui.base.errors import InputError, about, unknown
-from natopti_gui.base.parameters import Parameter, parse_box
+from natopti_gui.base.parameters import Box, Switch, Whole, parse_box
 from natopti_gui.core.formula.parser import parse
 from natopti_gui.core.formula.scope import implied_variables
 from natopti_gui.core.problems.functions import FUNCTIONS, Function
@@ -15,14 +15,12 @@ from natopti_gui.core.problems.spec import Objective, ProblemSpec
 from natopti_gui.core.problems.variables import MAX_VARIABLES, Variable
 
 MAX_ROTATED = 1000
-DIM = Parameter("dim", "whole", 2, "The number of variables.", 1, MAX_VARIABLES, label="Dimension")
-BOUNDS = Parameter(
-    "bounds", "box", None, "Other bounds than the function's usual ones.", blank="the usual ones", advanced=True
-)
-MAXIMIZE = Parameter("maximize", "switch", False, "Seek the greatest value instead of the least.", advanced=True)
-SHIFT = Parameter("shift", "switch", False, "Move the optimum to a random place, so that a pull to the centre shows.")
-ROTATE = Parameter("rotate", "switch", False, "Turn the function about its optimum, so that the variables interact.")
-INSTANCE = Parameter("instance", "whole", 1, "Which random shift, rotation or BBOB instance.", 1, 1_000_000)
+DIM = Whole("dim", default=2, low=1, high=MAX_VARIABLES, label="Dimension", help="The number of variables.")
+BOUNDS = Box("bounds", blank="the usual ones", advanced=True, help="Other bounds than the function's usual ones.")
+MAXIMIZE = Switch("maximize", default=False, advanced=True, help="Seek the greatest value instead of the least.")
+SHIFT = Switch("shift", default=False, help="Move the optimum to a random place, so that a pull to the centre shows.")
+ROTATE = Switch("rotate", default=False, help="Turn the function about its optimum, so that the variables interact.")
+INSTANCE = Whole("instance", default=1, low=1, high=1_000_000, help="Which random shift, rotation or BBOB instance.")
 FUNCTION_OPTIONS = (DIM, BOUNDS, MAXIMIZE, SHIFT, ROTATE, INSTANCE)
 
 
@@ -137,5 +135,5 @@ def callable_problem(
 
 def read_layout(vectorized: Any) -> Any:
     """How a vectorised function takes its points: true means in columns, as in SciPy."""
-    layout = Parameter("vectorized", "switch", False, "", words=("rows", "columns")).read(vectorized)
+    layout = Switch("vectorized", words=("rows", "columns")).read(vectorized)
     return {True: "columns", False: ""}.get(layout, layout)

@@ -2,34 +2,32 @@
 
 import dataclasses
 
-from natopti_gui.base.parameters import Parameter
+from natopti_gui.base.parameters import Number, Whole
 from natopti_gui.core.methods.declaration import population
 from natopti_gui.core.methods.evolution import de, es, ga
 from natopti_gui.core.methods.niching import peaks as niching
 
 _DISCRETE = (
     population(50, 4),
-    Parameter(
+    Whole(
         "discrete_elite",
-        "whole",
-        2,
-        "The best individuals that keep their combination of components.",
-        0,
-        10_000,
+        default=2,
+        low=0,
+        high=10_000,
+        tune=(1, 10),
         label="Elite recipes",
         advanced=True,
-        tune=(1, 10),
+        help="The best individuals that keep their combination of components.",
     ),
-    Parameter(
+    Number(
         "discrete_crossover",
-        "number",
-        0.5,
-        "The share of the others' combinations made by crossover, not drawn anew.",
-        0,
-        1,
+        default=0.5,
+        low=0,
+        high=1,
+        tune=(0.1, 0.95),
         label="Crossed recipes",
         advanced=True,
-        tune=(0.1, 0.95),
+        help="The share of the others' combinations made by crossover, not drawn anew.",
     ),
 )
 TREE_PARAMETERS = {

@@ -8,7 +8,7 @@ import numpy as np
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array
-from natopti_gui.base.parameters import Parameter
+from natopti_gui.base.parameters import Choice, Number, Parameter, Whole
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.problems.spec import Objective, ProblemSpec
@@ -25,18 +25,26 @@ from natopti_gui.studies.storage import schema
 from natopti_gui.studies.storage.jobs import Job, Jobs
 from natopti_gui.studies.storage.store import Store
 
-CANDIDATES = Parameter("candidates", "whole", 300, "How many settings are tried.", 20, 100_000, label="Settings tried")
-REPEATS = Parameter("repeats", "whole", 4, "Runs of each setting on each problem.", 1, 1000, label="Runs of each")
+CANDIDATES = Whole(
+    "candidates", default=300, low=20, high=100_000, label="Settings tried", help="How many settings are tried."
+)
+REPEATS = Whole(
+    "repeats", default=4, low=1, high=1000, label="Runs of each", help="Runs of each setting on each problem."
+)
 TEST_RUNS = 30
 _FINALISTS, _FINAL_REPEATS = 6, 4
 _BEST = schema.OUTCOME_COLUMNS.index("best")
+
+
+def _is_searchable(parameter: Parameter) -> bool:
+    return isinstance(parameter, Choice) or (isinstance(parameter, Number) and parameter.tune is not None)
 
 
 def tunable(setup: Setup) -> list[Parameter]:
     """The numbers with a range worth searching, and the choices. An improvement that is off stays off."""
     off = {each.id for each in IMPROVEMENTS if not setup.settings.get(each.id)}
     declared = (each for each in parameters_of(METHODS[setup.method], setup.problem) if each.name not in off)
-    return [each for each in declared if each.name in setup.settings and (each.tune or each.kind == "choice")]
+    return [each for each in declared if each.name in setup.settings and _is_searchable(each)]
 
 
 def planned_runs(problems: int, candidates: int, repeats: int) -> int:
@@ -44,10 +52,10 @@ def planned_runs(problems: int, candidates: int, repeats: int) -> int:
 
 
 def _variable(parameter: Parameter) -> Variable:
-    if not parameter.tune:
+    if not isinstance(parameter, Number) or not parameter.tune:
         return Variable(parameter.name, choices=parameter.words)
     low, high = parameter.tune
-    return Variable(parameter.name, low, high, integer=parameter.kind == "whole", log=low > 0 and high / low > 20)
+    return Variable(parameter.name, low, high, integer=isinstance(parameter, Whole), log=low > 0 and high / low > 20)
 
 
 def _at_defaults(setup: Setup) -> Setup:
@@ -123,7 +131,7 @@ class Tuning:
             parameter.name: value
             if isinstance(value, str)
             else round(value)
-            if parameter.kind == "whole"
+            if isinstance(parameter, Whole)
             else float(f"{value:.3g}")
             for parameter, value in zip(self._parameters, row.tolist(), strict=True)
         }

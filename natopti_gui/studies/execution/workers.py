@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from natopti_gui.base.errors import InputError
-from natopti_gui.base.parameters import Parameter
+from natopti_gui.base.parameters import Whole
 from natopti_gui.base.processes import GONE, Helper, connect_to_parent, exit_text
 from natopti_gui.core.objectives.callables import exception_text
 from natopti_gui.core.runs.outcome import Outcome
@@ -16,9 +16,7 @@ from natopti_gui.core.runs.setup import Setup
 from natopti_gui.core.runs.warming import note_compiled
 from natopti_gui.studies.storage.schema import Row, to_row
 
-WORKERS = Parameter(
-    "workers", "whole", None, "How many runs go on at once on this machine.", 1, 1024, blank="all cores"
-)
+WORKERS = Whole("workers", low=1, high=1024, blank="all cores", help="How many runs go on at once on this machine.")
 
 
 @dataclass(eq=False)

@@ -12,7 +12,7 @@ from natopti_gui.base.errors import InputError, about, refuse_unknown_keys, unkn
 from natopti_gui.base.files import path_beside, read_toml, relative_name, write_toml
 from natopti_gui.base.fingerprints import fingerprint
 from natopti_gui.base.folders import RESOURCES
-from natopti_gui.base.parameters import Parameter
+from natopti_gui.base.parameters import Parameter, Whole
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.limits import RUN_SETTINGS, SEED
 from natopti_gui.core.problems import simple
@@ -24,7 +24,7 @@ from natopti_gui.studies.plan.sweeps import fitted, values_of
 
 MAX_CELLS = 100_000
 MAX_RUNS = 10_000_000
-RUNS = Parameter("runs", "whole", 10, "How many times each setting is run on each problem.", 1, MAX_RUNS)
+RUNS = Whole("runs", default=10, low=1, high=MAX_RUNS, help="How many times each setting is run on each problem.")
 BUILT_IN_TITLES = {
     "patek-2009": "Pátek 2009",
     "wiatrak-figielska": "Wiatrak and Figielska",

@@ -7,7 +7,7 @@ from typing import Any
 
 from natopti_gui.base.errors import InputError, about, refuse_unknown_keys
 from natopti_gui.base.numbers import exact_text, parse_number, parse_whole
-from natopti_gui.base.parameters import Parameter
+from natopti_gui.base.parameters import Box, Number, Parameter, Whole
 
 MAX_VALUES = 10_000
 SYNTAX = "Sweep with a list, 10; 25; 50, or a range, 0.1..0.9 step 0.2 or 1e-4..0.1 log 4."
@@ -55,7 +55,7 @@ def _range(given: Mapping[str, Any]) -> list[Any]:
 def fitted(parameter: Parameter, given: Any) -> list[Any]:
     """The checked values of a sweep, each once. A range of whole numbers given by its count is rounded."""
     values = values_of(parameter.name, given)
-    if parameter.kind == "whole" and isinstance(given, Mapping) and "count" in given:
+    if isinstance(parameter, Whole) and isinstance(given, Mapping) and "count" in given:
         values = [round(value) for value in values]
     return list(dict.fromkeys(map(parameter.read, values)))
 
@@ -63,9 +63,9 @@ def fitted(parameter: Parameter, given: Any) -> list[Any]:
 def parse_sweep(parameter: Parameter, text: str) -> Any:
     """What a field's text is in a study file. `0,5` is one number; `10, 25` and `10; 25` are two."""
     text = text.strip()
-    if parameter.kind == "box":
+    if isinstance(parameter, Box):
         values = [parameter.read(part) for part in text.split("|")]
-    elif parameter.kind in ("number", "whole") and (match := _RANGE.fullmatch(text)):
+    elif isinstance(parameter, Number) and (match := _RANGE.fullmatch(text)):
         with about(parameter.name, parameter.name):
             entry: dict[str, Any] = {key: _plain(parse_number(match[key])) for key in ("from", "to")}
             if match["key"]:
@@ -88,7 +88,7 @@ def _plain(number: float) -> float | int:
 
 
 def sweep_text(parameter: Parameter, given: Any) -> str:
-    if parameter.kind == "box" and given is not None:
+    if isinstance(parameter, Box) and given is not None:
         return " | ".join(fitted(parameter, given))
     if isinstance(given, Mapping):
         key = "log" if given.get("log") else "count" if "count" in given else "step"

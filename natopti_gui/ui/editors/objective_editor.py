@@ -12,7 +12,7 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from natopti_gui.base.errors import InputError
-from natopti_gui.base.parameters import Parameter
+from natopti_gui.base.parameters import Choice
 from natopti_gui.core.problems.objective_table import CODE_OPTIONS, functions_in, objective_kind
 from natopti_gui.ui.editors.formula_edit import FormulaEdit
 from natopti_gui.ui.kit import dialogs
@@ -34,12 +34,11 @@ _HELP = {
     "data": "A column for each variable, and one for the measured value. The file need not exist yet.",
 }
 _DATA_FILES = ["Data (*.csv *.tsv *.txt *.dat *.xlsx)"]
-_VECTORIZED = Parameter(
+_VECTORIZED = Choice(
     "vectorized",
-    "choice",
-    "no",
-    "Whether it takes many points at once, as an array's columns or rows.",
+    default="no",
     words=("no", "columns", "rows"),
+    help="Whether it takes many points at once, as an array's columns or rows.",
 )
 
 

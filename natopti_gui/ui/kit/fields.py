@@ -6,7 +6,7 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QMenu, QPushButton, QWidget
 
 from natopti_gui.base.numbers import exact_text, short_text
-from natopti_gui.base.parameters import Parameter
+from natopti_gui.base.parameters import Box, Choice, Parameter, Switch
 from natopti_gui.studies.plan.sweeps import SYNTAX, fitted, parse_sweep, sweep_text
 from natopti_gui.ui.kit.widgets import Dropdown, column, message, tip
 
@@ -18,7 +18,7 @@ class Field(QWidget):
     def __init__(self, parameter: Parameter, editor: QWidget, hint: str = "") -> None:
         super().__init__()
         self.parameter, self.editor, self.default = parameter, editor, parameter.default_for(2)
-        takes = f"\nTakes {parameter.range_text}." if parameter.kind not in ("switch", "choice") else ""
+        takes = f"\nTakes {parameter.range_text}." if not isinstance(parameter, Switch | Choice) else ""
         self.help = f"{parameter.help}{takes}{hint}\nIn files and commands: {parameter.name}"
         self.fault = message()
         editor.setAccessibleName(parameter.title)
@@ -104,7 +104,7 @@ class _TypedSweep(Field):
 
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(
-            parameter, QLineEdit(), "\nSweep with | between boxes." if parameter.kind == "box" else f"\n{SYNTAX}"
+            parameter, QLineEdit(), "\nSweep with | between boxes." if isinstance(parameter, Box) else f"\n{SYNTAX}"
         )
         shown = "by dimension" if callable(parameter.default) else short_text(self.default)
         self.editor.setPlaceholderText(shown or parameter.blank)
@@ -152,11 +152,15 @@ class _SomeOf(Field):
 
 
 def make_field(parameter: Parameter, sweeps: bool) -> Field:
+    field: Field
     if sweeps:
-        field = _SomeOf(parameter) if parameter.kind in ("switch", "choice") else _TypedSweep(parameter)
+        field = _SomeOf(parameter) if isinstance(parameter, Switch | Choice) else _TypedSweep(parameter)
+    elif isinstance(parameter, Switch):
+        field = _Switch(parameter)
+    elif isinstance(parameter, Choice):
+        field = _OneOf(parameter)
     else:
-        kinds: dict[str, Any] = {"switch": _Switch, "choice": _OneOf}
-        field = kinds.get(parameter.kind, _Typed)(parameter)
+        field = _Typed(parameter)
     field.set_value(None)
     field.disable("")
     return field

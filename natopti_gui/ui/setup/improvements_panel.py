@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
-from natopti_gui.base.parameters import Parameter
+from natopti_gui.base.parameters import Parameter, Switch
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY, Improvement
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.registry import Method
@@ -18,7 +18,9 @@ from natopti_gui.ui.kit.widgets import column, tip
 def strengths(improvement: Improvement) -> list[Parameter]:
     """Its parameters once it is switched on: the first, if it is a number, starts at a typical value."""
     first, *others = improvement.parameters
-    return [*[dataclasses.replace(first, default=improvement.typical)] * (first.kind != "switch"), *others]
+    if isinstance(first, Switch):
+        return others
+    return [dataclasses.replace(first, default=improvement.typical), *others]
 
 
 class ImprovementsPanel(QWidget):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from support import logged, problem, solve
 
 from natopti_gui import InputError, minimize
+from natopti_gui.base.parameters import Choice
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.search import Watcher
 from natopti_gui.core.problems.simple import function_problem
@@ -37,7 +38,7 @@ def test_any_run_keeps_its_bounds_its_budget_and_its_account(method, data):
     options |= {
         each.name: data.draw(st.sampled_from(each.words))
         for each in METHODS[method].parameters
-        if each.kind == "choice"
+        if isinstance(each, Choice)
     }
     budget, seed = data.draw(st.integers(1, 1500)), data.draw(st.integers(0, 99))
     result, points, values = logged(

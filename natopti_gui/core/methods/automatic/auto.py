@@ -194,14 +194,15 @@ def _search(search: Search, settings: Settings) -> None:
 
 
 METHOD = Method(
-    "auto",
-    "AUTO",
-    "Automatic",
-    "Automatic",
-    "Needs no settings. Divides the budget among BFGS, line searches, CMA-ES and L-SHADE, and says what it did.",
-    "NatOpti's own, after HCMA (Loshchilov, Schoenauer and Sebag 2013)",
-    (),
-    _search,
+    id="auto",
+    label="AUTO",
+    name="Automatic",
+    family="Automatic",
+    summary="Needs no settings. Divides the budget among BFGS, line searches, CMA-ES and L-SHADE, "
+    "and says what it did.",
+    source="NatOpti's own, after HCMA (Loshchilov, Schoenauer and Sebag 2013)",
+    parameters=(),
+    search=_search,
     unfit=refusing_all("It sets up its own methods."),
     can_collapse=False,
 )

@@ -3,7 +3,7 @@
 import math
 
 from natopti_gui.base.jit import Array
-from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.parameters import Choice, Settings, Switch, Whole
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, population, refusing_all, require_population
@@ -63,36 +63,33 @@ def _search(search: Search, settings: Settings) -> None:
 
 
 METHOD = Method(
-    "cma-es",
-    "CMA-ES",
-    "Covariance matrix adaptation",
-    es.FAMILY,
-    "Samples a normal distribution, and learns its centre, size and shape. Strong on narrow, slanted valleys.",
-    "Hansen and Ostermeier 2001; IPOP by Auger and Hansen 2005; BIPOP by Hansen 2009",
-    (
+    id="cma-es",
+    label="CMA-ES",
+    name="Covariance matrix adaptation",
+    family=es.FAMILY,
+    summary="Samples a normal distribution, and learns its centre, size and shape. Strong on narrow, slanted valleys.",
+    source="Hansen and Ostermeier 2001; IPOP by Auger and Hansen 2005; BIPOP by Hansen 2009",
+    parameters=(
         population(usual_population, 2, "The first number of samples in a generation, λ."),
-        Parameter(
+        Choice(
             "restarts",
-            "choice",
-            "ipop",
-            "After converging: double the population, alternate large and small, or end.",
+            default="ipop",
             words=("ipop", "bipop", "none"),
+            help="After converging: double the population, alternate large and small, or end.",
         ),
         es.first_sigma(0.2),
-        Parameter(
+        Whole(
             "parents",
-            "whole",
-            None,
-            "The number of samples that move the mean; 1 gives the (1, λ) strategy.",
-            1,
-            100_000,
+            low=1,
+            high=100_000,
             label="Parents μ",
             blank="half",
             advanced=True,
+            help="The number of samples that move the mean; 1 gives the (1, λ) strategy.",
         ),
-        Parameter("active", "switch", True, "Also shrink the distribution along the worst samples.", advanced=True),
+        Switch("active", default=True, advanced=True, help="Also shrink the distribution along the worst samples."),
     ),
-    _search,
+    search=_search,
     departures="Samples are folded into the bounds by a smooth mirror.",
     unfit=UNFIT,
     check=lambda settings: require_population(settings, settings.get("parents", 0) + 1, "this many parents"),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from natopti_gui.base.jit import Array, kernel
-from natopti_gui.base.parameters import Needs, Parameter, Settings
+from natopti_gui.base.parameters import Choice, Needs, Number, Parameter, Settings
 from natopti_gui.base.rng import draw_distinct, uniform
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, Ledger
@@ -114,12 +114,14 @@ def _only_for(mutation: str) -> Needs:
 
 
 def weight(default: float) -> Parameter:
-    return Parameter("f", "number", default, "The weight of a difference.", 0, 2, label="Weight F", tune=(0.2, 1))
+    return Number(
+        "f", default=default, low=0, high=2, tune=(0.2, 1), label="Weight F", help="The weight of a difference."
+    )
 
 
 def crossover_rate(default: object) -> Parameter:
     help = "The chance that a coordinate comes from the mutant."
-    return Parameter("cr", "number", default, help, 0, 1, label="Crossover CR", tune=(0, 1))
+    return Number("cr", default=default, low=0, high=1, tune=(0, 1), label="Crossover CR", help=help)
 
 
 def rate_by_dimension(dim: int) -> float:
@@ -127,55 +129,54 @@ def rate_by_dimension(dim: int) -> float:
     return round(min(0.9, max(0.1, 3.6 / dim)), 2)
 
 
-KERNELS = Kernels("de", _start, _ask, _tell)
+KERNELS = Kernels(name="de", start=_start, ask=_ask, tell=_tell)
 METHOD = Method(
-    "de",
-    "DE",
-    "Differential evolution",
-    "Differential evolution",
-    "Adds scaled differences of individuals to a base, crosses the result with a parent and keeps the better.",
-    "Storn and Price 1997; strategies as in Pátek 2009 and Štefan 2011",
-    (
+    id="de",
+    label="DE",
+    name="Differential evolution",
+    family="Differential evolution",
+    summary="Adds scaled differences of individuals to a base, crosses the result with a parent and keeps the better.",
+    source="Storn and Price 1997; strategies as in Pátek 2009 and Štefan 2011",
+    parameters=(
         population(lambda dim: 30 if dim <= 10 else 20, 1),
-        Parameter(
+        Choice(
             "strategy",
-            "choice",
-            "rand/1/bin",
-            "The base, the number of differences and the crossover.",
+            default="rand/1/bin",
             words=tuple(f"{name}/{crossover}" for name in _MUTATIONS for crossover in ("bin", "exp")),
             aliases={name: f"{name}/bin" for name in _MUTATIONS},
+            help="The base, the number of differences and the crossover.",
         ),
         weight(0.5),
         crossover_rate(rate_by_dimension),
-        Parameter(
+        Number(
             "either_or_chance",
-            "number",
-            0.5,
-            "The chance of a difference rather than a recombination.",
-            0,
-            1,
-            needs=_only_for("either-or"),
+            default=0.5,
+            low=0,
+            high=1,
+            tune=(0, 1),
             label="Either-or p",
             advanced=True,
-            tune=(0, 1),
+            needs=_only_for("either-or"),
+            help="The chance of a difference rather than a recombination.",
         ),
-        Parameter(
+        Number(
             "trigonometric_chance",
-            "number",
-            0.1,
-            "The chance of the triangle's mutation rather than rand/1.",
-            0,
-            1,
-            needs=_only_for("trigonometric"),
+            default=0.1,
+            low=0,
+            high=1,
+            tune=(0, 1),
             label="Triangle p",
             advanced=True,
-            tune=(0, 1),
+            needs=_only_for("trigonometric"),
+            help="The chance of the triangle's mutation rather than rand/1.",
         ),
         boundary(),
     ),
-    KERNELS,
-    departures="CR is the chance to take the mutant's coordinate; Pátek's is the chance to keep the parent's. "
-    "The dir strategies use groups of two and λ = 0.5.",
+    search=KERNELS,
+    departures=(
+        "CR is the chance to take the mutant's coordinate; Pátek's is the chance to keep the parent's. "
+        "The dir strategies use groups of two and λ = 0.5."
+    ),
     unfit={"perturbation": "DE has it built in, as its crossover CR."},
     built_in=("perturbation",),
     check=lambda settings: require_population(settings, max(4, _mutation(settings)[1] + 1), settings["strategy"]),

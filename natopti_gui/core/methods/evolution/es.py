@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
-from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.parameters import Choice, Number, Parameter, Settings, Whole
 from natopti_gui.base.rng import below
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into
@@ -33,7 +33,7 @@ class _State(NamedTuple):
 
 def first_sigma(default: float) -> Parameter:
     help = "The first step size, as a share of the start box."
-    return Parameter("sigma", "number", default, help, 1e-12, 1, label="First step σ", tune=(0.01, 0.5))
+    return Number("sigma", default=default, low=1e-12, high=1, tune=(0.01, 0.5), label="First step σ", help=help)
 
 
 def start_share(search: Search) -> float:
@@ -92,37 +92,54 @@ def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> N
 
 
 METHOD = Method(
-    "es",
-    "ES",
-    "Evolution strategy",
-    FAMILY,
-    "Gaussian steps from the best few points. The step grows when more than a fifth succeed, "
-    "and shrinks when fewer do.",
-    "Rechenberg 1973 and Schwefel 1977, as in Štefan 2011",
-    (
+    id="es",
+    label="ES",
+    name="Evolution strategy",
+    family=FAMILY,
+    summary=(
+        "Gaussian steps from the best few points. The step grows when more than a fifth succeed, "
+        "and shrinks when fewer do."
+    ),
+    source="Rechenberg 1973 and Schwefel 1977, as in Štefan 2011",
+    parameters=(
         population(50, 2, "The number of offspring, λ."),
-        Parameter("parents", "whole", 10, "The number of parents, μ.", 1, 100_000, label="Parents μ", tune=(1, 20)),
-        Parameter(
+        Whole(
+            "parents",
+            default=10,
+            low=1,
+            high=100_000,
+            tune=(1, 20),
+            label="Parents μ",
+            help="The number of parents, μ.",
+        ),
+        Choice(
             "selection",
-            "choice",
-            "plus",
-            "New parents come from parents and offspring (plus) or offspring alone.",
+            default="plus",
             words=("plus", "comma"),
+            help="New parents come from parents and offspring (plus) or offspring alone.",
         ),
         first_sigma(0.2),
-        Parameter(
+        Number(
             "factor",
-            "number",
-            0.85,
-            "What the step is multiplied or divided by.",
-            0.01,
-            1,
-            advanced=True,
+            default=0.85,
+            low=0.01,
+            high=1,
             tune=(0.6, 0.99),
+            advanced=True,
+            help="What the step is multiplied or divided by.",
         ),
         boundary(),
     ),
-    Kernels("es", _start, _ask, _tell, _prepare, _finish, _describe, keeps_identity=False),
+    search=Kernels(
+        name="es",
+        start=_start,
+        ask=_ask,
+        tell=_tell,
+        prepare=_prepare,
+        finish=_finish,
+        describe=_describe,
+        keeps_identity=False,
+    ),
     unfit=GENERATIONAL,
     check=lambda settings: require_population(settings, settings["parents"], f"{settings['parents']} parents"),
 )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from natopti_gui.base.jit import Array, kernel
-from natopti_gui.base.parameters import Parameter, Settings, needs
+from natopti_gui.base.parameters import Choice, Number, Settings, Whole, needs
 from natopti_gui.base.rng import below, mix, normal, uniform
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into, progress
@@ -118,80 +118,81 @@ def _finish(state: _State, pop: Population, run: Ledger) -> None:
         put(pop.x, pop.key, state.order[state.elite + i], pop.memory[i], pop.memory_key[i])
 
 
-ELITE = Parameter(
-    "elite", "number", 0.1, "The share of the best that pass unchanged to the next generation.", 0, 1, tune=(0, 0.4)
+ELITE = Number(
+    "elite",
+    default=0.1,
+    low=0,
+    high=1,
+    tune=(0, 0.4),
+    help="The share of the best that pass unchanged to the next generation.",
 )
-CROSSOVER_FRACTION = Parameter(
+CROSSOVER_FRACTION = Number(
     "crossover_fraction",
-    "number",
-    0.6,
-    "The share of offspring made by crossover, not mutation.",
-    0,
-    1,
-    label="Crossed share",
+    default=0.6,
+    low=0,
+    high=1,
     tune=(0.1, 0.95),
+    label="Crossed share",
+    help="The share of offspring made by crossover, not mutation.",
 )
 METHOD = Method(
-    "ga",
-    "GA",
-    "Genetic algorithm",
-    "Other evolutionary methods",
-    "Selects parents by fitness, crosses some, mutates others, and keeps an elite.",
-    "Holland 1975, as in Štefan 2011",
-    (
+    id="ga",
+    label="GA",
+    name="Genetic algorithm",
+    family="Other evolutionary methods",
+    summary="Selects parents by fitness, crosses some, mutates others, and keeps an elite.",
+    source="Holland 1975, as in Štefan 2011",
+    parameters=(
         population(50),
-        Parameter(
+        Choice(
             "selection",
-            "choice",
-            "tournament",
-            "A tournament, or a roulette on shifted values or on ranks.",
+            default="tournament",
             words=_SELECTIONS,
+            help="A tournament, or a roulette on shifted values or on ranks.",
         ),
-        Parameter(
+        Whole(
             "tournament_size",
-            "whole",
-            3,
-            "The number of rivals in a tournament.",
-            1,
-            1000,
+            default=3,
+            low=1,
+            high=1000,
+            tune=(2, 8),
             advanced=True,
             needs=needs("selection", "tournament"),
-            tune=(2, 8),
+            help="The number of rivals in a tournament.",
         ),
-        Parameter("crossover", "choice", "scattered", "How two parents are joined.", words=_CROSSOVERS),
+        Choice("crossover", default="scattered", words=_CROSSOVERS, help="How two parents are joined."),
         CROSSOVER_FRACTION,
-        Parameter(
+        Choice(
             "mutation",
-            "choice",
-            "gaussian",
-            "Add Gaussian noise, or redraw the coordinate.",
+            default="gaussian",
             words=("gaussian", "redraw"),
+            help="Add Gaussian noise, or redraw the coordinate.",
         ),
-        Parameter(
+        Number(
             "mutation_rate",
-            "number",
-            lambda dim: round(0.5 / dim, 5),
-            "The chance that a further coordinate mutates.",
-            0,
-            1,
-            advanced=True,
+            default=lambda dim: round(0.5 / dim, 5),
+            low=0,
+            high=1,
             tune=(0, 0.5),
+            advanced=True,
+            help="The chance that a further coordinate mutates.",
         ),
-        Parameter(
+        Number(
             "mutation_scale",
-            "number",
-            0.15,
-            "The noise's first size, as a share of the range; it shrinks to 0.",
-            0,
-            10,
+            default=0.15,
+            low=0,
+            high=10,
+            tune=(0.005, 0.5),
             advanced=True,
             needs=needs("mutation", "gaussian"),
-            tune=(0.005, 0.5),
+            help="The noise's first size, as a share of the range; it shrinks to 0.",
         ),
         ELITE,
         boundary(),
     ),
-    Kernels("ga", _start, _ask, _tell, _prepare, _finish, keeps_identity=False),
+    search=Kernels(
+        name="ga", start=_start, ask=_ask, tell=_tell, prepare=_prepare, finish=_finish, keeps_identity=False
+    ),
     departures="A mutant always changes at least one coordinate.",
     unfit=GENERATIONAL,
     can_collapse=False,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
-from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.parameters import Number, Settings, Whole
 from natopti_gui.base.rng import below, normal, other_than, uniform
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, Ledger, copy_into, progress
@@ -108,30 +108,46 @@ def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> N
     scene.gauges |= {"mean F": float(f), "mean CR": float(cr), "population": float(pop.control["size"])}
 
 
-KERNELS = Kernels("l_shade", _start, _ask, _tell, _prepare, _finish, _describe, keeps_identity=False)
+KERNELS = Kernels(
+    name="l_shade",
+    start=_start,
+    ask=_ask,
+    tell=_tell,
+    prepare=_prepare,
+    finish=_finish,
+    describe=_describe,
+    keeps_identity=False,
+)
 METHOD = Method(
-    "l-shade",
-    "L-SHADE",
-    "L-SHADE",
-    "Differential evolution",
-    "Learns F and CR from its successes, and shrinks its population as the budget runs out. The modern baseline.",
-    "Tanabe and Fukunaga 2014",
-    (
+    id="l-shade",
+    label="L-SHADE",
+    name="L-SHADE",
+    family="Differential evolution",
+    summary="Learns F and CR from its successes, and shrinks its population as the budget runs out. "
+    "The modern baseline.",
+    source="Tanabe and Fukunaga 2014",
+    parameters=(
         population(lambda dim: 18 * dim, _LAST_SIZE, "The first number of individuals; it falls to 4."),
-        Parameter("memory", "whole", 6, "How many successful settings are remembered.", 1, 1000, tune=(2, 12)),
-        Parameter("archive", "number", 2.6, "The archive's size, as a multiple of the population.", 0, 5, tune=(0, 3)),
-        Parameter(
+        Whole("memory", default=6, low=1, high=1000, tune=(2, 12), help="How many successful settings are remembered."),
+        Number(
+            "archive",
+            default=2.6,
+            low=0,
+            high=5,
+            tune=(0, 3),
+            help="The archive's size, as a multiple of the population.",
+        ),
+        Number(
             "p",
-            "number",
-            0.11,
-            "The share of the best from which a leader is drawn.",
-            0,
-            1,
-            label="Leaders p",
+            default=0.11,
+            low=0,
+            high=1,
             tune=(0.05, 0.5),
+            label="Leaders p",
+            help="The share of the best from which a leader is drawn.",
         ),
     ),
-    KERNELS,
+    search=KERNELS,
     unfit={"perturbation": "L-SHADE has it built in, as its crossover."},
     built_in=("perturbation",),
 )

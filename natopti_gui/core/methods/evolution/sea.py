@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from natopti_gui.base.jit import Array, kernel
-from natopti_gui.base.parameters import Parameter, Settings, needs
+from natopti_gui.base.parameters import Choice, Settings, Switch, Whole, needs
 from natopti_gui.base.rng import below, draw_distinct
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into
@@ -68,43 +68,40 @@ def _tell(state: _State, pop: Population, run: Ledger, i: int, trial: Array, key
 
 
 METHOD = Method(
-    "sea",
-    "SEA",
-    "Simplex evolution algorithm",
-    "Other evolutionary methods",
-    "Reflects the worst of a few random parents through the centre of the others.",
-    "as in Pátek 2009",
-    (
+    id="sea",
+    label="SEA",
+    name="Simplex evolution algorithm",
+    family="Other evolutionary methods",
+    summary="Reflects the worst of a few random parents through the centre of the others.",
+    source="as in Pátek 2009",
+    parameters=(
         population(60, 3),
-        Parameter(
+        Whole(
             "parents",
-            "whole",
-            lambda dim: 3 if dim <= 10 else 6,
-            "The number of parents of an offspring.",
-            2,
-            100,
+            default=lambda dim: 3 if dim <= 10 else 6,
+            low=2,
+            high=100,
             tune=(3, 6),
+            help="The number of parents of an offspring.",
         ),
-        Parameter(
+        Switch(
             "replacement",
-            "switch",
-            True,
-            "Let an individual be drawn as a parent more than once.",
+            default=True,
             label="Parents may repeat",
+            help="Let an individual be drawn as a parent more than once.",
         ),
-        Parameter(
+        Choice(
             "perturbation_partner",
-            "choice",
-            "random",
-            "Where the coordinates that do not move come from.",
+            default="random",
             words=_PARTNERS,
             aliases={"center": "centre", "rand": "random"},
             label="Partner",
             needs=needs("perturbation"),
+            help="Where the coordinates that do not move come from.",
         ),
         boundary(),
     ),
-    Kernels("sea", _start, _ask, _tell),
+    search=Kernels(name="sea", start=_start, ask=_ask, tell=_tell),
     departures="The thesis misprints the centroid. Its results are only approached when parents may repeat.",
     check=lambda settings: require_population(settings, settings["parents"], f"{settings['parents']} parents"),
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
-from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.parameters import Choice, Number, Settings
 from natopti_gui.base.rng import other_than
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
@@ -89,41 +89,59 @@ def _check(settings: Settings) -> None:
 
 
 METHOD = Method(
-    "soma",
-    "SOMA",
-    "Self-organizing migrating algorithm",
-    "Other evolutionary methods",
-    "Each individual travels in steps towards a leader and past it, and stays at the best point that it visited.",
-    "Zelinka 2001, as in Pátek 2009",
-    (
+    id="soma",
+    label="SOMA",
+    name="Self-organizing migrating algorithm",
+    family="Other evolutionary methods",
+    summary="Each individual travels in steps towards a leader and past it, and stays at the best "
+    "point that it visited.",
+    source="Zelinka 2001, as in Pátek 2009",
+    parameters=(
         population(20),
-        Parameter(
+        Choice(
             "strategy",
-            "choice",
-            "all-to-one",
-            "Who leads: the best, a random one, the better of two, or each in turn.",
+            default="all-to-one",
             words=_STRATEGIES,
+            help="Who leads: the best, a random one, the better of two, or each in turn.",
         ),
-        Parameter(
+        Number(
             "step",
-            "number",
-            0.51,
-            "The length of a step, as a share of the way to the leader.",
-            0.001,
-            10,
+            default=0.51,
+            low=0.001,
+            high=10,
             tune=(0.1, 1),
+            help="The length of a step, as a share of the way to the leader.",
         ),
-        Parameter("mass", "number", 2.0, "The length of the journey, in the same measure.", 0.01, 20, tune=(1.1, 3.5)),
-        Parameter(
-            "prt", "number", 0.1, "The chance that a coordinate moves at a step.", 0, 1, label="PRT", tune=(0, 1)
+        Number(
+            "mass",
+            default=2.0,
+            low=0.01,
+            high=20,
+            tune=(1.1, 3.5),
+            help="The length of the journey, in the same measure.",
+        ),
+        Number(
+            "prt",
+            default=0.1,
+            low=0,
+            high=1,
+            tune=(0, 1),
+            label="PRT",
+            help="The chance that a coordinate moves at a step.",
         ),
         boundary(),
     ),
-    Kernels(
-        "soma", _start, _ask, _tell, _prepare, round_size=lambda settings: settings["population"] * _stops(settings)
+    search=Kernels(
+        name="soma",
+        start=_start,
+        ask=_ask,
+        tell=_tell,
+        prepare=_prepare,
+        round_size=lambda settings: settings["population"] * _stops(settings),
     ),
-    departures="The moving coordinates are drawn anew at each step, and one always moves, "
-    "so that no evaluation is wasted.",
+    departures=(
+        "The moving coordinates are drawn anew at each step, and one always moves, so that no evaluation is wasted."
+    ),
     unfit={"perturbation": "SOMA has it built in, as its PRT."},
     built_in=("perturbation",),
     check=_check,

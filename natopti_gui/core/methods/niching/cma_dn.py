@@ -63,19 +63,19 @@ def _search(search: Search, settings: Settings) -> None:
 
 
 METHOD = Method(
-    "cma-dn",
-    "CMA-DN",
-    "CMA-ES with dynamic niching",
-    niching.FAMILY,
-    "A (1, λ) CMA-ES follows each peak, and one more starts at random in every generation to look for others.",
-    "Shir and Bäck 2005, as in Štefan 2011",
-    (
+    id="cma-dn",
+    label="CMA-DN",
+    name="CMA-ES with dynamic niching",
+    family=niching.FAMILY,
+    summary="A (1, λ) CMA-ES follows each peak, and one more starts at random in every generation to look for others.",
+    source="Shir and Bäck 2005, as in Štefan 2011",
+    parameters=(
         population(10, 2, "The samples of each niche in a generation, λ."),
         niching.peak_count(8),
         niching.niche_radius(None),
         es.first_sigma(0.1),
     ),
-    _search,
+    search=_search,
     unfit=cma_es.UNFIT,
     can_collapse=False,
     most_variables=500,

@@ -7,7 +7,7 @@ import numpy as np
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array, kernel
-from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.parameters import Settings, Whole
 from natopti_gui.base.rng import below, draw_in_box, mix, normal
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into
@@ -146,40 +146,55 @@ def _check(settings: Settings) -> None:
 
 
 _KERNELS = Kernels(
-    "es_dn",
-    _start,
-    _ask,
-    _tell,
-    _prepare,
-    _finish,
-    _describe,
+    name="es_dn",
+    start=_start,
+    ask=_ask,
+    tell=_tell,
+    prepare=_prepare,
+    finish=_finish,
+    describe=_describe,
     round_size=lambda settings: settings["niches"] * settings["offspring"],
     keeps_identity=False,
 )
 METHOD = Method(
-    "es-dn",
-    "ES-DN",
-    "ES with dynamic niching",
-    niching.FAMILY,
-    "Finds the population's peaks in each generation, and breeds separately round each, with self-adapted steps.",
-    "Shir and Bäck 2005, as in Štefan 2011",
-    (
+    id="es-dn",
+    label="ES-DN",
+    name="ES with dynamic niching",
+    family=niching.FAMILY,
+    summary="Finds the population's peaks in each generation, and breeds separately round each, "
+    "with self-adapted steps.",
+    source="Shir and Bäck 2005, as in Štefan 2011",
+    parameters=(
         population(40, 2, "The number of parents, shared equally among the niches."),
         niching.peak_count(8),
         niching.niche_radius(None),
-        Parameter(
-            "offspring", "whole", 10, "The offspring of each niche.", 1, 10_000, label="Offspring λ", tune=(4, 30)
+        Whole(
+            "offspring",
+            default=10,
+            low=1,
+            high=10_000,
+            tune=(4, 30),
+            label="Offspring λ",
+            help="The offspring of each niche.",
         ),
-        Parameter(
-            "renewed", "whole", 3, "How many of a niche's offspring stay.", 1, 10_000, label="Kept η", advanced=True
+        Whole(
+            "renewed",
+            default=3,
+            low=1,
+            high=10_000,
+            label="Kept η",
+            advanced=True,
+            help="How many of a niche's offspring stay.",
         ),
         es.first_sigma(0.1),
         boundary(),
     ),
-    niching.reporting_optima(_KERNELS, lambda pop: (pop.x, pop.key)),
-    _KERNELS,
-    departures="An individual has one step size for all variables. It shrinks while a parent stays, "
-    "or a lucky parent with too long a step would stall its niche.",
+    search=niching.reporting_optima(_KERNELS, lambda pop: (pop.x, pop.key)),
+    kernels=_KERNELS,
+    departures=(
+        "An individual has one step size for all variables. It shrinks while a parent stays, "
+        "or a lucky parent with too long a step would stall its niche."
+    ),
     unfit=GENERATIONAL,
     check=_check,
     can_collapse=False,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from natopti_gui.base.jit import Array, Record, kernel
-from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.parameters import Number, Settings, Whole
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.population import MOVED, Population
@@ -127,52 +127,54 @@ def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> N
     scene.gauges["niches"] = len(founders)
 
 
-_KERNELS = Kernels("niche_pso", _start, _ask, _tell, _prepare, describe=_describe, has_velocity=True)
+_KERNELS = Kernels(
+    name="niche_pso", start=_start, ask=_ask, tell=_tell, prepare=_prepare, describe=_describe, has_velocity=True
+)
 METHOD = Method(
-    "niche-pso",
-    "Niche PSO",
-    "NichePSO",
-    niching.FAMILY,
-    "Particles search alone until they stall, then found niches that absorb passers-by and merge when they meet.",
-    "Brits, Engelbrecht and van den Bergh 2002",
-    (
+    id="niche-pso",
+    label="Niche PSO",
+    name="NichePSO",
+    family=niching.FAMILY,
+    summary="Particles search alone until they stall, then found niches that absorb passers-by and "
+    "merge when they meet.",
+    source="Brits, Engelbrecht and van den Bergh 2002",
+    parameters=(
         population(80),
-        Parameter(
+        Whole(
             "patience",
-            "whole",
-            3,
-            "Iterations without progress after which a particle founds a niche.",
-            1,
-            1000,
+            default=3,
+            low=1,
+            high=1000,
             tune=(1, 20),
+            help="Iterations without progress after which a particle founds a niche.",
         ),
-        Parameter(
+        Number(
             "least_radius",
-            "number",
-            0.03,
-            "The least radius of a niche, with every range scaled to 1.",
-            0,
-            1000,
-            label="Least radius μ",
+            default=0.03,
+            low=0,
+            high=1000,
             tune=(0.001, 0.2),
+            label="Least radius μ",
+            help="The least radius of a niche, with every range scaled to 1.",
         ),
-        Parameter(
+        Number(
             "most_radius",
-            "number",
-            lambda dim: round(0.05 * dim**0.8, 2),
-            "The greatest radius of a niche.",
-            0,
-            1000,
-            label="Greatest radius",
+            default=lambda dim: round(0.05 * dim**0.8, 2),
+            low=0,
+            high=1000,
             tune=(0.02, 1),
+            label="Greatest radius",
+            help="The greatest radius of a niche.",
         ),
         swarm.inertia(0.7298),
         *swarm.pulls(1.4962),
         swarm.vmax(0.2),
         boundary(),
     ),
-    niching.reporting_optima(_KERNELS, lambda pop: (pop.memory, pop.memory_key)),
-    _KERNELS,
-    departures="Distances are between personal bests, and a niche's best member counts as its founder. "
-    "The radius has an upper limit, without which one niche swallows all the others.",
+    search=niching.reporting_optima(_KERNELS, lambda pop: (pop.memory, pop.memory_key)),
+    kernels=_KERNELS,
+    departures=(
+        "Distances are between personal bests, and a niche's best member counts as its founder. "
+        "The radius has an upper limit, without which one niche swallows all the others."
+    ),
 )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from natopti_gui.base.jit import Array, kernel
-from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.parameters import Number, Parameter, Settings, Whole
 from natopti_gui.core.engine.compiled import Drive, Kernels
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
 from natopti_gui.core.engine.search import Search
@@ -19,15 +19,28 @@ _MOST_CANDIDATES = 50
 
 
 def peak_count(default: int) -> Parameter:
-    return Parameter(
-        "niches", "whole", default, "The most peaks that are followed at once.", 1, 1000, label="Niches q", tune=(2, 20)
+    return Whole(
+        "niches",
+        default=default,
+        low=1,
+        high=1000,
+        tune=(2, 20),
+        label="Niches q",
+        help="The most peaks that are followed at once.",
     )
 
 
 def niche_radius(default: Any) -> Parameter:
     help = "The least distance between two peaks, with every range scaled to 1."
-    return Parameter(
-        "radius", "number", default, help, 1e-9, 1000, label="Radius ρ", blank="from the niches", tune=(0.02, 0.6)
+    return Number(
+        "radius",
+        default=default,
+        low=1e-9,
+        high=1000,
+        tune=(0.02, 0.6),
+        label="Radius ρ",
+        blank="from the niches",
+        help=help,
     )
 
 

@@ -55,15 +55,17 @@ def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> N
     scene.gauges["niches"] = len(centres)
 
 
-_KERNELS = Kernels("species_pso", _start, _ask, land, _prepare, describe=_describe, has_velocity=True)
+_KERNELS = Kernels(
+    name="species_pso", start=_start, ask=_ask, tell=land, prepare=_prepare, describe=_describe, has_velocity=True
+)
 METHOD = Method(
-    "species-pso",
-    "Species PSO",
-    "Species-based PSO",
-    niching.FAMILY,
-    "The fittest particles seed species of all those near them, and each species follows its own seed.",
-    "Li 2004",
-    (
+    id="species-pso",
+    label="Species PSO",
+    name="Species-based PSO",
+    family=niching.FAMILY,
+    summary="The fittest particles seed species of all those near them, and each species follows its own seed.",
+    source="Li 2004",
+    parameters=(
         population(80),
         niching.niche_radius(lambda dim: round(0.125 * dim**0.83, 2)),
         swarm.inertia(0.7298),
@@ -71,7 +73,7 @@ METHOD = Method(
         swarm.vmax(0.2),
         boundary(),
     ),
-    niching.reporting_optima(_KERNELS, lambda pop: (pop.memory, pop.memory_key)),
-    _KERNELS,
+    search=niching.reporting_optima(_KERNELS, lambda pop: (pop.memory, pop.memory_key)),
+    kernels=_KERNELS,
     departures="Species are formed from the personal bests, so that a seed does not lose its optimum by moving on.",
 )

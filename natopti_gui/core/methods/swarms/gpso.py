@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
-from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.parameters import Number, Settings
 from natopti_gui.base.rng import reserve, uniform_at
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, distance
@@ -70,42 +70,60 @@ def _check(settings: Settings) -> None:
 
 
 METHOD = Method(
-    "gpso",
-    "G-PSO",
-    "Gregarious PSO",
-    swarm.FAMILY,
-    "Particles without memory overshoot the best point, and fly off at random when they come too close to it.",
-    "Pasupuleti and Battiti 2006",
-    (
+    id="gpso",
+    label="G-PSO",
+    name="Gregarious PSO",
+    family=swarm.FAMILY,
+    summary="Particles without memory overshoot the best point, and fly off at random when they come too close to it.",
+    source="Pasupuleti and Battiti 2006",
+    parameters=(
         population(10),
-        Parameter(
+        Number(
             "epsilon",
-            "number",
-            1e-8,
-            "The distance from the best at which a particle flies off.",
-            0,
-            1e100,
-            label="Distance ε",
+            default=1e-8,
+            low=0,
+            high=1e100,
             tune=(1e-10, 1),
+            label="Distance ε",
+            help="The distance from the best at which a particle flies off.",
         ),
         swarm.vmax(0.3, words=()),
-        Parameter("gamma", "number", 3.0, "The first step factor.", 0, 10, label="First γ", advanced=True),
-        Parameter(
+        Number("gamma", default=3.0, low=0, high=10, label="First γ", advanced=True, help="The first step factor."),
+        Number(
             "gamma_step",
-            "number",
-            0.5,
-            "How much γ changes in an iteration.",
-            0,
-            10,
+            default=0.5,
+            low=0,
+            high=10,
+            tune=(0, 1),
             label="Change of γ",
             advanced=True,
-            tune=(0, 1),
+            help="How much γ changes in an iteration.",
         ),
-        Parameter("gamma_min", "number", 2.0, "The least γ.", 0, 10, label="Least γ", advanced=True, tune=(1, 3)),
-        Parameter("gamma_max", "number", 4.0, "The greatest γ.", 0, 10, label="Greatest γ", advanced=True, tune=(3, 5)),
+        Number(
+            "gamma_min", default=2.0, low=0, high=10, tune=(1, 3), label="Least γ", advanced=True, help="The least γ."
+        ),
+        Number(
+            "gamma_max",
+            default=4.0,
+            low=0,
+            high=10,
+            tune=(3, 5),
+            label="Greatest γ",
+            advanced=True,
+            help="The greatest γ.",
+        ),
         boundary(),
     ),
-    Kernels("gpso", _start, _ask, land, _prepare, _finish, _describe, has_velocity=True),
+    search=Kernels(
+        name="gpso",
+        start=_start,
+        ask=_ask,
+        tell=land,
+        prepare=_prepare,
+        finish=_finish,
+        describe=_describe,
+        has_velocity=True,
+    ),
     departures="Pátek's test for γ compares a value with itself; here it asks whether the iteration improved the best.",
     check=_check,
     can_collapse=False,

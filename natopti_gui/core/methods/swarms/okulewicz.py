@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from natopti_gui.base.jit import Array, Record, kernel
-from natopti_gui.base.parameters import Parameter, Settings
+from natopti_gui.base.parameters import Number, Parameter, Settings, Whole
 from natopti_gui.base.rng import below, normal, reserve, uniform_at
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, Ledger
@@ -108,15 +108,16 @@ def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> N
         scene.roles = {"inventor": np.arange(state.inventors)}
 
 
-_KERNELS = Kernels("okulewicz", _start, _ask, _tell, swarm.prepare, describe=_describe, has_velocity=True)
-_SHARE = Parameter(
+_KERNELS = Kernels(
+    name="okulewicz", start=_start, ask=_ask, tell=_tell, prepare=swarm.prepare, describe=_describe, has_velocity=True
+)
+_SHARE = Number(
     "share",
-    "number",
-    0.2,
-    "The share of the swarm whose social pull and repulsion are exchanged.",
-    0,
-    1,
+    default=0.2,
+    low=0,
+    high=1,
     tune=(0.02, 0.6),
+    help="The share of the swarm whose social pull and repulsion are exchanged.",
 )
 
 
@@ -129,23 +130,32 @@ def _method(
         swarm.inertia(0.64),
         cognitive,
         *([] if id == "rpso" else [social]),
-        Parameter("repulsion", "number", repulsion, "The push away from a random particle.", 0, 10, tune=(0, 1.5)),
+        Number(
+            "repulsion", default=repulsion, low=0, high=10, tune=(0, 1.5), help="The push away from a random particle."
+        ),
         *own,
-        Parameter(
+        Number(
             "noise",
-            "number",
-            0.0,
-            "The standard deviation of a Gaussian kick, in the variables' own units.",
-            0,
-            1e100,
+            default=0.0,
+            low=0,
+            high=1e100,
             advanced=True,
+            help="The standard deviation of a Gaussian kick, in the variables' own units.",
         ),
         swarm.vmax(0.5),
         boundary(),
     )
     departures = f"The source gives no coefficients; the defaults are ours. {departures}".strip()
     return Method(
-        id, label, name, "Swarms with repulsion", summary, "Okulewicz", parameters, _KERNELS, departures=departures
+        id=id,
+        label=label,
+        name=name,
+        family="Swarms with repulsion",
+        summary=summary,
+        source="Okulewicz",
+        parameters=parameters,
+        search=_KERNELS,
+        departures=departures,
     )
 
 
@@ -175,23 +185,21 @@ EXPLORERS = _method(
     "Inventors that get bored, seek the maximum for a while, and then turn back.",
     0.1,
     _SHARE,
-    Parameter(
+    Whole(
         "window",
-        "whole",
-        5,
-        "The iterations over which an explorer judges its progress.",
-        1,
-        _LONGEST_WINDOW,
+        default=5,
+        low=1,
+        high=_LONGEST_WINDOW,
         tune=(2, 50),
+        help="The iterations over which an explorer judges its progress.",
     ),
-    Parameter(
+    Number(
         "precision",
-        "number",
-        0.01,
-        "It turns round when its own best has changed by less than this.",
-        0,
-        1e100,
+        default=0.01,
+        low=0,
+        high=1e100,
         tune=(1e-6, 1),
+        help="It turns round when its own best has changed by less than this.",
     ),
     departures=f"A window starts anew at each turn, and doubles up to {_LONGEST_WINDOW} iterations.",
 )

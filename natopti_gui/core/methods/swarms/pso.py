@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array, Record, kernel
-from natopti_gui.base.parameters import Needs, Parameter, Settings, needs
+from natopti_gui.base.parameters import Choice, Needs, Number, Settings, Switch, needs
 from natopti_gui.base.rng import uniform
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, progress
@@ -88,51 +88,51 @@ def _check(settings: Settings) -> None:
 
 
 METHOD = Method(
-    "pso",
-    "PSO",
-    "Particle swarm optimization",
-    swarm.FAMILY,
-    "Particles keep some of their velocity and are pulled towards their own best point and their informants' best.",
-    "Kennedy and Eberhart 1995; inertia by Shi and Eberhart 1998; constriction by Clerc and Kennedy 2002",
-    (
+    id="pso",
+    label="PSO",
+    name="Particle swarm optimization",
+    family=swarm.FAMILY,
+    summary="Particles keep some of their velocity and are pulled towards their own best point and "
+    "their informants' best.",
+    source="Kennedy and Eberhart 1995; inertia by Shi and Eberhart 1998; constriction by Clerc and Kennedy 2002",
+    parameters=(
         population(30),
         swarm.inertia(
             "falling", Needs(lambda settings: not settings.get("constriction"), "Constriction takes its place.")
         ),
         *swarm.pulls(2.05),
-        Parameter(
+        Choice(
             "topology",
-            "choice",
-            "global",
-            "Who informs a particle: all, two in a ring, four on a grid, or about three.",
+            default="global",
             words=TOPOLOGIES,
             aliases={"von neumann": "von-neumann", "von_neumann": "von-neumann"},
+            help="Who informs a particle: all, two in a ring, four on a grid, or about three.",
         ),
-        Parameter("constriction", "switch", False, "Damp the whole velocity by Clerc's factor χ.", advanced=True),
-        Parameter(
+        Switch("constriction", default=False, advanced=True, help="Damp the whole velocity by Clerc's factor χ."),
+        Number(
             "kappa",
-            "number",
-            1.0,
-            "Scales χ; less converges sooner.",
-            0,
-            1,
+            default=1.0,
+            low=0,
+            high=1,
+            tune=(0.5, 1),
             label="κ",
             advanced=True,
             needs=needs("constriction"),
-            tune=(0.5, 1),
+            help="Scales χ; less converges sooner.",
         ),
         swarm.vmax(0.2),
-        Parameter(
+        Number(
             "first_velocity",
-            "number",
-            "random",
-            "Every particle's first velocity along every variable.",
+            default="random",
             words=("random",),
             advanced=True,
+            help="Every particle's first velocity along every variable.",
         ),
         boundary(),
     ),
-    Kernels("pso", _start, _ask, land, prepare, describe=describe, has_velocity=True),
+    search=Kernels(
+        name="pso", start=_start, ask=_ask, tell=land, prepare=prepare, describe=describe, has_velocity=True
+    ),
     departures="Pátek's c₁ and c₂ are swapped against their names; here the names hold.",
     check=_check,
 )
@@ -147,25 +147,23 @@ WITH_MUTATION = dataclasses.replace(
     departures="",
     parameters=(
         *METHOD.parameters[:4],
-        Parameter(
+        Number(
             "mutation",
-            "number",
-            lambda dim: round(min(0.1, 0.3 / dim), 5),
-            "The chance that a coordinate jumps.",
-            0,
-            1,
+            default=lambda dim: round(min(0.1, 0.3 / dim), 5),
+            low=0,
+            high=1,
             tune=(0.001, 0.3),
+            help="The chance that a coordinate jumps.",
         ),
-        Parameter(
+        Number(
             "mutation_fading",
-            "number",
-            5.0,
-            "The exponent b: more makes jumps shrink sooner.",
-            0,
-            50,
+            default=5.0,
+            low=0,
+            high=50,
+            tune=(0.5, 8),
             label="Fading b",
             advanced=True,
-            tune=(0.5, 8),
+            help="The exponent b: more makes jumps shrink sooner.",
         ),
         *METHOD.parameters[4:],
     ),

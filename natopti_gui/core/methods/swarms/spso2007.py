@@ -33,16 +33,18 @@ def _ask(state: Informed, pop: Population, run: Ledger, i: int, trial: Array) ->
 
 
 METHOD = Method(
-    "spso2007",
-    "SPSO 2007",
-    "Standard PSO 2007",
-    swarm.FAMILY,
-    "The reference swarm: fixed weights, and random informants that are redrawn when progress stops.",
-    "Clerc and others 2007",
-    (
+    id="spso2007",
+    label="SPSO 2007",
+    name="Standard PSO 2007",
+    family=swarm.FAMILY,
+    summary="The reference swarm: fixed weights, and random informants that are redrawn when progress stops.",
+    source="Clerc and others 2007",
+    parameters=(
         population(lambda dim: int(10 + 2 * math.sqrt(dim))),
         swarm.inertia(1 / (2 * math.log(2))),
         *swarm.pulls(0.5 + math.log(2)),
     ),
-    Kernels("spso2007", _start, _ask, land, prepare, describe=describe, has_velocity=True),
+    search=Kernels(
+        name="spso2007", start=_start, ask=_ask, tell=land, prepare=prepare, describe=describe, has_velocity=True
+    ),
 )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
-from natopti_gui.base.parameters import Needs, Parameter, Settings
+from natopti_gui.base.parameters import Needs, Number, Parameter, Settings
 from natopti_gui.base.rng import reserve, uniform, uniform_at
 from natopti_gui.core.engine.ledger import Ledger, progress
 from natopti_gui.core.engine.loop import scatter
@@ -24,22 +24,52 @@ def inertia(default: Any, needs: Needs | None = None) -> Parameter:
     help = (
         "The share of its velocity that a particle keeps: a number, falling from 0.9 to 0.4, or drawn each iteration."
     )
-    return Parameter(
-        "inertia", "number", default, help, 0, 2, _SCHEDULES, label="Inertia ω", needs=needs, tune=(0.1, 0.95)
+    return Number(
+        "inertia",
+        default=default,
+        low=0,
+        high=2,
+        words=_SCHEDULES,
+        tune=(0.1, 0.95),
+        label="Inertia ω",
+        needs=needs,
+        help=help,
     )
 
 
 def pulls(default: float) -> tuple[Parameter, Parameter]:
     return (
-        Parameter("cognitive", "number", default, "The pull towards a particle's own best.", 0, 10, tune=(0.3, 2.8)),
-        Parameter("social", "number", default, "The pull towards the best of its informants.", 0, 10, tune=(0.3, 2.8)),
+        Number(
+            "cognitive",
+            default=default,
+            low=0,
+            high=10,
+            tune=(0.3, 2.8),
+            help="The pull towards a particle's own best.",
+        ),
+        Number(
+            "social",
+            default=default,
+            low=0,
+            high=10,
+            tune=(0.3, 2.8),
+            help="The pull towards the best of its informants.",
+        ),
     )
 
 
 def vmax(default: Any, words: tuple[str, ...] = ("none",)) -> Parameter:
     help = "The greatest speed along a variable, as a share of its range."
-    return Parameter(
-        "vmax", "number", default, help, 1e-9, 10, words, label="Speed limit", advanced=True, tune=(0.02, 1)
+    return Number(
+        "vmax",
+        default=default,
+        low=1e-9,
+        high=10,
+        words=words,
+        tune=(0.02, 1),
+        label="Speed limit",
+        advanced=True,
+        help=help,
     )
 
 
