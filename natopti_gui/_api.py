@@ -11,14 +11,15 @@ from numpy.typing import NDArray
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.core.engine.limits import SEED
-from natopti_gui.core.engine.search import Search, Watcher
+from natopti_gui.core.engine.status import FINISHED
+from natopti_gui.core.engine.watcher import RunView, Watcher
 from natopti_gui.core.problems import simple
 from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.runs.outcome import FINISHED, Outcome
-from natopti_gui.core.runs.run import choose_seed, execute, outcome_of
-from natopti_gui.core.runs.setup import Setup, make_setup
+from natopti_gui.core.runs.outcome import Outcome
+from natopti_gui.core.runs.run import choose_seed, execute
+from natopti_gui.core.runs.setup import make_setup
 
 __all__ = ["InputError", "Result", "minimize"]
 
@@ -37,16 +38,20 @@ class Result:
     seed: int
 
 
-def _result(outcome: Outcome, problem: ProblemSpec, running: bool = False) -> Result:
+def _public_point(point: NDArray[Any], problem: ProblemSpec) -> NDArray[Any]:
     has_names = any(variable.is_named_choice for variable in problem.variables)
+    return np.array(problem.shown(point), dtype=object) if has_names else point
+
+
+def _result(outcome: Outcome, problem: ProblemSpec) -> Result:
     return Result(
-        x=np.array(problem.shown(outcome.point), dtype=object) if has_names else outcome.point,
+        x=_public_point(outcome.point, problem),
         fun=outcome.best,
         nfev=outcome.evaluations,
         nit=outcome.iterations,
-        success=outcome.status in FINISHED and not running,
-        status="running" if running else outcome.status,
-        message="" if running else " ".join([outcome.message, *outcome.details.get("notes", ())]),
+        success=outcome.status in FINISHED,
+        status=outcome.status.value,
+        message=outcome.message_with_notes,
         seed=outcome.seed,
     )
 
@@ -54,16 +59,28 @@ def _result(outcome: Outcome, problem: ProblemSpec, running: bool = False) -> Re
 class _Callback(Watcher):
     next_look = 0
 
-    def __init__(self, callback: Callable[[Result], Any], setup: Setup) -> None:
+    def __init__(self, callback: Callable[[Result], Any], seed: int) -> None:
         super().__init__()
-        self._callback, self._setup, self._seen = callback, setup, 0
+        self._callback = callback
+        self._seed = seed
+        self._seen = 0
 
-    def look(self, search: Search) -> None:
-        if search.evaluations == self._seen:
+    def look(self, run: RunView) -> None:
+        if run.evaluations == self._seen:
             return
-        self._seen = search.evaluations
+        self._seen = run.evaluations
+        so_far = Result(
+            x=_public_point(run.best_point(), run.problem.spec),
+            fun=run.standing().best_value,
+            nfev=run.evaluations,
+            nit=run.iterations,
+            success=False,
+            status="running",
+            message="",
+            seed=self._seed,
+        )
         try:
-            if self._callback(_result(outcome_of(search, self._setup), self._setup.problem, running=True)):
+            if self._callback(so_far):
                 self.stop.set()
         except StopIteration:
             self.stop.set()
@@ -118,4 +135,4 @@ def minimize(
         raise InputError(f"f must be a function, a formula or a built-in function's id, not {type(f).__name__}.")
     setup = make_setup(problem, method, {"budget": budget, "target": target, **settings})
     seed = choose_seed(setup) if seed is None else SEED.read(seed)
-    return _result(execute(setup, seed, _Callback(callback, setup) if callback else None), problem)
+    return _result(execute(setup, seed, _Callback(callback, seed) if callback else None), problem)

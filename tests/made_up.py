@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from natopti_gui.core.engine.status import Status
 from natopti_gui.core.problems.simple import function_problem
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import make_setup
@@ -33,7 +34,7 @@ def results_with(folder, samples, maximize=False):
                     point=np.zeros(2),
                     curve=curve,
                     succeeded="success_evaluations" in fields,
-                    **fields,
+                    **fields | {"status": Status(fields["status"])},
                 )
                 rows.append((cell, number, *to_row(outcome)))
             store.add_runs(rows)

@@ -16,12 +16,13 @@ from natopti_gui.base.numbers import counted, duration_text, exact_text
 from natopti_gui.base.rng import draw_seed
 from natopti_gui.cli import catalogue as _catalogue
 from natopti_gui.core.engine.limits import SEED
-from natopti_gui.core.engine.search import Search, Watcher
+from natopti_gui.core.engine.status import FINISHED
+from natopti_gui.core.engine.watcher import RunView, Watcher
 from natopti_gui.core.laboratory.suggestions import COUNT, suggest
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.checking import check_problem, report_lines
-from natopti_gui.core.runs.outcome import FINISHED, Outcome
+from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.run import choose_seed, execute
 from natopti_gui.core.runs.setup import make_setup
 from natopti_gui.core.trees.design_space import design_space
@@ -85,11 +86,11 @@ class _RunWatcher(Watcher):
         super().__init__()
         self._budget, self._ticker = budget, ticker
 
-    def look(self, search: Search) -> None:
-        self.waiting(search, 0)
+    def look(self, run: RunView) -> None:
+        self.waiting(run, 0)
 
-    def waiting(self, search: Search, answered: int) -> None:
-        self._ticker.show(search.evaluations + answered, self._budget, "evaluation", search.seconds_left(answered))
+    def waiting(self, run: RunView, answered: int) -> None:
+        self._ticker.show(run.evaluations + answered, self._budget, "evaluation", run.seconds_left(answered))
 
 
 def list_command(options: Namespace) -> int:
@@ -146,7 +147,6 @@ def run_command(options: Namespace) -> int:
 
 
 def _as_json(problem: ProblemSpec, method: str, outcome: Outcome) -> dict[str, Any]:
-    details = outcome.details
     return {
         "fun": outcome.best,
         "x": problem.shown(outcome.point.tolist()),
@@ -158,11 +158,11 @@ def _as_json(problem: ProblemSpec, method: str, outcome: Outcome) -> dict[str, A
         "nit": outcome.iterations,
         "invalid": outcome.invalid,
         "violation": outcome.violation,
-        "message": " ".join([outcome.message, *details.get("notes", ())]),
+        "message": outcome.message_with_notes,
         "constraints": [
-            {"constraint": text, "slack": slack, "met": met} for text, slack, met in details.get("slacks", ())
+            {"constraint": each.constraint, "slack": each.room, "met": each.is_met} for each in outcome.slacks
         ],
-        "optima": [{"fun": value, "x": problem.shown(point)} for point, value in details.get("optima", ())],
+        "optima": [{"fun": each.value, "x": problem.shown(each.point)} for each in outcome.optima],
     }
 
 
@@ -177,16 +177,13 @@ def _as_lines(problem: ProblemSpec, outcome: Outcome) -> list[str]:
         ("evaluations", f"{outcome.evaluations:,}{invalid} in {duration_text(outcome.seconds)}"),
         ("status", f"{outcome.status}: {outcome.message}"),
         ("seed", str(outcome.seed)),
-        *(
-            ("slack", f"{slack:<13.6g}{text}{'' if met else '  (broken)'}")
-            for text, slack, met in outcome.details.get("slacks", ())
-        ),
-        *(
-            ("recipe" if problem.groups else "optimum", f"{value:<13.6g}{place(point)}")
-            for point, value in outcome.details.get("optima", ())
-        ),
-        *(("note", note) for note in outcome.details.get("notes", ())),
     ]
+    for slack in outcome.slacks:
+        remark = "" if slack.is_met else "  (broken)"
+        facts.append(("slack", f"{slack.room:<13.6g}{slack.constraint}{remark}"))
+    for optimum in outcome.optima:
+        facts.append(("recipe" if problem.groups else "optimum", f"{optimum.value:<13.6g}{place(optimum.point)}"))
+    facts += [("note", note) for note in outcome.notes]
     return [f"{name:<13}{text}" for name, text in facts]
 
 

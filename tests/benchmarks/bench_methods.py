@@ -28,10 +28,11 @@ def pycma_evaluations(function, seed):
 
 
 def finds_all_minima(method, seed):
-    found = execute(make_setup(function_problem("himmelblau"), method, {"budget": 20_000}), seed).details["optima"]
+    found = execute(make_setup(function_problem("himmelblau"), method, {"budget": 20_000}), seed).optima
     minima = FUNCTIONS["himmelblau"].minimum(2)[1]
     return all(
-        any(np.hypot(*np.subtract(point, each)) < 0.01 and value < 1e-4 for point, value in found) for each in minima
+        any(np.hypot(*np.subtract(each.point, minimum)) < 0.01 and each.value < 1e-4 for each in found)
+        for minimum in minima
     )
 
 

@@ -88,7 +88,7 @@ def with_pycma():
 
 
 def objective_alone():
-    objective = build_problem(function_problem("rastrigin", DIM)).instant
+    objective = build_problem(function_problem("rastrigin", DIM)).safe_evaluator
     points = np.random.default_rng(1).uniform(*BOUNDS[0], (1000, DIM))
     return lambda: sum(len(objective.values(points)) for _ in range(200))
 

@@ -1,13 +1,24 @@
 """The run's account: counts evaluations, ranks points, keeps the best and its curve."""
 
 import math
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from natopti_gui.base.jit import Array, Record, intrinsic, kernel, record_type
 
-RUNNING, OUT_OF_BUDGET, COLLAPSED, ON_TARGET, INTERRUPTED = range(5)
+
+class Halt(IntEnum):
+    """Why the loop has stopped. Of two reasons, the greater stands."""
+
+    RUNNING = 0
+    OUT_OF_BUDGET = 1
+    COLLAPSED = 2
+    ON_TARGET = 3
+    INTERRUPTED = 4
+
+
 UNANSWERED = -1.0  # in place of a violation: the objective never got to this point
 
 # Methods compare one number, the key. Feasible keys lie below all infeasible ones, and invalid values come last.
@@ -41,12 +52,14 @@ TALLY = record_type(
 
 
 class Ledger(NamedTuple):
+    """What every kernel gets of a run: its counts, its box, its best point and the batch being evaluated."""
+
     tally: Record
     rng: Array
     low: Array
     high: Array
     best: Array
-    optima: Array
+    optima: Array  # the known ones, for judging success by position
     curve: Array  # rows of (evaluation, best value)
     trials: Array
     values: Array
@@ -112,9 +125,10 @@ def _note_feasible_best(tally: Record, curve: Array, best: Array, optima: Array)
         for k in range(len(optima)):
             succeeded |= distance(best, optima[k]) < tally.success_radius
         if succeeded:
-            tally.success_evaluations, tally.success_iteration = tally.evaluations, tally.iteration
+            tally.success_evaluations = tally.evaluations
+            tally.success_iteration = tally.iteration
     if tally.best_value <= tally.target or (tally.stop_on_success and tally.success_evaluations > 0):
-        tally.halt = ON_TARGET
+        tally.halt = Halt.ON_TARGET.value
 
 
 @kernel
@@ -127,9 +141,11 @@ def score(run: Ledger, first: int, stop: int) -> int:
             run.violations[k] = UNANSWERED
     _call_objective(tally.objective, run.trials[first].ctypes.data, stop - first, run.values[first:].ctypes.data)
     for k in range(first, stop):
-        value, violation = tally.sign * run.values[k], run.violations[k]
+        value = tally.sign * run.values[k]
+        violation = run.violations[k]
         if violation == UNANSWERED:
-            run.keys[k], tally.halt = math.inf, max(tally.halt, INTERRUPTED)
+            run.keys[k] = math.inf
+            tally.halt = Halt.INTERRUPTED.value
             continue
         tally.evaluations += 1
         key = run.keys[k] = _rank(value, violation)
@@ -138,10 +154,12 @@ def score(run: Ledger, first: int, stop: int) -> int:
             if tally.evaluations == 1:  # swarms need somewhere to steer by
                 copy_into(run.best, run.trials[k])
         elif key < tally.best_key or (key == tally.best_key and value < tally.best_value):
-            tally.best_key, tally.best_value, tally.best_violation = key, value, violation
+            tally.best_key = key
+            tally.best_value = value
+            tally.best_violation = violation
             copy_into(run.best, run.trials[k])
             if violation == 0:
                 _note_feasible_best(tally, run.curve, run.best, run.optima)
     if tally.evaluations >= tally.limit:
-        tally.halt = max(tally.halt, OUT_OF_BUDGET)
+        tally.halt = max(tally.halt, Halt.OUT_OF_BUDGET.value)
     return stop

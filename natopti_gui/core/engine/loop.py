@@ -5,7 +5,7 @@ from typing import Any
 from natopti_gui.base.jit import Array, kernel
 from natopti_gui.base.rng import draw_in_box
 from natopti_gui.core.engine.improvements import chase, improve
-from natopti_gui.core.engine.ledger import COLLAPSED, OUT_OF_BUDGET, RUNNING, Ledger, score
+from natopti_gui.core.engine.ledger import Halt, Ledger, score
 from natopti_gui.core.engine.population import SKIPPED, Population, has_collapsed, repair
 
 
@@ -28,7 +28,7 @@ def finish(state: Any, pop: Population, run: Ledger) -> None:
 def advance(state: Any, pop: Population, run: Ledger, until: int) -> None:
     """Do one round, and more until `until` evaluations are spent. Where this returns changes no result."""
     tally, control = run.tally, pop.control
-    while tally.halt == RUNNING:
+    while tally.halt == Halt.RUNNING:
         if not control.mid_iteration:
             tally.iteration += 1
             if control.predator:
@@ -49,15 +49,15 @@ def advance(state: Any, pop: Population, run: Ledger, until: int) -> None:
                 reached = score(run, told, asked)
                 for k in range(told, reached):
                     tell(state, pop, run, pop.tickets[k], run.trials[k], run.keys[k])  # noqa: F821
-                if reached < asked or (tally.halt != RUNNING and i < count - 1):
+                if reached < asked or (tally.halt != Halt.RUNNING and i < count - 1):
                     return
                 told = asked
         finish(state, pop, run)
         if not control.mid_iteration:
             if tally.iteration >= tally.iteration_limit:
-                tally.halt = max(tally.halt, OUT_OF_BUDGET)
-            elif tally.halt == RUNNING and control.collapse > 0 and has_collapsed(pop, run.low, run.high):
-                tally.halt = COLLAPSED
+                tally.halt = max(tally.halt, Halt.OUT_OF_BUDGET.value)
+            elif tally.halt == Halt.RUNNING and control.collapse > 0 and has_collapsed(pop, run.low, run.high):
+                tally.halt = Halt.COLLAPSED.value
         if tally.evaluations >= until:
             return
 

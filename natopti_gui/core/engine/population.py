@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from natopti_gui.base.jit import Array, Record, kernel, record_type
+from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
+from natopti_gui.base.parameters import Settings
 from natopti_gui.base.rng import uniform
 
 BOUNDARIES = ("redraw", "clamp", "reflect", "mixed")
@@ -31,7 +32,29 @@ CONTROL = record_type(
 )
 
 
+def new_control(settings: Settings) -> Record:
+    random_change = settings.get("random_change", 0.0)
+    return new_record(
+        CONTROL,
+        size=settings["population"],
+        boundary=BOUNDARIES.index(settings.get("boundary", "redraw")),
+        collapse=settings.get("collapse", 0.0),
+        sequential=settings.get("sequential", False),
+        random_change=random_change,
+        random_change_velocity=settings.get("random_change_velocity", random_change),
+        perturbation=settings.get("perturbation", 0.0),
+        predator=settings.get("predator", False),
+        predator_on_velocity=settings.get("predator_form") == "velocity",
+        predator_speed=settings.get("predator_speed", 0.0),
+        predator_fear=settings.get("predator_fear", 0.0),
+        predator_alpha=settings.get("predator_alpha", 0.0),
+        predator_beta=settings.get("predator_beta", 0.0),
+    )
+
+
 class Population(NamedTuple):
+    """A compiled method's individuals, a row for each, and the settings by which the loop treats their new points."""
+
     control: Record
     x: Array
     key: Array

@@ -1,5 +1,6 @@
 """What a method shows of itself, as plain data in the search space's coordinates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +10,8 @@ from natopti_gui.base.jit import Array
 
 @dataclass
 class Scene:
+    """One moment of a method, ready to be drawn."""
+
     positions: Array
     velocities: Array | None = None
     links: Array | None = None  # pairs of individuals that inform each other
@@ -43,3 +46,37 @@ def diagnose(scene: Scene, width: Array, remembered: Array | None, fresh: Array 
         squares = (new**2).sum(axis=1)[:, None] - 2 * new @ old.T + (old**2).sum(axis=1)
         found["exploitation share"] = float(np.mean(squares.min(axis=1) <= NEAR**2))
     return found | scene.gauges
+
+
+class Display:
+    """What a run has on show. A scene is made only when a watcher asks, so unwatched runs pay nothing for it."""
+
+    def __init__(self, width: Array) -> None:
+        self._width = width
+        self._make_scene: Callable[[], Scene] | None = None
+        self._latest_batch = np.empty((0, len(width)))
+        self._remembered: Array | None = None
+        self._fresh: Array | None = None
+
+    def show(self, make_scene: Callable[[], Scene] | None) -> None:
+        """With None, the latest batch is shown."""
+        self._make_scene = make_scene
+
+    def note_batch(self, positions: Array) -> None:
+        self.note_round(remembered=self._latest_batch, fresh=positions)
+        self._latest_batch = positions
+
+    def note_round(self, *, remembered: Array | None, fresh: Array | None) -> None:
+        """What the method knew before its latest round, and that round's points."""
+        self._remembered = remembered
+        self._fresh = fresh
+
+    def forget_round(self) -> None:
+        """For points that are no part of the method's behaviour."""
+        self.note_round(remembered=None, fresh=None)
+
+    def scene(self) -> Scene:
+        return self._make_scene() if self._make_scene else Scene(self._latest_batch.copy())
+
+    def diagnostics(self, scene: Scene) -> dict[str, float]:
+        return diagnose(scene, self._width, self._remembered, self._fresh)

@@ -7,13 +7,13 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.compiler import compile_formulas
 from natopti_gui.core.formula.parser import parse
-from natopti_gui.core.objectives.evaluator import Instant
+from natopti_gui.core.objectives.evaluator import SafeEvaluator
 from natopti_gui.core.problems.affine import affine
 from natopti_gui.core.problems.functions import FUNCTIONS, Function
 from natopti_gui.core.problems.spec import ProblemSpec
 
 
-class _Formula(Instant):
+class _Formula(SafeEvaluator):
     def __init__(self, formula: str, spec: ProblemSpec) -> None:
         self._compiled = compile_formulas((parse(formula, spec.scope),), spec.dim)
         self.address = self._compiled.address
@@ -22,7 +22,7 @@ class _Formula(Instant):
         return self._compiled(points)[:, 0]
 
 
-class _Moved(Instant):
+class _Moved(SafeEvaluator):
     """f(anchor + R(x − centre)): the optimum, or the middle of the box where none is known, moves to `centre`."""
 
     def __init__(self, function: Function, spec: ProblemSpec) -> None:
@@ -51,7 +51,7 @@ class _Moved(Instant):
         return self._plain.values(inside) + np.abs(moved - inside).sum(axis=1)
 
 
-class _Bbob(Instant):
+class _Bbob(SafeEvaluator):
     def __init__(self, function: Function, spec: ProblemSpec) -> None:
         import ioh
 
@@ -64,13 +64,13 @@ class _Bbob(Instant):
             return np.array(self._problem(points.tolist()), dtype=float)
 
 
-def formula_objective(spec: ProblemSpec) -> Instant:
+def formula_objective(spec: ProblemSpec) -> SafeEvaluator:
     return _Formula(spec.objective.text, spec)
 
 
-def function_objective(spec: ProblemSpec) -> Instant:
+def function_objective(spec: ProblemSpec) -> SafeEvaluator:
     function = FUNCTIONS[spec.objective.text]
-    objective: Instant
+    objective: SafeEvaluator
     if function.is_bbob:
         objective = _Bbob(function, spec)
     elif spec.objective.shift or spec.objective.rotate:
@@ -82,7 +82,7 @@ def function_objective(spec: ProblemSpec) -> Instant:
     return objective
 
 
-def _forget_unreachable_optima(objective: Instant, function: Function, spec: ProblemSpec) -> None:
+def _forget_unreachable_optima(objective: SafeEvaluator, function: Function, spec: ProblemSpec) -> None:
     low, high = np.array([(variable.low, variable.high) for variable in spec.variables]).T
     inside = [point for point in objective.optimum_points if np.all((low <= point) & (point <= high))]
     usual = np.all(low == function.low) and np.all(high == function.high)

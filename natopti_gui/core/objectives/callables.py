@@ -10,7 +10,7 @@ import numpy as np
 
 from natopti_gui.base.errors import ObjectiveError
 from natopti_gui.base.jit import Array
-from natopti_gui.core.objectives.evaluator import Answers, Pulse
+from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
 from natopti_gui.core.problems.spec import ProblemSpec
 
 
@@ -41,7 +41,7 @@ def _takes_names(function: Callable[..., Any], names: list[str]) -> bool:
     return sorted(wanted) == sorted(names) and wanted != ["x"]
 
 
-class InProcess:
+class CallableEvaluator(Evaluator):
     """The function gets an array, or its variables by name if those are its arguments' names."""
 
     def __init__(self, spec: ProblemSpec, function: Callable[..., Any] | None = None) -> None:

@@ -9,13 +9,13 @@ import tempfile
 import time
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, Self
+from typing import IO
 
 from natopti_gui.base.errors import InputError, ObjectiveError
 from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import exact_text, parse_number
 from natopti_gui.base.processes import end_process, exit_text, helper_command, start_process
-from natopti_gui.core.objectives.evaluator import Answers, Pulse
+from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
 from natopti_gui.core.problems.spec import ProblemSpec
 
 OWN_PYTHON = "{python}"
@@ -64,16 +64,13 @@ class _Evaluation:
             ) from None
 
 
-class Command:
+class CommandEvaluator(Evaluator):
     def __init__(self, spec: ProblemSpec) -> None:
         self._spec, self._objective = spec, spec.objective
         self._running: dict[int, _Evaluation] = {}
         program, *arguments = spec.objective.command
         beside = shutil.which(str(Path(spec.objective.folder) / program))
         self._command = [*(helper_command("script") if program == OWN_PYTHON else [beside or program]), *arguments]
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         while self._running:

@@ -1,7 +1,7 @@
 """What the run loop asks of an objective."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Protocol
+from typing import Any, Self
 
 from natopti_gui.base.jit import Array
 
@@ -9,12 +9,23 @@ Answers = Iterator[tuple[Any, Any]]  # (row, value), or (rows, values), in the o
 Pulse = Callable[[], None]  # to be called while waiting; raises when the run must end
 
 
-class Evaluator(Protocol):
-    def stream(self, points: Array, pulse: Pulse) -> Answers: ...
+class Evaluator:
+    """Turns points into values for one run. Leaving its `with` block ends whatever it has started."""
+
+    reused = 0  # how many of its answers were known already, and cost nothing
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    def stream(self, points: Array, pulse: Pulse) -> Answers:
+        raise NotImplementedError
 
 
-class Instant:
-    """An objective of our own making, which answers a whole batch at once and cannot fail."""
+class SafeEvaluator(Evaluator):
+    """Runs no code of the user's and cannot fail, so it may be asked freely, as for a landscape."""
 
     address = 0
     optimum: float | None = None

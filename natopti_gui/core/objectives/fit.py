@@ -7,13 +7,13 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.compiler import compile_formulas
 from natopti_gui.core.formula.parser import parse
-from natopti_gui.core.objectives.evaluator import Answers, Instant, Pulse
+from natopti_gui.core.objectives.evaluator import Answers, Pulse, SafeEvaluator
 from natopti_gui.core.problems.spec import ProblemSpec
 
 _CELLS_AT_ONCE = 500_000
 
 
-class Fit(Instant):
+class Fit(SafeEvaluator):
     def __init__(self, spec: ProblemSpec) -> None:
         *self.input_names, self.target_name = spec.objective.columns
         data = np.array(spec.objective.rows)

@@ -40,7 +40,7 @@ def read_journal(path: Path) -> dict[str, collections.deque[float]]:
     return known
 
 
-class Journal:
+class Journal(Evaluator):
     def __init__(self, evaluator: Evaluator, setup_key: str, seed: int) -> None:
         self._evaluator = evaluator
         self._path = data_folder("journals") / f"{setup_key}-{seed}.txt"

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 import numpy as np
 
 from natopti_gui.core.objectives import built_in, callables, command, fit, python_file, surrogate
-from natopti_gui.core.objectives.evaluator import Evaluator, Instant
+from natopti_gui.core.objectives.evaluator import Evaluator, SafeEvaluator
 from natopti_gui.core.problems.constraints import Constraints
 from natopti_gui.core.problems.space import Space
 from natopti_gui.core.problems.spec import ProblemSpec
@@ -19,7 +19,7 @@ class Problem:
         self.space = Space(spec, self.constraints)
 
     @functools.cached_property
-    def instant(self) -> Instant | None:
+    def safe_evaluator(self) -> SafeEvaluator | None:
         """The objective, if it runs no code of the user's and so may be evaluated freely, as for a landscape."""
         build = {
             "function": built_in.function_objective,
@@ -32,27 +32,31 @@ class Problem:
     @property
     def address(self) -> int:
         """Of machine code that the compiled loop can call directly, or 0."""
-        direct = self.instant and self.space.is_identity and not self.constraints
-        return self.instant.address if self.instant and direct else 0
+        direct = self.safe_evaluator and self.space.is_identity and not self.constraints
+        return self.safe_evaluator.address if self.safe_evaluator and direct else 0
 
     @functools.cached_property
     def optimum(self) -> float | None:
         """The best value, where it is known. Only measures of success and plots use it; no method does."""
-        if self.spec.objective.kind == "function" and self.instant:
-            return self.instant.optimum
+        if self.spec.objective.kind == "function" and self.safe_evaluator:
+            return self.safe_evaluator.optimum
         return self.spec.best_known
 
     @functools.cached_property
     def optimum_positions(self) -> np.ndarray:
-        points = self.instant.optimum_points if self.spec.objective.kind == "function" and self.instant else ()
+        points = (
+            self.safe_evaluator.optimum_points if self.spec.objective.kind == "function" and self.safe_evaluator else ()
+        )
         return np.array([self.space.encode(np.array(point)) for point in points]).reshape(-1, self.space.dim)
 
     def open_evaluator(self) -> AbstractContextManager[Evaluator]:
-        if self.instant:
-            return nullcontext(self.instant)
+        if self.safe_evaluator:
+            return nullcontext(self.safe_evaluator)
         if self.spec.objective.kind == "callable":
-            return nullcontext(callables.InProcess(self.spec))
-        return (python_file.PythonFile if self.spec.objective.kind == "python" else command.Command)(self.spec)
+            return nullcontext(callables.CallableEvaluator(self.spec))
+        return (python_file.PythonEvaluator if self.spec.objective.kind == "python" else command.CommandEvaluator)(
+            self.spec
+        )
 
 
 @functools.lru_cache(maxsize=64)

@@ -9,29 +9,26 @@ import sys
 import time
 import types
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from natopti_gui.base.errors import ObjectiveError
 from natopti_gui.base.jit import Array
 from natopti_gui.base.processes import GONE, Helper, connect_to_parent, exit_text
-from natopti_gui.core.objectives.callables import InProcess, exception_text
-from natopti_gui.core.objectives.evaluator import Answers, Pulse
+from natopti_gui.core.objectives.callables import CallableEvaluator, exception_text
+from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
 from natopti_gui.core.problems.spec import ProblemSpec
 
 _START_ALLOWANCE = 60.0  # seconds for imports, on top of the first evaluation's limit
 
 
-class PythonFile:
+class PythonEvaluator(Evaluator):
     def __init__(self, spec: ProblemSpec) -> None:
         self._spec, self._objective = spec, spec.objective
         self._inbox: queue.SimpleQueue[tuple[Helper, Any]] = queue.SimpleQueue()
         self._owed: dict[Helper, collections.deque[Any]] = {}  # the rows that each helper has yet to answer
         self._deadlines: dict[Helper, float] = {}
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         for helper in self._owed:
@@ -84,7 +81,7 @@ class PythonFile:
                     return helper, ("lost", f"The function gave no answer within {self._objective.timeout:g} s")
 
 
-def _load(spec: ProblemSpec) -> InProcess:
+def _load(spec: ProblemSpec) -> CallableEvaluator:
     file, _, name = spec.objective.text.rpartition(":")
     path = Path(spec.objective.folder) / file
     with contextlib.suppress(OSError):  # a cluster worker may not have the folder
@@ -93,7 +90,7 @@ def _load(spec: ProblemSpec) -> InProcess:
     module = sys.modules["natopti_objective"] = types.ModuleType("natopti_objective")
     module.__file__ = str(path)
     exec(compile(spec.objective.source, str(path), "exec"), module.__dict__)  # the user has agreed to run this file
-    return InProcess(spec, getattr(module, name))
+    return CallableEvaluator(spec, getattr(module, name))
 
 
 def serve_objective() -> None:

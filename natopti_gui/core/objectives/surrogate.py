@@ -9,7 +9,7 @@ import numpy as np
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array
-from natopti_gui.core.objectives.evaluator import Instant
+from natopti_gui.core.objectives.evaluator import SafeEvaluator
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Variable
 
@@ -61,7 +61,7 @@ def _cross_validated(places: Array, values: Array, shape: tuple[str, float, floa
     return float(np.sqrt(np.mean(np.concatenate(errors) ** 2)))
 
 
-class Model(Instant):
+class Model(SafeEvaluator):
     """Its kernel and smoothing are those with the least cross-validated error."""
 
     def __init__(self, variables: Sequence[Variable], points: Array, measured: Array) -> None:

@@ -2,20 +2,35 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from natopti_gui.base.jit import Array
+from natopti_gui.core.engine.status import Status
 
-FINISHED = ("budget", "target", "time", "converged")  # with a usable point
+
+@dataclass(frozen=True, kw_only=True)
+class Slack:
+    """The room that the best point leaves in one constraint; negative where it breaks it."""
+
+    constraint: str
+    room: float
+    is_met: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
+class Optimum:
+    """One of several good points that a run reports: a niche's peak, or a tree's recipe."""
+
+    point: list[float]
+    value: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """Values have the user's sign and points the user's variables."""
+    """All that one run found. Values have the user's sign, and points the user's variables."""
 
-    status: str
+    status: Status
     message: str
     seed: int
     best: float = math.nan
@@ -30,5 +45,10 @@ class Outcome:
     success_evaluations: int | None = None
     success_iterations: int | None = None
     curve: Array = field(default_factory=lambda: np.empty((0, 2)))  # rows of (evaluation, best feasible value)
-    # "slacks": [[constraint, slack, met]], "optima": [[point, value]], "notes": [text]
-    details: dict[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    slacks: tuple[Slack, ...] = ()
+    optima: tuple[Optimum, ...] = ()
+
+    @property
+    def message_with_notes(self) -> str:
+        return " ".join([self.message, *self.notes])

@@ -8,7 +8,7 @@ import numpy as np
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.scene import Scene
-from natopti_gui.core.engine.search import Search
+from natopti_gui.core.engine.search import Find, Search
 from natopti_gui.core.trees.sampler import Recipe, Sampler
 from natopti_gui.core.trees.steps import STEPS
 from natopti_gui.core.trees.tree import Combination
@@ -26,8 +26,8 @@ def _by_key(recipes: list[Recipe]) -> list[Recipe]:
 class _TwoLevel:
     def __init__(self, search: Search, settings: Settings, method: str) -> None:
         self._search, self._settings, self._size = search, settings, settings["population"]
-        self._sampler = Sampler(search.problem.spec, search.random, search.go_on)
-        self._step = STEPS[method](self._sampler, settings, search.ledger.rng)
+        self._sampler = Sampler(search.problem.spec, search.random, search.supervisor.go_on)
+        self._step = STEPS[method](self._sampler, settings, search.stream)
         self._known: dict[Combination, list[Recipe]] = collections.defaultdict(list)
         self._population: list[Recipe] = []
         self._best: list[Recipe] = []
@@ -56,7 +56,7 @@ class _TwoLevel:
 
     def _evaluate(self, recipes: list[Recipe]) -> None:
         search = self._search
-        search.scene = functools.partial(self._scene, recipes)
+        search.show(functools.partial(self._scene, recipes))
         try:
             search.evaluate(np.array([recipe.point for recipe in recipes]))
         finally:  # also when the budget ends inside the batch
@@ -65,7 +65,7 @@ class _TwoLevel:
                 known = self._known[recipe.combination]
                 known[:] = _by_key([*known, recipe])[:_REMEMBERED]
             self._best = _by_key(self._best + recipes)[:BEST_RECIPES]
-            search.optima = [(recipe.point, recipe.key) for recipe in self._best if recipe.key < np.inf]
+            search.optima = [Find(recipe.point, recipe.key) for recipe in self._best if recipe.key < np.inf]
 
     def _next_combinations(self) -> list[Combination]:
         parents, select = self._population, self._step.select
@@ -101,6 +101,6 @@ class _TwoLevel:
 
 
 def search_tree(search: Search, settings: Settings, method: str) -> None:
-    with search.untimed():
+    with search.supervisor.clock.stopped():
         two_level = _TwoLevel(search, settings, method)
     two_level.run()

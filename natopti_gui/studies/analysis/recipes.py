@@ -11,6 +11,7 @@ from natopti_gui.base.numbers import short_text
 from natopti_gui.base.tables import read_table
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.checking import report_lines
+from natopti_gui.core.runs.outcome import Optimum, Slack
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.report.table_files import write_sheet
 
@@ -26,9 +27,9 @@ def recipe_text(spec: ProblemSpec, point: Sequence[float]) -> str:
     )
 
 
-def optima_sheet(spec: ProblemSpec, optima: Sequence[Sequence[Any]]) -> Sheet:
+def optima_sheet(spec: ProblemSpec, optima: Sequence[Optimum]) -> Sheet:
     words = ["recipe"] if spec.groups else []
-    rows = [[value, *(recipe_text(spec, point) for _ in words), *spec.shown(point)] for point, value in optima]
+    rows = [[each.value, *(recipe_text(spec, each.point) for _ in words), *spec.shown(each.point)] for each in optima]
     return Sheet(["value", *words, *spec.names], rows)
 
 
@@ -44,8 +45,8 @@ def write_experiments(spec: ProblemSpec, points: Sequence[Sequence[float]], path
     write_sheet(Sheet(header, rows), path, decimal_comma=table is not None and table.delimiter == ";")
 
 
-def slacks_sheet(slacks: Sequence[Sequence[Any]]) -> Sheet:
-    rows = [["yes" if met else "no", slack, text] for text, slack, met in slacks]
+def slacks_sheet(slacks: Sequence[Slack]) -> Sheet:
+    rows = [["yes" if each.is_met else "no", each.room, each.constraint] for each in slacks]
     return Sheet(
         ["met", "slack", "constraint"],
         rows,

@@ -15,14 +15,14 @@ import numpy as np
 from natopti_gui.base.errors import InputError, about, unknown
 from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import exact_text, parse_number
-from natopti_gui.core.runs.outcome import FINISHED
+from natopti_gui.core.engine.status import FINISHED, Status
 from natopti_gui.studies.analysis.naming import describe_cells
 from natopti_gui.studies.plan.study import Cell
 from natopti_gui.studies.storage import schema
 from natopti_gui.studies.storage.jobs import Job
 from natopti_gui.studies.storage.store import Store
 
-STATUSES = (*FINISHED, "no-finite-value", "infeasible", "failed")
+STATUSES = tuple(map(str, (*FINISHED, Status.NO_FINITE_VALUE, Status.INFEASIBLE, Status.FAILED)))
 RUN_COLUMNS = ("run", "seed", "status", "error", *schema.NUMBERS)
 WHOLE = (
     "run",
@@ -160,7 +160,7 @@ class Results:
     @property
     def completed(self) -> Array:
         """A failed run is in no statistic. One that found nothing usable counts as a miss, and ranks last."""
-        return np.asarray(self.runs["status"] != STATUSES.index("failed"))
+        return np.asarray(self.runs["status"] != STATUSES.index(Status.FAILED))
 
     @functools.cached_property
     def losses(self) -> Array:

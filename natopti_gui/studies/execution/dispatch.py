@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from natopti_gui.core.engine.status import Status
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.studies.execution.workers import Executor, Task
@@ -63,7 +64,7 @@ class Dispatcher:
             self._seconds[_kind(task.setup)] = sum(row[_SECONDS] for row in answer) / len(answer) + 1e-4
             return answer
         if task.losses + 1 >= _MOST_LOSSES:
-            return [schema.to_row(Outcome("failed", answer, seed)) for seed in task.seeds]
+            return [schema.to_row(Outcome(status=Status.FAILED, message=answer, seed=seed)) for seed in task.seeds]
         again.extend(Task(task.owner, task.setup, [seed], losses=task.losses + 1) for seed in task.seeds)
         return []
 

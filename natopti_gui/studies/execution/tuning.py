@@ -10,10 +10,10 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array
 from natopti_gui.base.parameters import Choice, Number, Parameter, Whole
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
+from natopti_gui.core.engine.status import FINISHED
 from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.problems.spec import Objective, ProblemSpec
 from natopti_gui.core.problems.variables import Variable
-from natopti_gui.core.runs.outcome import FINISHED
 from natopti_gui.core.runs.registry import METHODS, parameters_of
 from natopti_gui.core.runs.run import execute
 from natopti_gui.core.runs.setup import Setup, make_setup

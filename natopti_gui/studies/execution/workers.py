@@ -9,6 +9,7 @@ from typing import Any, Protocol
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.parameters import Whole
 from natopti_gui.base.processes import GONE, Helper, connect_to_parent, exit_text
+from natopti_gui.core.engine.status import Status
 from natopti_gui.core.objectives.callables import exception_text
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.run import execute
@@ -50,7 +51,8 @@ def run_seeds(setup: Setup, seeds: list[int]) -> list[Row]:
         try:
             outcome = execute(setup, seed)
         except Exception as error:  # one run's fault must not end the others
-            outcome = Outcome("failed", str(error) if isinstance(error, InputError) else exception_text(error), seed)
+            cause = str(error) if isinstance(error, InputError) else exception_text(error)
+            outcome = Outcome(status=Status.FAILED, message=cause, seed=seed)
         rows.append(to_row(outcome))
     return rows
 

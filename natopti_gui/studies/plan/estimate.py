@@ -4,7 +4,8 @@ import threading
 from collections.abc import Sequence
 
 from natopti_gui.base.numbers import counted, duration_text
-from natopti_gui.core.engine.search import Watcher
+from natopti_gui.core.engine.status import Status
+from natopti_gui.core.engine.watcher import Watcher
 from natopti_gui.core.runs.registry import METHODS
 from natopti_gui.core.runs.run import execute
 from natopti_gui.core.runs.setup import Setup
@@ -27,7 +28,7 @@ def _run_seconds(setup: Setup, watcher: Watcher) -> float:
     # A first short run loads the method.
     execute(Setup(setup.problem, setup.method, {**trial.settings, "budget": min(settings["budget"], 200)}), 0, watcher)
     outcome = execute(trial, 0, watcher)
-    if outcome.status != "time":
+    if outcome.status != Status.TIME:
         return outcome.seconds + 1e-4
     shares = outcome.evaluations / settings["budget"], outcome.iterations / settings.get("iterations", 1e30)
     return float(min(outcome.seconds / max(*shares, 1e-30), settings.get("time_limit", 1e30)))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from natopti_gui.base.rng import run_seed
-from natopti_gui.core.runs.outcome import FINISHED
+from natopti_gui.core.engine.status import FINISHED
 from natopti_gui.studies.plan.study import Cell, Study
 from natopti_gui.studies.storage.store import Store
 
@@ -115,7 +115,7 @@ class Jobs:
         """(label, run, cause) of the runs that failed or found no usable point."""
         joined = f"{_RUNS_OF_JOBS} JOIN cells ON cells.id = runs.cell"
         return self._store.query(
-            f"SELECT label, run, message {joined} WHERE jobs.id = ? AND status NOT IN {FINISHED}", id
+            f"SELECT label, run, message {joined} WHERE jobs.id = ? AND status NOT IN {tuple(map(str, FINISHED))}", id
         )
 
     def set_state(self, id: int, state: str) -> None:

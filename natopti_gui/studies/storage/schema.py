@@ -8,7 +8,8 @@ import numpy as np
 
 from natopti_gui import __version__
 from natopti_gui.base.jit import Array
-from natopti_gui.core.runs.outcome import Outcome
+from natopti_gui.core.engine.status import Status
+from natopti_gui.core.runs.outcome import Optimum, Outcome, Slack
 
 APPLICATION_ID = 0x4E61744F  # "NatO"
 FORMAT = 1
@@ -40,12 +41,21 @@ OUTCOME_COLUMNS = ("seed", "status", *NUMBERS, "message", "version", "details", 
 Row = tuple[Any, ...]
 
 
+def _details_text(outcome: Outcome) -> str | None:
+    details = {
+        "notes": outcome.notes,
+        "slacks": [[each.constraint, each.room, each.is_met] for each in outcome.slacks],
+        "optima": [[each.point, each.value] for each in outcome.optima],
+    }
+    filled = {name: items for name, items in details.items() if items}
+    return json.dumps(filled) if filled else None
+
+
 def to_row(outcome: Outcome) -> Row:
     numbers = (getattr(outcome, name) for name in NUMBERS)
-    details = json.dumps(outcome.details) if outcome.details else None
     arrays = (array.astype("<f8").tobytes() for array in (outcome.point, outcome.curve))
     message = outcome.message.encode(errors="replace").decode()
-    return (outcome.seed, outcome.status, *numbers, message, __version__, details, *arrays)
+    return (outcome.seed, outcome.status.value, *numbers, message, __version__, _details_text(outcome), *arrays)
 
 
 def floats(blob: bytes) -> Array:
@@ -55,10 +65,14 @@ def floats(blob: bytes) -> Array:
 def from_row(row: Row) -> Outcome:
     fields = dict(zip(OUTCOME_COLUMNS, row, strict=True))
     del fields["version"]
+    details = json.loads(fields.pop("details") or "{}")
     fields |= {
+        "status": Status(fields["status"]),
         "best": math.nan if fields["best"] is None else fields["best"],
         "succeeded": None if fields["succeeded"] is None else bool(fields["succeeded"]),
-        "details": json.loads(fields["details"] or "{}"),
+        "notes": tuple(details.get("notes", ())),
+        "slacks": tuple(Slack(constraint=text, room=room, is_met=met) for text, room, met in details.get("slacks", ())),
+        "optima": tuple(Optimum(point=point, value=value) for point, value in details.get("optima", ())),
         "point": floats(fields["point"]),
         "curve": floats(fields["curve"]).reshape(-1, 2),
     }

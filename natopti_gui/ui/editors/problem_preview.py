@@ -38,7 +38,9 @@ def look_at(spec: ProblemSpec) -> Sight:
     is_drawn = not spec.groups and spec.objective.kind in ("formula", "fit")
     problem = prepared(spec) if is_drawn else None
     data = (
-        fit_figures(problem.instant, problem.space.low[:0])[0] if problem and isinstance(problem.instant, Fit) else None
+        fit_figures(problem.safe_evaluator, problem.space.low[:0])[0]
+        if problem and isinstance(problem.safe_evaluator, Fit)
+        else None
     )
     return Sight(check_problem(spec), problem, data)
 

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
 from natopti_gui.base.numbers import counted, duration_text, exact_text, short_text
 from natopti_gui.base.spreadsheets import guarded_text
+from natopti_gui.core.engine.status import FINISHED, Status
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.runs.outcome import FINISHED, Outcome
+from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.studies.analysis.recipes import recipe_text
 from natopti_gui.ui.kit.widgets import button, column, message, row
 from natopti_gui.ui.live.recorder import Update
@@ -67,8 +68,8 @@ class AnswerPanel(QWidget):
         account = f"{_spent(outcome.evaluations, outcome.invalid, outcome.seconds)}, seed {outcome.seed}." * bool(
             outcome.evaluations
         )
-        is_fault = outcome.status not in (*FINISHED, "stopped")
-        self.status.say(" ".join([outcome.message[:600], account, *outcome.details.get("notes", ())]), is_fault)
+        is_fault = outcome.status not in (*FINISHED, Status.STOPPED)
+        self.status.say(" ".join([outcome.message[:600], account, *outcome.notes]), is_fault)
 
     def _copy(self) -> None:
         if self._exact:

@@ -24,7 +24,7 @@ class Landscape:
 def _grid(
     problem: Problem, axes: tuple[int, ...], spans: tuple[Span, ...], anchor: Array, side: int
 ) -> tuple[Array, Array]:
-    assert problem.instant
+    assert problem.safe_evaluator
     ticks = [low + (np.arange(side) + 0.5) * (high - low) / side for low, high in spans]
     places = np.column_stack([mesh.ravel() for mesh in np.meshgrid(*ticks)])
     values, broken = [], []
@@ -32,7 +32,7 @@ def _grid(
         positions = np.tile(anchor, (len(part), 1))
         positions[:, axes] = part
         points = problem.space.decode(positions)
-        values.append(problem.instant.values(points))
+        values.append(problem.safe_evaluator.values(points))
         broken.append(
             problem.constraints.violations(points) > 0 if problem.constraints else np.zeros(len(part), dtype=bool)
         )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from natopti_gui.base.jit import Array
 from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.scene import Scene
-from natopti_gui.core.engine.search import Search, Watcher
+from natopti_gui.core.engine.watcher import RunView, Watcher
 
 MOST_FRAMES = 1000
 MOST_BYTES = 100_000_000
@@ -70,29 +70,34 @@ class Recorder(Watcher):
         self.stop.set()
         self.pause(False)
 
-    def look(self, search: Search) -> None:
-        if not self._frames or search.evaluations >= self._next_frame:
-            self._keep(self._frame(search))
+    def look(self, run: RunView) -> None:
+        if not self._frames or run.evaluations >= self._next_frame:
+            self._keep(self._frame(run))
         if time.perf_counter() >= self._not_before:
-            self._send(search)
-        self._wait(search)
+            self._send(run)
+        self._wait(run)
         stride = 0 if self._is_paused else self._budget / self.duration * _TICK if self.duration else math.inf
-        self.next_look = min(self._next_frame, search.evaluations + stride)
+        self.next_look = min(self._next_frame, run.evaluations + stride)
 
-    def waiting(self, search: Search, answered: int) -> None:
-        if search.problem.spec.objective.runs_code and time.perf_counter() >= self._not_before:
+    def waiting(self, run: RunView, answered: int) -> None:
+        if run.problem.spec.objective.runs_code and time.perf_counter() >= self._not_before:
             self._not_before = math.inf
-            self._report(self.update(search, answered, with_present=False))
+            self._report(self.update(run, answered, with_present=False))
 
-    def ended(self, search: Search) -> None:
-        self._report(self.update(search))
+    def ended(self, run: RunView) -> None:
+        self._report(self.update(run))
 
-    def _frame(self, search: Search) -> Frame:
-        if self._latest is None or self._latest.evaluations != search.evaluations:
-            scene = search.scene()
-            gauges = search.diagnostics(scene) if self.wants_diagnostics else None
+    def _frame(self, run: RunView) -> Frame:
+        if self._latest is None or self._latest.evaluations != run.evaluations:
+            scene = run.display.scene()
+            standing = run.standing()
             self._latest = Frame(
-                search.evaluations, int(search.tally["iteration"]), scene, search.best, search.best_value, gauges
+                evaluations=standing.evaluations,
+                iteration=standing.iterations,
+                scene=scene,
+                best=standing.best_position,
+                best_value=standing.best_value,
+                gauges=run.display.diagnostics(scene) if self.wants_diagnostics else None,
             )
         return self._latest
 
@@ -107,31 +112,31 @@ class Recorder(Watcher):
         spacing = min(0.04 * frame.evaluations, self._budget / 400)
         self._next_frame = frame.evaluations + max(1, self._thinning * spacing)
 
-    def update(self, search: Search, answered: int = 0, with_present: bool = True) -> Update:
+    def update(self, run: RunView, answered: int = 0, with_present: bool = True) -> Update:
         frames = tuple(self._frames)
-        if with_present and search.evaluations and (not frames or frames[-1].evaluations < search.evaluations):
-            frames += (self._frame(search),)
-        tally, found = search.tally, math.isfinite(search.best_value)
+        if with_present and run.evaluations and (not frames or frames[-1].evaluations < run.evaluations):
+            frames += (self._frame(run),)
+        standing = run.standing()
         return Update(
-            frames,
-            search.curve,
-            search.problem.space.decode(search.best[None])[0] if found else search.best[:0],
-            search.evaluations + answered,
-            int(tally["invalid"]),
-            not tally["best_violation"],
-            search.seconds,
-            search.seconds_left(answered),
+            frames=frames,
+            curve=run.curve(),
+            point=run.best_point() if math.isfinite(standing.best_value) else standing.best_position[:0],
+            evaluations=standing.evaluations + answered,
+            invalid=standing.invalid,
+            is_feasible=standing.is_feasible,
+            seconds=standing.seconds,
+            seconds_left=run.seconds_left(answered),
         )
 
-    def _send(self, search: Search) -> None:
+    def _send(self, run: RunView) -> None:
         """Then wait for the drawing: two threads that take turns with Python's lock both crawl."""
         self._not_before = math.inf
         self._is_drawn.clear()
-        self._report(self.update(search))
+        self._report(self.update(run))
         self._is_drawn.wait(2 * _SLOW_DRAWING)
 
-    def _wait(self, search: Search) -> None:
-        share = max(search.evaluations / self._budget, search.tally["iteration"] / self._iterations)
+    def _wait(self, run: RunView) -> None:
+        share = max(run.evaluations / self._budget, run.iterations / self._iterations)
         was_at, was_due = self._paced
         with self._gate:
             due = max(was_due + (share - was_at) * self.duration, time.perf_counter() - _TICK)
@@ -139,7 +144,7 @@ class Recorder(Watcher):
                 self._gate.wait(min(due - time.perf_counter(), 1.0))
                 due = min(due, time.perf_counter())
             if self._is_paused and not self._steps:
-                self._send(search)
+                self._send(run)
                 self._gate.wait_for(lambda: not self._is_paused or self._steps or self.stop.is_set())
                 due = time.perf_counter()
             self._steps = max(0, self._steps - 1)

@@ -34,7 +34,7 @@ _PAINT_MS = 50
 def prepared(spec: ProblemSpec) -> Problem:
     """With everything worked out that the GUI thread will read."""
     problem = build_problem(spec)
-    _ = problem.instant, problem.optimum, problem.optimum_positions
+    _ = problem.safe_evaluator, problem.optimum, problem.optimum_positions
     return problem
 
 
@@ -163,12 +163,10 @@ class RunView(QWidget):
     def show_outcome(self, outcome: Outcome) -> None:
         assert self.spec
         self.answer.show_outcome(self.spec, outcome)
-        if "slacks" in outcome.details:
-            self._show_table("Constraints", slacks_sheet(outcome.details["slacks"]))
-        if "optima" in outcome.details:
-            self._show_table(
-                "Recipes" if self.spec.groups else "Optima", optima_sheet(self.spec, outcome.details["optima"])
-            )
+        if outcome.slacks:
+            self._show_table("Constraints", slacks_sheet(outcome.slacks))
+        if outcome.optima:
+            self._show_table("Recipes" if self.spec.groups else "Optima", optima_sheet(self.spec, outcome.optima))
         self._show_moment()
 
     def _set_frames(self, frames: Sequence[Frame]) -> None:
@@ -199,9 +197,11 @@ class RunView(QWidget):
         self._sides_drawn = time.monotonic()
 
         def figures(view: QWidget) -> dict[str, Figure]:
-            if problem and view is self.fit and isinstance(problem.instant, Fit):
+            if problem and view is self.fit and isinstance(problem.safe_evaluator, Fit):
                 point = problem.space.decode(upto[-1].best[None])[0] if upto else problem.space.low[:0]
-                return dict(zip(("fit", "residuals"), side_figures.fit_figures(problem.instant, point), strict=True))
+                return dict(
+                    zip(("fit", "residuals"), side_figures.fit_figures(problem.safe_evaluator, point), strict=True)
+                )
             if problem and frames and view is self.diagnostics:
                 return side_figures.gauge_figures(problem, frames)
             return (

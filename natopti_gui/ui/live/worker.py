@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject, QThread, Signal
 
 from natopti_gui.base.errors import InputError
+from natopti_gui.core.engine.status import Status
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.run import choose_seed, execute
 from natopti_gui.core.runs.setup import Setup
@@ -29,10 +30,11 @@ class RunWorker(QThread):
                 self.preparing.emit()
                 self._warmer.wait(self.setup.method, self.recorder.stop)
             if self.recorder.stop.is_set():
-                self.outcome = Outcome("stopped", "Stopped before it began.", seed)
+                self.outcome = Outcome(status=Status.STOPPED, message="Stopped before it began.", seed=seed)
             else:
                 self.outcome = execute(self.setup, seed, self.recorder)
         except InputError as error:
-            self.outcome = Outcome("failed", str(error), seed)
+            self.outcome = Outcome(status=Status.FAILED, message=str(error), seed=seed)
         except Exception as error:
-            self.outcome, self.error = Outcome("failed", f"Unexpected error: {error}", seed), error
+            self.outcome = Outcome(status=Status.FAILED, message=f"Unexpected error: {error}", seed=seed)
+            self.error = error

@@ -11,6 +11,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSpinBox, QTabWidget, QWidget
 
 from natopti_gui.base.errors import InputError
+from natopti_gui.core.engine.status import Status
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import Outcome
@@ -211,7 +212,7 @@ class MainWindow(QMainWindow):
             self._watch(setup, seed)
 
     def _keep(self, setup: Setup, outcome: Outcome) -> None:
-        if outcome.status != "stopped" and outcome.evaluations and setup is not self._replayed:
+        if outcome.status != Status.STOPPED and outcome.evaluations and setup is not self._replayed:
             self.workspace.change(lambda store: store.add_single_run(setup, outcome))
 
     def enqueue(self) -> None:

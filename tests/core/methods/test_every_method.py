@@ -12,7 +12,7 @@ from support import logged, problem, solve
 from natopti_gui import InputError, minimize
 from natopti_gui.base.parameters import Choice
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
-from natopti_gui.core.engine.search import Watcher
+from natopti_gui.core.engine.watcher import Watcher
 from natopti_gui.core.problems.simple import function_problem
 from natopti_gui.core.runs.registry import METHODS
 
@@ -73,9 +73,9 @@ class Fidget(Watcher):
         super().__init__()
         self.strides, self.gauges = itertools.cycle((0, 0, 70, 1, 333)), {}
 
-    def look(self, search):
-        self.gauges |= search.diagnostics(search.scene())
-        self.next_look = search.evaluations + next(self.strides)
+    def look(self, run):
+        self.gauges |= run.display.diagnostics(run.display.scene())
+        self.next_look = run.evaluations + next(self.strides)
 
 
 def test_a_seed_repeats_a_run_however_it_is_watched(method):

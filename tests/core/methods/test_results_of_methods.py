@@ -18,7 +18,7 @@ def test_niching_reports_himmelblaus_four_minima_and_nothing_else(method):
     minima, found = np.array(sorted(FUNCTIONS["himmelblau"].minimum(2)[1])), 0
     for seed in range(10):
         optima = sorted(
-            point for point, _ in solve(function_problem("himmelblau"), method, seed, budget=20_000).details["optima"]
+            each.point for each in solve(function_problem("himmelblau"), method, seed, budget=20_000).optima
         )
         found += len(optima) == 4 and np.allclose(optima, minima, atol=0.01)
     assert found >= 9
@@ -82,7 +82,7 @@ def test_auto_matches_the_best_row_of_the_thesis(function, best_published):
 
 
 def test_auto_sees_only_values():
-    compiled = build_problem(function_problem("rastrigin", 4)).instant
+    compiled = build_problem(function_problem("rastrigin", 4)).safe_evaluator
     disguised = minimize(lambda x: compiled.values(x[None])[0], [(-5.12, 5.12)] * 4, budget=3000, seed=3)
     assert np.array_equal(disguised.x, minimize("rastrigin", dim=4, budget=3000, seed=3).x)
 

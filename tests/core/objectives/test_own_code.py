@@ -9,7 +9,7 @@ import pytest
 from support import ROOT, solve, wait_for
 
 from natopti_gui import InputError
-from natopti_gui.core.engine.search import Watcher
+from natopti_gui.core.engine.watcher import Watcher
 from natopti_gui.core.objectives.journal import read_journal
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.runs.run import choose_seed
@@ -155,7 +155,7 @@ def test_an_interrupted_run_resumes_without_paying_again(python, tmp_path):
     assert choose_seed(make_setup(spec, "de", {"budget": 40, "population": 5})) == 77
     resumed = solve(spec, seed=77, budget=40, **SMALL)
     assert len((tmp_path / "calls").read_text()) == 40
-    assert "23 evaluations came from the interrupted run" in resumed.details["notes"][0]
+    assert "23 evaluations came from the interrupted run" in resumed.notes[0]
     assert resumed.best == solve(spec, seed=77, budget=40, **SMALL).best
     assert len((tmp_path / "calls").read_text()) == 80
 

@@ -83,9 +83,7 @@ def test_rows_are_added_to_a_new_workbook_and_to_an_old_one(tmp_path):
 def test_a_fit_recovers_a_line_and_says_when_a_bound_holds_it(write):
     path = write("d.csv", "x,y\n0,1\n1,3\n2,5.5\n")
     assert solve(fit(path, "a*x + b", variables="ab"), budget=1500).point == pytest.approx([2.25, 11 / 12])
-    assert "At a bound: a" in " ".join(
-        solve(fit(path, "a*x + b", variables="ab", reach=(0, 2)), budget=1500).details["notes"]
-    )
+    assert "At a bound: a" in " ".join(solve(fit(path, "a*x + b", variables="ab", reach=(0, 2)), budget=1500).notes)
 
 
 @pytest.mark.parametrize("reach", [(-1000, 1000), (0, 100_000)])

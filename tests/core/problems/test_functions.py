@@ -41,7 +41,7 @@ def test_values_agree_with_numpy(name):
     points = np.random.default_rng(0).uniform(problem.space.low, problem.space.high, (200, problem.space.dim))
     points[100:] *= 0.04
     np.testing.assert_allclose(
-        problem.instant.values(points), [IN_NUMPY[name](x) for x in points], rtol=1e-12, atol=1e-11
+        problem.safe_evaluator.values(points), [IN_NUMPY[name](x) for x in points], rtol=1e-12, atol=1e-11
     )
 
 
@@ -49,7 +49,7 @@ def test_values_agree_with_numpy(name):
 @pytest.mark.parametrize("name", CLASSIC)
 def test_the_stated_optimum_is_the_least_value(name, moved):
     problem = build_problem(function_problem(name, 2, **moved))
-    box, values = (problem.space.low, problem.space.high), problem.instant.values
+    box, values = (problem.space.low, problem.space.high), problem.safe_evaluator.values
     assert values(np.random.default_rng(0).uniform(*box, (50_000, 2))).min() >= problem.optimum
     for place in problem.optimum_positions:
         refined = scipy_minimize(lambda x: values(x[None])[0], place, method="Nelder-Mead", bounds=np.transpose(box))
@@ -60,7 +60,7 @@ def test_the_stated_optimum_is_the_least_value(name, moved):
 def test_shifting_moves_the_optimum_and_rotating_keeps_distances():
     first, second = (build_problem(function_problem("sphere", 5, shift=True, rotate=True, instance=k)) for k in (1, 2))
     assert np.linalg.norm(first.optimum_positions - second.optimum_positions) > 1
-    assert first.instant.values(first.optimum_positions + 0.5)[0] == pytest.approx(5 * 0.25)
+    assert first.safe_evaluator.values(first.optimum_positions + 0.5)[0] == pytest.approx(5 * 0.25)
 
 
 def test_an_optimum_outside_other_bounds_is_not_claimed():
@@ -71,5 +71,5 @@ def test_an_optimum_outside_other_bounds_is_not_claimed():
 @pytest.mark.parametrize("number", range(1, 25))
 def test_bbob_is_iohs(number):
     ours, theirs = build_problem(function_problem(f"bbob-{number}", 3, instance=4)), ioh.get_problem(number, 4, 3)
-    assert ours.instant.values(np.array([[1.0, -2.0, 0.5]]))[0] == theirs([1.0, -2.0, 0.5])
+    assert ours.safe_evaluator.values(np.array([[1.0, -2.0, 0.5]]))[0] == theirs([1.0, -2.0, 0.5])
     assert ours.optimum == theirs.optimum.y

@@ -38,7 +38,7 @@ def test_every_kind_of_variable(write):
         0.5,
         "alumina",
     ]
-    assert [(text, round(slack, 3)) for text, slack, _ in outcome.details["slacks"]] == [
+    assert [(each.constraint, round(each.room, 3)) for each in outcome.slacks] == [
         ("a + 2*b <= 10", 7.171),
         ("a*b >= 1", 0),
     ]

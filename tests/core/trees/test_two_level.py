@@ -46,7 +46,7 @@ def test_every_point_is_feasible_on_its_grid_and_new(method, step):
     assert set(np.count_nonzero(points, axis=1)) == {2, 3}
     assert not step or np.array_equal(points, points.round(2))
     assert outcome.best < 2e-3
-    assert [value for _, value in outcome.details["optima"]] == sorted(np.sum((points - GOAL) ** 2, axis=1))[:20]
+    assert [each.value for each in outcome.optima] == sorted(np.sum((points - GOAL) ** 2, axis=1))[:20]
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -9,7 +9,7 @@ import numpy as np
 
 from natopti_gui.base.jit import Array
 from natopti_gui.base.parameters import Settings
-from natopti_gui.core.engine.compiled import Drive
+from natopti_gui.core.engine.compiled import CompiledRun
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
@@ -59,7 +59,7 @@ class _Auto:
         if any_scale:
             least = np.clip(0, search.low, search.high)
             positions = least + (positions - least) * 10 ** search.random.uniform(-7, 0, positions.shape)
-        search.scene = lambda: Scene(positions)
+        search.show(lambda: Scene(positions))
         keys = search.evaluate(positions)
         return descent_from(search, positions[keys.argmin()], float(keys.min()), any_scale)
 
@@ -70,7 +70,7 @@ class _Auto:
         settings = {each.name: each.default_for(self.dim) for each in l_shade.METHOD.parameters}
         size = int(np.clip(evaluations / (20 + 8 * self.dim), 8, 18 * self.dim))
         with self.stage("L-SHADE", evaluations):
-            Drive(
+            CompiledRun(
                 l_shade.KERNELS, self.search, settings | {"population": min(size, 1000), "collapse": 1e-9}, seeds
             ).run()
 

@@ -19,8 +19,8 @@ def random_start(search: Search) -> Array:
 
 
 def show(search: Search, cma: Cma, positions: Array) -> None:
-    search.scene = lambda: Scene(
-        positions, ellipses=cma.ellipses(search), gauges={"step σ": cma.reach, "population": cma.size}
+    search.show(
+        lambda: Scene(positions, ellipses=cma.ellipses(search), gauges={"step σ": cma.reach, "population": cma.size})
     )
 
 

@@ -65,7 +65,7 @@ class Walk:
         self._known.clear()
         here, key, idle = search.best, search.best_key, 0
         while len(self._movable) and idle < _IDLE_LIMIT:
-            search.scene = functools.partial(Scene, here[None])
+            search.show(functools.partial(Scene, here[None]))
             search.next_iteration()
             before, (repaired, *others) = search.evaluations, random.permutation(self._movable)[:3]
             shaken = here.copy()

@@ -76,7 +76,7 @@ class Sweeper:
         positions[:, variable] = places
         keys, before = self._search.evaluate(positions), self.key
         if len(places) > 1:
-            self._search.scene = lambda: Scene(positions)
+            self._search.show(lambda: Scene(positions))
         if keys.min() < self.key:
             self.position[variable], self.key = places[keys.argmin()], float(keys.min())
         return keys - before

@@ -30,7 +30,7 @@ class _LocalView:
         return np.clip(positions, self._search.low, self._search.high)
 
     def _values(self, steps: Array) -> Array:
-        self._search.look()
+        self._search.supervisor.look()
         self._search.evaluate(self.positions(np.nan_to_num(steps)))
         values = np.nan_to_num(self._search.latest_values(len(steps)), nan=1e100, posinf=1e100, neginf=1e100)
         self._unit = self._unit or abs(values[0]) or 1.0
@@ -46,7 +46,7 @@ class _LocalView:
         return (self._values(step + np.diag(nudges)) - self.value(step)) / nudges
 
     def key(self, step: Array) -> float:
-        self._search.look()
+        self._search.supervisor.look()
         return min(float(self._search.evaluate(self.positions(step[None]))[0]), 1e300)
 
     def constraint(self) -> dict[str, Any]:

@@ -71,7 +71,7 @@ def descend(search: Search, at: Descent, worth_going_on: float = np.inf) -> None
     if at.key > LARGEST_PLAIN_KEY:
         return
     central, slow = False, 0
-    search.scene = lambda: Scene(at.position[None].copy())
+    search.show(lambda: Scene(at.position[None].copy()))
     gradient = _gradient(search, at, central)
     while True:
         search.next_iteration()

@@ -45,7 +45,7 @@ class _Niches:
             peaks, niches = niching.peaks_of(positions, keys, self._scale, self._radius, most)
             self._states = [inherit(states[peak // size], broods[peak // size], peak % size) for peak in peaks]
             self.peaks = positions[peaks], keys[peaks]
-            search.scene = functools.partial(self._scene, positions, niches)
+            search.show(functools.partial(self._scene, positions, niches))
 
     def _scene(self, positions: Array, niches: Array) -> Scene:
         return Scene(

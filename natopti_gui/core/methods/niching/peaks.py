@@ -7,9 +7,9 @@ import numpy as np
 
 from natopti_gui.base.jit import Array, kernel
 from natopti_gui.base.parameters import Number, Parameter, Settings, Whole
-from natopti_gui.core.engine.compiled import Drive, Kernels
+from natopti_gui.core.engine.compiled import CompiledRun, Kernels
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
-from natopti_gui.core.engine.search import Search
+from natopti_gui.core.engine.search import Find, Search
 from natopti_gui.core.methods.operators.selection import rank
 
 FAMILY = "Niching"
@@ -98,9 +98,9 @@ def search_for_optima(search: Search, work: Callable[[], None], candidates: Call
             work()
         _confirm(search, *candidates())
     finally:
-        search.fresh = None  # the probes are no part of the method's behaviour
+        search.display.forget_round()  # the probes are no part of the method's behaviour
         if not search.optima and search.best_key <= LARGEST_PLAIN_KEY:
-            search.optima.append((search.best, search.best_key))
+            search.optima.append(Find(search.best, search.best_key))
     search.end_as_portion_did()
 
 
@@ -112,20 +112,20 @@ def _confirm(search: Search, points: Array, keys: Array) -> None:
         if key > LARGEST_PLAIN_KEY:
             return
         if search.optima:  # the best point needs no test
-            decoded = search.problem.space.decode(np.array([point, *(known for known, _ in search.optima)]))
+            decoded = search.problem.space.decode(np.array([point, *(known.position for known in search.optima)]))
             if (decoded[1:] == decoded[0]).all(axis=1).any():
                 continue
             around = search.evaluate(point + np.vstack([steps, -steps]))
             if around.min() < key or around.max() == key:  # a slope, or a plateau
                 continue
-        search.optima.append((point, key))
+        search.optima.append(Find(point, key))
 
 
 def reporting_optima(
     kernels: Kernels, candidates: Callable[[Any], tuple[Array, Array]]
 ) -> Callable[[Search, Settings], None]:
     def run(search: Search, settings: Settings) -> None:
-        drive = Drive(kernels, search, settings)
+        drive = CompiledRun(kernels, search, settings)
         search_for_optima(search, drive.run, lambda: candidates(drive.pop))
 
     return run

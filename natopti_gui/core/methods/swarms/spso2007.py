@@ -17,7 +17,7 @@ from natopti_gui.core.methods.swarms.topologies import best_informant, new_links
 
 
 def _start(settings: Settings, pop: Population, search: Search) -> Informed:
-    scatter(search.ledger.rng, search.start_low, search.start_high, pop.v)
+    scatter(search.stream, search.start_low, search.start_high, pop.v)
     pop.v[:] = (pop.v - pop.x) / 2
     return Informed(swarm.new_weights(settings), new_links("random", len(pop.x)), 0.0, 0.0)
 

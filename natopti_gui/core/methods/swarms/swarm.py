@@ -84,7 +84,7 @@ def new_weights(settings: Settings) -> Record:
 def draw_velocities(pop: Population, search: Search) -> None:
     """Uniform within the speed limit and the start box's size: a swarm that starts close together starts slowly."""
     reach = np.minimum(pop.vmax, search.start_high - search.start_low)
-    scatter(search.ledger.rng, -reach, reach, pop.v)
+    scatter(search.stream, -reach, reach, pop.v)
 
 
 def describe_inertia(state: Any, pop: Population, search: Search, scene: Scene) -> None:

@@ -1,0 +1,70 @@
+"""The way from the compiled loop back into Python, for every objective that is more than machine code."""
+
+import ctypes
+from typing import Any
+
+import numpy as np
+
+from natopti_gui.base.errors import ObjectiveError
+from natopti_gui.core.engine.account import Account, Ended
+from natopti_gui.core.engine.ledger import Halt
+from natopti_gui.core.engine.status import Status
+from natopti_gui.core.engine.supervisor import Supervisor
+from natopti_gui.core.objectives.evaluator import Evaluator
+from natopti_gui.core.objectives.problem import Problem
+
+_CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)
+
+
+class ObjectiveBridge:
+    """A C function that decodes the ledger's trials, checks their constraints and asks the evaluator."""
+
+    def __init__(self, problem: Problem, *, evaluator: Evaluator, account: Account, supervisor: Supervisor) -> None:
+        self.escaped: BaseException | None = None  # nothing can be raised through machine code, so it waits here
+        self._problem = problem
+        self._evaluator = evaluator
+        self._account = account
+        self._supervisor = supervisor
+        self._answered = 0
+        self._callback: Any = None
+
+    def connect(self) -> None:
+        """Does nothing if the loop can call the problem's own machine code."""
+        if not self._problem.address:
+            self._callback = _CALLBACK(self._answer)
+            self._account.call_back(ctypes.cast(self._callback, ctypes.c_void_p).value or 0)
+
+    def close(self) -> None:
+        """Break the cycle through the callback, so that a run's arrays go as soon as its outcome is made."""
+        self._callback = None
+
+    def _answer(self, _points: int, count: int, values_address: int) -> None:
+        try:
+            values = self._account.ledger.values
+            first = (values_address - values.ctypes.data) // values.itemsize
+            self._evaluate(slice(first, first + count))
+        except Ended:
+            pass
+        except BaseException as error:
+            self.escaped = error
+            self._account.halt_for(Halt.INTERRUPTED)
+        self._answered = 0
+
+    def _evaluate(self, batch: slice) -> None:
+        ledger = self._account.ledger
+        points = self._problem.space.decode(ledger.trials[batch])
+        constraints = self._problem.constraints
+        broken = constraints.violations(points) if constraints.items else np.zeros(len(points))
+        values = ledger.values[batch]
+        violations = ledger.violations[batch]
+        try:
+            for rows, answer in self._evaluator.stream(points, self._pulse):
+                values[rows] = answer
+                violations[rows] = broken[rows]
+                self._answered += 1
+        except ObjectiveError as error:
+            place = "" if error.row is None else f", at {self._problem.spec.point_text(points[error.row])}"
+            self._account.interrupt(Status.FAILED, f"{error}{place}.")
+
+    def _pulse(self) -> None:
+        self._supervisor.wait_for_objective(self._answered)
