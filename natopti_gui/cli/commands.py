@@ -19,6 +19,7 @@ from natopti_gui.core.engine.limits import SEED
 from natopti_gui.core.engine.status import FINISHED
 from natopti_gui.core.engine.watcher import RunView, Watcher
 from natopti_gui.core.laboratory.suggestions import COUNT, suggest
+from natopti_gui.core.problems.objective_kinds import DataObjective
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.checking import check_problem, report_lines
@@ -262,6 +263,6 @@ def suggest_command(options: Namespace) -> int:
     _say(" ".join(proposal.notes))
     _say(
         f"{counted(len(proposal.points), 'experiment')} in {options.to}. Add them, with their values, "
-        f"to {problem.objective.data_file}."
+        f"to {problem.objective_as(DataObjective).data_file}."
     )
     return 0

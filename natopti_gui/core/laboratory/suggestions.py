@@ -12,6 +12,7 @@ from natopti_gui.base.numbers import counted
 from natopti_gui.base.parameters import Whole
 from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.objectives.surrogate import FEWEST_MEASUREMENTS, Model, averaged, features, measurements
+from natopti_gui.core.problems.objective_kinds import DataObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.sampler import Sampler
 from natopti_gui.core.trees.steps import mutate
@@ -31,7 +32,7 @@ class Proposal:
 
 
 def suggest(spec: ProblemSpec, count: int, seed: int, pulse: Callable[[], None] = lambda: None) -> Proposal:
-    if spec.objective.kind != "data":
+    if not isinstance(spec.objective, DataObjective):
         raise InputError(
             'To suggest experiments, the objective must be measurements: data = "file.csv" and target = "column".'
         )

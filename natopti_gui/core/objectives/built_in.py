@@ -10,10 +10,13 @@ from natopti_gui.core.formula.parser import parse
 from natopti_gui.core.objectives.evaluator import SafeEvaluator
 from natopti_gui.core.problems.affine import affine
 from natopti_gui.core.problems.functions import FUNCTIONS, Function
+from natopti_gui.core.problems.objective_kinds import FunctionObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 
 
-class _Formula(SafeEvaluator):
+class FormulaEvaluator(SafeEvaluator):
+    """A formula as machine code."""
+
     def __init__(self, formula: str, spec: ProblemSpec) -> None:
         self._compiled = compile_formulas((parse(formula, spec.scope),), spec.dim)
         self.address = self._compiled.address
@@ -26,15 +29,17 @@ class _Moved(SafeEvaluator):
     """f(anchor + R(x − centre)): the optimum, or the middle of the box where none is known, moves to `centre`."""
 
     def __init__(self, function: Function, spec: ProblemSpec) -> None:
-        self._function, self._plain = function, _Formula(function.formula, spec)
+        stated = spec.objective_as(FunctionObjective)
+        self._function = function
+        self._plain = FormulaEvaluator(function.formula, spec)
         self.optimum, places = function.minimum(spec.dim)
         middle, width = (function.low + function.high) / 2, function.high - function.low
         self._anchor = np.array(places[0]) if places else np.full(spec.dim, middle)
-        random = np.random.RandomState(spec.objective.instance)  # the one stream that NumPy promises never to change
+        random = np.random.RandomState(stated.instance)  # the one stream that NumPy promises never to change
         shifted = middle + width * random.uniform(-0.4, 0.4, spec.dim)
-        self._centre = shifted if spec.objective.shift else self._anchor
+        self._centre = shifted if stated.shift else self._anchor
         self._rotation = None
-        if spec.objective.rotate:
+        if stated.rotate:
             rotation, triangle = np.linalg.qr(random.standard_normal((spec.dim, spec.dim)))
             self._rotation = np.ascontiguousarray(rotation * np.sign(np.diag(triangle)))
         offsets = np.array(places).reshape(-1, spec.dim) - self._anchor
@@ -55,7 +60,7 @@ class _Bbob(SafeEvaluator):
     def __init__(self, function: Function, spec: ProblemSpec) -> None:
         import ioh
 
-        self._problem = ioh.get_problem(int(function.id.removeprefix("bbob-")), spec.objective.instance, spec.dim)
+        self._problem = ioh.get_problem(int(function.id.removeprefix("bbob-")), spec.instance, spec.dim)
         self._lock = threading.Lock()
         self.optimum, self.optimum_points = float(self._problem.optimum.y), [self._problem.optimum.x.tolist()]
 
@@ -64,30 +69,27 @@ class _Bbob(SafeEvaluator):
             return np.array(self._problem(points.tolist()), dtype=float)
 
 
-def formula_objective(spec: ProblemSpec) -> SafeEvaluator:
-    return _Formula(spec.objective.text, spec)
-
-
-def function_objective(spec: ProblemSpec) -> SafeEvaluator:
-    function = FUNCTIONS[spec.objective.text]
-    objective: SafeEvaluator
+def function_evaluator(spec: ProblemSpec) -> SafeEvaluator:
+    stated = spec.objective_as(FunctionObjective)
+    function = FUNCTIONS[stated.id]
+    evaluator: SafeEvaluator
     if function.is_bbob:
-        objective = _Bbob(function, spec)
-    elif spec.objective.shift or spec.objective.rotate:
-        objective = _Moved(function, spec)
+        evaluator = _Bbob(function, spec)
+    elif stated.shift or stated.rotate:
+        evaluator = _Moved(function, spec)
     else:
-        objective = _Formula(function.formula, spec)
-        objective.optimum, objective.optimum_points = function.minimum(spec.dim)
-    _forget_unreachable_optima(objective, function, spec)
-    return objective
+        evaluator = FormulaEvaluator(function.formula, spec)
+        evaluator.optimum, evaluator.optimum_points = function.minimum(spec.dim)
+    _forget_unreachable_optima(evaluator, function, spec)
+    return evaluator
 
 
-def _forget_unreachable_optima(objective: SafeEvaluator, function: Function, spec: ProblemSpec) -> None:
+def _forget_unreachable_optima(evaluator: SafeEvaluator, function: Function, spec: ProblemSpec) -> None:
     low, high = np.array([(variable.low, variable.high) for variable in spec.variables]).T
-    inside = [point for point in objective.optimum_points if np.all((low <= point) & (point <= high))]
+    inside = [point for point in evaluator.optimum_points if np.all((low <= point) & (point <= high))]
     usual = np.all(low == function.low) and np.all(high == function.high)
     wider = function.deeper_outside and (np.any(low < function.low) or np.any(high > function.high))
-    reachable = inside or (usual and not isinstance(objective, _Moved))
+    reachable = inside or (usual and not isinstance(evaluator, _Moved))
     if spec.maximize or wider or not reachable or any(variable.integer for variable in spec.variables):
-        objective.optimum, inside = None, []
-    objective.optimum_points = inside
+        evaluator.optimum, inside = None, []
+    evaluator.optimum_points = inside

@@ -11,6 +11,7 @@ import numpy as np
 from natopti_gui.base.errors import ObjectiveError
 from natopti_gui.base.jit import Array
 from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
+from natopti_gui.core.problems.objective_kinds import Batching
 from natopti_gui.core.problems.spec import ProblemSpec
 
 
@@ -44,20 +45,24 @@ def _takes_names(function: Callable[..., Any], names: list[str]) -> bool:
 class CallableEvaluator(Evaluator):
     """The function gets an array, or its variables by name if those are its arguments' names."""
 
-    def __init__(self, spec: ProblemSpec, function: Callable[..., Any] | None = None) -> None:
-        self._spec, self._layout = spec, spec.objective.vectorized
-        self._function: Any = function or spec.objective.function
-        self._by_name = function is not None and _takes_names(function, spec.names)
+    def __init__(
+        self, spec: ProblemSpec, function: Callable[..., Any], batching: Batching, *, may_take_names: bool
+    ) -> None:
+        self._spec = spec
+        self._function = function
+        self._batching = batching
+        self._by_name = may_take_names and _takes_names(function, spec.names)
         self._has_text = any(variable.is_named_choice for variable in spec.variables)
-        self._layout_is_proven = False
+        self._batching_is_proven = False
 
     def stream(self, points: Array, pulse: Pulse) -> Answers:
-        if self._layout:
+        if self._batching:
             # A square batch would hide a function that reads its points the other way round.
-            cut = len(points) - 1 if len(points) == points.shape[1] and not self._layout_is_proven else 0
-            for rows in (slice(0, cut), slice(cut, None))[not cut :]:
+            is_doubtful = 1 < len(points) == points.shape[1] and not self._batching_is_proven
+            parts = [slice(0, -1), slice(-1, None)] if is_doubtful else [slice(None)]
+            for rows in parts:
                 yield rows, self.of_batch(points[rows])
-            self._layout_is_proven = True
+            self._batching_is_proven = True
             return
         values: list[float] = []
         try:
@@ -86,7 +91,7 @@ class CallableEvaluator(Evaluator):
 
     def of_batch(self, points: Array) -> Array:
         table = self._with_text(points) if self._has_text else points
-        argument = (table if self._layout == "rows" and not self._by_name else table.T).copy(order="K")
+        argument = (table if self._batching == Batching.ROWS and not self._by_name else table.T).copy(order="K")
         try:
             if self._by_name:
                 variables = zip(self._spec.variables, argument, strict=True)
@@ -99,9 +104,9 @@ class CallableEvaluator(Evaluator):
         except Exception as error:
             raise ObjectiveError(f"{exception_text(error)}, in a batch of shape {argument.shape}", 0) from error
         if len(values) != len(points):
-            other = "columns" if self._layout == "rows" else "rows"
+            other = "columns" if self._batching == Batching.ROWS else "rows"
             raise ObjectiveError(
-                f"The function returned {len(values)} values for {len(points)} points. It got them as {self._layout} "
+                f"The function returned {len(values)} values for {len(points)} points. It got them as {self._batching} "
                 f'of an array of shape {argument.shape}; set vectorized to "{other}" if it expects {other}'
             )
         return values

@@ -16,6 +16,7 @@ from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import exact_text, parse_number
 from natopti_gui.base.processes import end_process, exit_text, helper_command, start_process
 from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
+from natopti_gui.core.problems.objective_kinds import CommandObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 
 OWN_PYTHON = "{python}"
@@ -65,11 +66,14 @@ class _Evaluation:
 
 
 class CommandEvaluator(Evaluator):
+    """Starts the program anew for each point."""
+
     def __init__(self, spec: ProblemSpec) -> None:
-        self._spec, self._objective = spec, spec.objective
+        self._spec = spec
+        self._objective = spec.objective_as(CommandObjective)
         self._running: dict[int, _Evaluation] = {}
-        program, *arguments = spec.objective.command
-        beside = shutil.which(str(Path(spec.objective.folder) / program))
+        program, *arguments = self._objective.command
+        beside = shutil.which(str(Path(self._objective.folder) / program))
         self._command = [*(helper_command("script") if program == OWN_PYTHON else [beside or program]), *arguments]
 
     def __exit__(self, *_: object) -> None:

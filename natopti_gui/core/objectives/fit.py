@@ -8,17 +8,21 @@ from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.compiler import compile_formulas
 from natopti_gui.core.formula.parser import parse
 from natopti_gui.core.objectives.evaluator import Answers, Pulse, SafeEvaluator
+from natopti_gui.core.problems.objective_kinds import FitObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 
 _CELLS_AT_ONCE = 500_000
 
 
 class Fit(SafeEvaluator):
+    """A compiled model with its data."""
+
     def __init__(self, spec: ProblemSpec) -> None:
-        *self.input_names, self.target_name = spec.objective.columns
-        data = np.array(spec.objective.rows)
+        objective = spec.objective_as(FitObjective)
+        *self.input_names, self.target_name = objective.columns
+        data = np.array(objective.rows)
         self.inputs, self.measured = data[:, :-1], data[:, -1]
-        tree = parse(spec.objective.text, dataclasses.replace(spec.scope, columns=self.input_names))
+        tree = parse(objective.model, dataclasses.replace(spec.scope, columns=self.input_names))
         self._model = compile_formulas((tree,), spec.dim + len(self.input_names))
         self._batch = max(1, _CELLS_AT_ONCE // (len(data) * (spec.dim + data.shape[1])))
 

@@ -41,6 +41,8 @@ def read_journal(path: Path) -> dict[str, collections.deque[float]]:
 
 
 class Journal(Evaluator):
+    """Answers from what an interrupted run wrote down, and writes down what another evaluator answers."""
+
     def __init__(self, evaluator: Evaluator, setup_key: str, seed: int) -> None:
         self._evaluator = evaluator
         self._path = data_folder("journals") / f"{setup_key}-{seed}.txt"

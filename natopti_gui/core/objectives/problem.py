@@ -1,18 +1,33 @@
 """A problem made ready to be evaluated."""
 
 import functools
-from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
-from natopti_gui.core.objectives import built_in, callables, command, fit, python_file, surrogate
+from natopti_gui.base.jit import Array
+from natopti_gui.core.objectives import built_in, surrogate
+from natopti_gui.core.objectives.callables import CallableEvaluator
+from natopti_gui.core.objectives.command import CommandEvaluator
 from natopti_gui.core.objectives.evaluator import Evaluator, SafeEvaluator
+from natopti_gui.core.objectives.fit import Fit
+from natopti_gui.core.objectives.python_file import PythonEvaluator
 from natopti_gui.core.problems.constraints import Constraints
+from natopti_gui.core.problems.objective_kinds import (
+    CallableObjective,
+    CommandObjective,
+    DataObjective,
+    FitObjective,
+    FormulaObjective,
+    FunctionObjective,
+    PythonObjective,
+)
 from natopti_gui.core.problems.space import Space
 from natopti_gui.core.problems.spec import ProblemSpec
 
 
 class Problem:
+    """A problem with its search space, its compiled constraints and its way to be evaluated."""
+
     def __init__(self, spec: ProblemSpec) -> None:
         self.spec = spec
         self.constraints = Constraints(spec)
@@ -20,43 +35,50 @@ class Problem:
 
     @functools.cached_property
     def safe_evaluator(self) -> SafeEvaluator | None:
-        """The objective, if it runs no code of the user's and so may be evaluated freely, as for a landscape."""
-        build = {
-            "function": built_in.function_objective,
-            "formula": built_in.formula_objective,
-            "fit": fit.Fit,
-            "data": surrogate.model_objective,
-        }.get(self.spec.objective.kind)
-        return build(self.spec) if build else None
+        """None if the objective is the user's code."""
+        match self.spec.objective:
+            case FunctionObjective():
+                return built_in.function_evaluator(self.spec)
+            case FormulaObjective(formula=formula):
+                return built_in.FormulaEvaluator(formula, self.spec)
+            case FitObjective():
+                return Fit(self.spec)
+            case DataObjective():
+                return surrogate.model_evaluator(self.spec)
+        return None
+
+    def open_evaluator(self) -> Evaluator:
+        """For one run, in a `with` block."""
+        match self.spec.objective:
+            case CallableObjective(function=function, vectorized=batching):
+                return CallableEvaluator(self.spec, function, batching, may_take_names=False)
+            case PythonObjective():
+                return PythonEvaluator(self.spec)
+            case CommandObjective():
+                return CommandEvaluator(self.spec)
+        assert self.safe_evaluator
+        return self.safe_evaluator
 
     @property
     def address(self) -> int:
         """Of machine code that the compiled loop can call directly, or 0."""
-        direct = self.safe_evaluator and self.space.is_identity and not self.constraints
-        return self.safe_evaluator.address if self.safe_evaluator and direct else 0
+        if self.safe_evaluator and self.space.is_identity and not self.constraints:
+            return self.safe_evaluator.address
+        return 0
+
+    @property
+    def _test_function(self) -> SafeEvaluator | None:
+        return self.safe_evaluator if isinstance(self.spec.objective, FunctionObjective) else None
 
     @functools.cached_property
     def optimum(self) -> float | None:
         """The best value, where it is known. Only measures of success and plots use it; no method does."""
-        if self.spec.objective.kind == "function" and self.safe_evaluator:
-            return self.safe_evaluator.optimum
-        return self.spec.best_known
+        return self._test_function.optimum if self._test_function else self.spec.best_known
 
     @functools.cached_property
-    def optimum_positions(self) -> np.ndarray:
-        points = (
-            self.safe_evaluator.optimum_points if self.spec.objective.kind == "function" and self.safe_evaluator else ()
-        )
+    def optimum_positions(self) -> Array:
+        points = self._test_function.optimum_points if self._test_function else ()
         return np.array([self.space.encode(np.array(point)) for point in points]).reshape(-1, self.space.dim)
-
-    def open_evaluator(self) -> AbstractContextManager[Evaluator]:
-        if self.safe_evaluator:
-            return nullcontext(self.safe_evaluator)
-        if self.spec.objective.kind == "callable":
-            return nullcontext(callables.CallableEvaluator(self.spec))
-        return (python_file.PythonEvaluator if self.spec.objective.kind == "python" else command.CommandEvaluator)(
-            self.spec
-        )
 
 
 @functools.lru_cache(maxsize=64)
@@ -65,4 +87,5 @@ def _remembered(spec: ProblemSpec) -> Problem:
 
 
 def build_problem(spec: ProblemSpec) -> Problem:
-    return Problem(spec) if spec.objective.function else _remembered(spec)
+    """A caller's own function is not kept alive here."""
+    return Problem(spec) if isinstance(spec.objective, CallableObjective) else _remembered(spec)

@@ -18,14 +18,18 @@ from natopti_gui.base.jit import Array
 from natopti_gui.base.processes import GONE, Helper, connect_to_parent, exit_text
 from natopti_gui.core.objectives.callables import CallableEvaluator, exception_text
 from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
+from natopti_gui.core.problems.objective_kinds import PythonObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 
 _START_ALLOWANCE = 60.0  # seconds for imports, on top of the first evaluation's limit
 
 
 class PythonEvaluator(Evaluator):
+    """Shares each batch among helper processes, which stay for the whole run."""
+
     def __init__(self, spec: ProblemSpec) -> None:
-        self._spec, self._objective = spec, spec.objective
+        self._spec = spec
+        self._objective = spec.objective_as(PythonObjective)
         self._inbox: queue.SimpleQueue[tuple[Helper, Any]] = queue.SimpleQueue()
         self._owed: dict[Helper, collections.deque[Any]] = {}  # the rows that each helper has yet to answer
         self._deadlines: dict[Helper, float] = {}
@@ -82,27 +86,29 @@ class PythonEvaluator(Evaluator):
 
 
 def _load(spec: ProblemSpec) -> CallableEvaluator:
-    file, _, name = spec.objective.text.rpartition(":")
-    path = Path(spec.objective.folder) / file
+    objective = spec.objective_as(PythonObjective)
+    file, _, name = objective.entry.rpartition(":")
+    path = Path(objective.folder) / file
     with contextlib.suppress(OSError):  # a cluster worker may not have the folder
-        os.chdir(spec.objective.folder)
+        os.chdir(objective.folder)
     sys.path.insert(0, str(path.parent))
     module = sys.modules["natopti_objective"] = types.ModuleType("natopti_objective")
     module.__file__ = str(path)
-    exec(compile(spec.objective.source, str(path), "exec"), module.__dict__)  # the user has agreed to run this file
-    return CallableEvaluator(spec, getattr(module, name))
+    exec(compile(objective.source, str(path), "exec"), module.__dict__)  # the user has agreed to run this file
+    return CallableEvaluator(spec, getattr(module, name), objective.vectorized, may_take_names=True)
 
 
 def serve_objective() -> None:
     receive, send = connect_to_parent()
     spec = receive()
+    objective = spec.objective_as(PythonObjective)
     try:
         function = _load(spec)
     except BaseException as error:
-        send(("unusable", f"{spec.objective.text} cannot be loaded: {exception_text(error)}"))
+        send(("unusable", f"{objective.entry} cannot be loaded: {exception_text(error)}"))
         return
     send(("ready", None))
-    evaluate = function.of_batch if spec.objective.vectorized else function.of_point
+    evaluate = function.of_batch if objective.vectorized else function.of_point
     while True:
         for part in receive():
             try:

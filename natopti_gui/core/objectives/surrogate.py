@@ -10,6 +10,7 @@ import numpy as np
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array
 from natopti_gui.core.objectives.evaluator import SafeEvaluator
+from natopti_gui.core.problems.objective_kinds import DataObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Variable
 
@@ -92,14 +93,15 @@ class Model(SafeEvaluator):
 
 
 def measurements(spec: ProblemSpec) -> Array:
-    return np.array(spec.objective.rows, dtype=float).reshape(-1, spec.dim + 1)
+    return np.array(spec.objective_as(DataObjective).rows, dtype=float).reshape(-1, spec.dim + 1)
 
 
-def model_objective(spec: ProblemSpec) -> Model:
+def model_evaluator(spec: ProblemSpec) -> Model:
     points, values = averaged(measurements(spec))
     if len(values) < FEWEST_MEASUREMENTS:
+        file = Path(spec.objective_as(DataObjective).data_file)
         raise InputError(
-            f"A model needs at least {FEWEST_MEASUREMENTS} measured points, and {Path(spec.objective.data_file).name} "
+            f"A model needs at least {FEWEST_MEASUREMENTS} measured points, and {file.name} "
             f"has {len(values)}. Ask for the first experiments in the Laboratory tab, or with natopti suggest."
         )
     return Model(spec.variables, points, values)

@@ -14,9 +14,9 @@ from natopti_gui.base.files import replacing
 from natopti_gui.base.numbers import exact_text, parse_number
 from natopti_gui.base.spreadsheets import guarded_text, put_cell, unguarded_text
 from natopti_gui.base.tables import Table, read_table
+from natopti_gui.core.problems.objective_kinds import DataRows
 from natopti_gui.core.problems.variables import Variable
 
-Rows = tuple[tuple[float, ...], ...]
 _NO_VALUE = {"", "-", "–", "—", "?", "x", "na", "n/a", "n.a.", "nan", "none", "null", "fail", "failed", "error", "#n/a"}
 _COULD_BE_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -70,7 +70,7 @@ def as_read(table: Table, most: int, decimal: str = "") -> list[list[Any]]:
     return [list(map(value, cells)) for _, cells in table.rows[:most]]
 
 
-def fit_rows(table: Table, columns: Sequence[int], decimal: str = "") -> Rows:
+def fit_rows(table: Table, columns: Sequence[int], decimal: str = "") -> DataRows:
     """The given columns, which must hold a finite number in every row."""
     reader = _NumberReader(table, columns, decimal)
     rows = []
@@ -108,8 +108,8 @@ def _coordinate(variable: Variable, cell: Any, optional: bool, reader: _NumberRe
 
 
 def experiment_rows(
-    table: Table, variables: Sequence[Variable], optional: set[str], target: str, decimal: str = ""
-) -> Rows:
+    table: Table, variables: Sequence[Variable], optional: frozenset[str], target: str, decimal: str = ""
+) -> DataRows:
     """Each experiment's point and its value, which is NaN if it failed or is not measured yet."""
     if not table.header:
         return ()

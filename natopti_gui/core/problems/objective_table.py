@@ -15,8 +15,19 @@ from natopti_gui.core.formula import nodes
 from natopti_gui.core.formula.parser import parse
 from natopti_gui.core.formula.tokens import tokenize
 from natopti_gui.core.problems.measurements import experiment_rows, fit_rows
-from natopti_gui.core.problems.simple import read_layout
-from natopti_gui.core.problems.spec import DEFAULT_TIMEOUT, Objective, ProblemSpec
+from natopti_gui.core.problems.objective_kinds import (
+    DEFAULT_TIMEOUT,
+    CommandObjective,
+    DataObjective,
+    DataRows,
+    FitObjective,
+    FormulaObjective,
+    Objective,
+    ObjectiveKind,
+    PythonObjective,
+)
+from natopti_gui.core.problems.simple import read_batching
+from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Group, Variable
 
 CODE_OPTIONS = (
@@ -36,18 +47,20 @@ CODE_OPTIONS = (
     ),
 )
 _CODE_KEYS = tuple(option.name for option in CODE_OPTIONS)
-_KEYS = {
-    "formula": (),
-    "python": ("vectorized", *_CODE_KEYS),
-    "command": _CODE_KEYS,
-    "fit": ("data", "target", "decimal"),
-    "data": ("target", "decimal"),
+_KEYS: dict[ObjectiveKind, tuple[str, ...]] = {
+    ObjectiveKind.FORMULA: (),
+    ObjectiveKind.PYTHON: ("vectorized", *_CODE_KEYS),
+    ObjectiveKind.COMMAND: _CODE_KEYS,
+    ObjectiveKind.FIT: ("data", "target", "decimal"),
+    ObjectiveKind.DATA: ("target", "decimal"),
 }
 _DECIMAL = Choice("decimal", words=(".", ",", ""))
 
 
-def objective_kind(table: Mapping[str, Any]) -> str:
-    kinds = [kind for kind in _KEYS if kind in table and not (kind == "data" and "fit" in table)]
+def objective_kind(table: Mapping[str, Any]) -> ObjectiveKind:
+    kinds = [kind for kind in _KEYS if kind in table]
+    if ObjectiveKind.FIT in kinds and ObjectiveKind.DATA in kinds:  # a fit names its data too
+        kinds.remove(ObjectiveKind.DATA)
     if len(kinds) != 1:
         refuse_unknown_keys(table, {*_KEYS, *(key for keys in _KEYS.values() for key in keys)})
         raise InputError(f"[objective] needs exactly one of {', '.join(_KEYS)}.", "objective")
@@ -59,19 +72,18 @@ def read_objective(
 ) -> Objective:
     kind = objective_kind(table)
     refuse_unknown_keys(table, (kind, *_KEYS[kind]), f"key of a {kind} objective,")
-    bare = ProblemSpec("", Objective("formula"), variables, groups=groups)
-    if kind == "formula":
+    bare = ProblemSpec("", Objective(), variables, groups=groups)
+    if kind == ObjectiveKind.FORMULA:
         parse(_text(table, "formula"), bare.scope)
-        return Objective("formula", table["formula"])
-    if kind in ("fit", "data"):
-        path, target = path_beside(folder, _text(table, "data")), _text(table, "target")
+        return FormulaObjective(formula=table["formula"])
+    if kind in (ObjectiveKind.FIT, ObjectiveKind.DATA):
+        path = path_beside(folder, _text(table, "data"))
+        target = _text(table, "target")
         decimal = _DECIMAL.read(table.get("decimal", ""))
-        return (
-            _fit(_text(table, "fit"), path, target, decimal, bare)
-            if kind == "fit"
-            else _data(path, target, decimal, bare)
-        )
-    objective = _python(table, folder) if kind == "python" else _command(table["command"], folder)
+        if kind == ObjectiveKind.FIT:
+            return _fit(_text(table, "fit"), path, target, decimal, bare)
+        return _data(path, target, decimal, bare)
+    objective = _python(table, folder) if kind == ObjectiveKind.PYTHON else _command(table["command"], folder)
     options = {option.name: option.read(table[option.name]) for option in CODE_OPTIONS if option.name in table}
     return dataclasses.replace(objective, folder=str(folder), **options)
 
@@ -102,7 +114,7 @@ def functions_in(path: Path) -> list[str]:
     ]
 
 
-def _python(table: Mapping[str, Any], folder: Path) -> Objective:
+def _python(table: Mapping[str, Any], folder: Path) -> PythonObjective:
     file, _, function = _text(table, "python").rpartition(":")
     if not file or not function.isidentifier():
         raise InputError('Name a file and a function in it, as in python = "model.py:cost".', "python")
@@ -111,11 +123,11 @@ def _python(table: Mapping[str, Any], folder: Path) -> Objective:
     _python_tree(source, path.name)
     if function not in source and "import *" not in source:
         raise InputError(f"{path.name}: {unknown('function', function, functions_in(path))}", "python")
-    layout = read_layout(table.get("vectorized", False))
-    return Objective("python", f"{file.replace(chr(92), '/')}:{function}", source=source, vectorized=layout)
+    entry = file.replace("\\", "/") + f":{function}"
+    return PythonObjective(entry=entry, source=source, vectorized=read_batching(table.get("vectorized", False)))
 
 
-def _command(words: Any, folder: Path) -> Objective:
+def _command(words: Any, folder: Path) -> CommandObjective:
     is_words = isinstance(words, list) and all(isinstance(word, str) and "\0" not in word for word in words)
     if not is_words or not words or not words[0]:
         raise InputError(
@@ -129,7 +141,7 @@ def _command(words: Any, folder: Path) -> Objective:
                     digest.update(file.read(20_000_000))
         except OSError:
             continue
-    return Objective("command", command=tuple(words), source=digest.hexdigest()[:24])
+    return CommandObjective(command=tuple(words), source=digest.hexdigest()[:24])
 
 
 def _fit(model: str, path: Path, target: str, decimal: str, bare: ProblemSpec) -> Objective:
@@ -149,15 +161,14 @@ def _fit(model: str, path: Path, target: str, decimal: str, bare: ProblemSpec) -
         raise InputError(f"{path.name}: {unknown('column', 'x', names)}", "fit")
     columns = [*inputs, target_column]
     rows = fit_rows(table, columns, decimal)
-    return Objective("fit", model, data_file=str(path), columns=tuple(names[k] for k in columns), rows=rows)
+    return FitObjective(model=model, data_file=str(path), columns=tuple(names[k] for k in columns), rows=rows)
 
 
 def _data(path: Path, target: str, decimal: str, bare: ProblemSpec) -> Objective:
     if target in bare.names:
         raise InputError(f"{target} is both a variable and the target.", "target")
     columns = (*bare.names, target)
-    rows: Any = ()
+    rows: DataRows = ()
     if path.exists():  # the laboratory loop starts without a file
-        optional = {member for group in bare.groups for member in group.members}
-        rows = experiment_rows(read_table(path, columns), bare.variables, optional, target, decimal)
-    return Objective("data", data_file=str(path), columns=columns, rows=rows)
+        rows = experiment_rows(read_table(path, columns), bare.variables, bare.optional_names, target, decimal)
+    return DataObjective(data_file=str(path), columns=columns, rows=rows)

@@ -11,7 +11,8 @@ from natopti_gui.base.parameters import Box, Switch, Whole, parse_box
 from natopti_gui.core.formula.parser import parse
 from natopti_gui.core.formula.scope import implied_variables
 from natopti_gui.core.problems.functions import FUNCTIONS, Function
-from natopti_gui.core.problems.spec import Objective, ProblemSpec
+from natopti_gui.core.problems.objective_kinds import Batching, CallableObjective, FormulaObjective, FunctionObjective
+from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import MAX_VARIABLES, Variable
 
 MAX_ROTATED = 1000
@@ -83,12 +84,10 @@ def function_problem(
     if not found.fewest <= dim <= found.most:
         allowed = f"exactly {found.most}" if found.fewest == found.most else f"{found.fewest} to {found.most:,}"
         raise InputError(f"{found.id} takes {allowed} variables, not {dim}.", "dim")
-    shift, rotate, instance, maximize = (
-        SHIFT.read(shift),
-        ROTATE.read(rotate),
-        INSTANCE.read(instance),
-        MAXIMIZE.read(maximize),
-    )
+    shift = SHIFT.read(shift)
+    rotate = ROTATE.read(rotate)
+    instance = INSTANCE.read(instance)
+    maximize = MAXIMIZE.read(maximize)
     if found.is_bbob and not has_bbob():
         raise InputError(f"{found.id} needs the ioh package: install NatOpti with its bbob extra.", "function")
     if found.is_bbob and (shift or rotate):
@@ -97,9 +96,12 @@ def function_problem(
         raise InputError(f"A rotated function takes at most {MAX_ROTATED:,} variables.", "rotate")
     if instance != 1 and not (found.is_bbob or shift or rotate):
         raise InputError(f"{found.id} has instances only when it is shifted or rotated.", "instance")
-    name = found.id + " shifted" * shift + " rotated" * rotate + " maximized" * maximize
+    traits = {"shifted": shift, "rotated": rotate, "maximized": maximize}
+    name = " ".join([found.id, *(word for word, applies in traits.items() if applies)])
     variables = _variables(_numbered(dim), box or [(found.low, found.high)], integrality)
-    return ProblemSpec(name, Objective("function", found.id, instance, shift, rotate), variables, maximize)
+    return ProblemSpec(
+        name, FunctionObjective(id=found.id, instance=instance, shift=shift, rotate=rotate), variables, maximize
+    )
 
 
 def formula_problem(
@@ -115,7 +117,10 @@ def formula_problem(
     name = " ".join(formula[:200].split())
     variables = _variables(names, box, integrality)
     spec = ProblemSpec(
-        name if len(name) <= 40 else name[:39] + "…", Objective("formula", formula), variables, MAXIMIZE.read(maximize)
+        name if len(name) <= 40 else name[:39] + "…",
+        FormulaObjective(formula=formula),
+        variables,
+        MAXIMIZE.read(maximize),
     )
     parse(formula, spec.scope)
     return spec
@@ -127,13 +132,15 @@ def callable_problem(
     box, dim = _box_and_dim(bounds, dim)
     if not box:
         raise InputError("A Python function needs bounds: a pair for each variable.", "bounds")
-    objective = Objective("callable", function=function, vectorized=read_layout(vectorized))
+    objective = CallableObjective(function=function, vectorized=read_batching(vectorized))
     return ProblemSpec(
         "function", objective, _variables(_numbered(dim or 1), box, integrality), MAXIMIZE.read(maximize)
     )
 
 
-def read_layout(vectorized: Any) -> Any:
+def read_batching(vectorized: Any) -> Batching:
     """How a vectorised function takes its points: true means in columns, as in SciPy."""
-    layout = Switch("vectorized", words=("rows", "columns")).read(vectorized)
-    return {True: "columns", False: ""}.get(layout, layout)
+    given = Switch("vectorized", words=("rows", "columns")).read(vectorized)
+    if isinstance(given, bool):
+        return Batching.COLUMNS if given else Batching.ONE_BY_ONE
+    return Batching(given)

@@ -1,55 +1,26 @@
 """The whole description of a problem, as immutable data that can be stored and sent to a worker."""
 
 import functools
-import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, TypeVar
 
 from natopti_gui.base.fingerprints import fingerprint, with_tuples, without_defaults
 from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import exact_text
 from natopti_gui.core.formula.scope import Scope
+from natopti_gui.core.problems.objective_kinds import FunctionObjective, Objective
 from natopti_gui.core.problems.variables import Group, Variable
 
-DEFAULT_TIMEOUT = 3600.0
 EQUALITY_TOLERANCE = 1e-6
 Shown = float | int | str
-
-
-@dataclass(frozen=True)
-class Objective:
-    kind: Literal["function", "formula", "python", "command", "fit", "data", "callable"]
-    text: str = ""  # a function's id, a formula, or FILE:FUNCTION
-    instance: int = 1
-    shift: bool = False
-    rotate: bool = False
-    command: tuple[str, ...] = ()
-    source: str = ""  # a Python file's text, or a digest of the files that a command names
-    folder: str = ""
-    timeout: float = DEFAULT_TIMEOUT
-    parallel: int = 1
-    skip_failures: bool = False
-    vectorized: Literal["", "columns", "rows"] = ""
-    data_file: str = ""
-    columns: tuple[str, ...] = ()  # of the data; the last is the target
-    rows: tuple[tuple[float, ...], ...] = ()
-    function: Callable[..., Any] | None = None
-
-    @property
-    def runs_code(self) -> bool:
-        return self.kind in ("python", "command")
-
-    @property
-    def code_text(self) -> str:
-        """What would run, to show to the user before it does."""
-        if self.kind == "command":
-            return f"In the folder {self.folder}:\n\n{shlex.join(self.command)}"
-        return f"# {self.text} in the folder {self.folder}\n\n{self.source}"
+_Kind = TypeVar("_Kind", bound=Objective)
 
 
 @dataclass(frozen=True)
 class ProblemSpec:
+    """A problem as the user stated it: its objective, variables and constraints."""
+
     name: str
     objective: Objective
     variables: tuple[Variable, ...]
@@ -69,6 +40,28 @@ class ProblemSpec:
     @property
     def names(self) -> list[str]:
         return [variable.name for variable in self.variables]
+
+    @property
+    def instance(self) -> int:
+        """Which random shift, rotation or BBOB instance; 1 for a problem that has none."""
+        return self.objective.instance if isinstance(self.objective, FunctionObjective) else 1
+
+    @property
+    def has_instances(self) -> bool:
+        objective = self.objective
+        if not isinstance(objective, FunctionObjective):
+            return False
+        return objective.shift or objective.rotate or objective.id.startswith("bbob-")
+
+    @functools.cached_property
+    def optional_names(self) -> frozenset[str]:
+        """What may be absent from a point, which then holds 0 for it."""
+        return frozenset(member for group in self.groups for member in group.members)
+
+    def objective_as(self, objective_type: type[_Kind]) -> _Kind:
+        """For code that is reached with only one kind of objective."""
+        assert isinstance(self.objective, objective_type)
+        return self.objective
 
     @functools.cached_property
     def scope(self) -> Scope:
@@ -102,7 +95,7 @@ class ProblemSpec:
 
     def to_data(self) -> dict[str, Any]:
         data = without_defaults(self)
-        data["objective"] = without_defaults(self.objective)
+        data["objective"] = self.objective.to_data()
         data["variables"] = [without_defaults(variable) for variable in self.variables]
         data["groups"] = [without_defaults(group) for group in self.groups]
         return data
@@ -110,7 +103,7 @@ class ProblemSpec:
     @staticmethod
     def from_data(data: Mapping[str, Any]) -> "ProblemSpec":
         fields = with_tuples(data)
-        fields["objective"] = Objective(**fields["objective"])
+        fields["objective"] = Objective.from_data(fields["objective"])
         fields["variables"] = tuple(Variable(**variable) for variable in fields["variables"])
         fields["groups"] = tuple(Group(**group) for group in fields["groups"])
         return ProblemSpec(**fields)

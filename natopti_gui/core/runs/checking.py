@@ -7,6 +7,7 @@ from typing import Any
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.numbers import counted
 from natopti_gui.core.objectives.surrogate import FEWEST_MEASUREMENTS, Model, averaged, measurements
+from natopti_gui.core.problems.objective_kinds import DataObjective, TableObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.design_space import design_space
 
@@ -21,9 +22,9 @@ def check_problem(spec: ProblemSpec) -> dict[str, Any]:
         "runs_code": spec.objective.runs_code,
         "conflict": [],
     }
-    if spec.objective.kind in ("fit", "data"):
+    if isinstance(spec.objective, TableObjective):
         report["data_rows"] = len(spec.objective.rows)
-    if spec.objective.kind == "data":
+    if isinstance(spec.objective, DataObjective):
         points, values = averaged(measurements(spec))
         if len(values) >= FEWEST_MEASUREMENTS:
             model = Model(spec.variables, points, values)

@@ -8,6 +8,7 @@ from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.objectives.problem import Problem
 from natopti_gui.core.objectives.surrogate import Model
+from natopti_gui.core.problems.objective_kinds import FitObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import Optimum, Outcome, Slack
 from natopti_gui.core.runs.setup import Setup
@@ -43,7 +44,7 @@ def outcome_of(search: Search, setup: Setup) -> Outcome:
 
 def _bound_notes(spec: ProblemSpec, point: Array) -> list[str]:
     """A fit's bounds are usually guesses, and one that holds a variable back spoils it silently."""
-    if spec.objective.kind != "fit":
+    if not isinstance(spec.objective, FitObjective):
         return []
     held = []
     for variable, value in zip(spec.variables, point.tolist(), strict=False):

@@ -16,6 +16,7 @@ from natopti_gui.core.methods.local.polish import polish
 from natopti_gui.core.objectives.evaluator import Evaluator
 from natopti_gui.core.objectives.journal import Journal, interrupted_seed
 from natopti_gui.core.objectives.problem import Problem, build_problem
+from natopti_gui.core.problems.objective_kinds import CallableObjective
 from natopti_gui.core.runs.conclusion import outcome_of
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.registry import METHODS
@@ -53,7 +54,7 @@ def _thread_pools() -> Any:
 
 def _thread_limit(setup: Setup) -> contextlib.AbstractContextManager[Any]:
     """More threads are slower here, and round differently. A function in this process keeps those that it has."""
-    if METHODS[setup.method].uses_linear_algebra and not setup.problem.objective.function:
+    if METHODS[setup.method].uses_linear_algebra and not isinstance(setup.problem.objective, CallableObjective):
         return _thread_pools().limit(limits=1)
     return contextlib.nullcontext()
 

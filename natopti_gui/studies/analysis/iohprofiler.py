@@ -36,7 +36,7 @@ def _scenario(results: Results, store: Store, rows: Array, is_bbob: bool) -> tup
         curve = [(int(evaluation), value - offset) for evaluation, value in schema.floats(blob).reshape(-1, 2).tolist()]
         runs.append(
             {
-                "instance": problem.objective.instance,
+                "instance": problem.instance,
                 "evals": total,
                 "best": {"evals": curve[-1][0], "y": curve[-1][1], "x": schema.floats(point).tolist()},
             }

@@ -31,9 +31,9 @@ def _cases(cells: Mapping[int, Cell]) -> dict[int, str]:
         tables = []
         for id in ids:
             problem, settings = cells[id].setup.problem, cells[id].setup.settings
-            known = versions[problem.objective.instance]
+            known = versions[problem.instance]
             identity = {
-                "instance": problem.objective.instance,
+                "instance": problem.instance,
                 "version": known.setdefault(problem.key, len(known) + 1),
             }
             tables.append(identity | {name: settings.get(name) for name in _CONDITIONS})
@@ -62,9 +62,8 @@ def describe_cells(cells: Mapping[int, Cell]) -> dict[int, dict[str, Any]]:
             telling[label] |= dict.fromkeys(_differing([table for table in tables if table["method"] == method]))
     described = {}
     for id, cell in cells.items():
-        setup, objective = cell.setup, cell.setup.problem.objective
+        setup = cell.setup
         suffix = _listed({"method": setup.method, **setup.settings}, list(telling[cell.label]))
-        has_instances = objective.shift or objective.rotate or objective.text.startswith("bbob-")
         described[id] = {
             "label": f"{cell.label} ({suffix})" if suffix else cell.label,
             "method": setup.method,
@@ -73,7 +72,7 @@ def describe_cells(cells: Mapping[int, Cell]) -> dict[int, dict[str, Any]]:
             "problem": setup.problem.name,
             "dim": setup.problem.dim,
             "case": cases[id] or None,
-            "instance": objective.instance if has_instances else None,
+            "instance": setup.problem.instance if setup.problem.has_instances else None,
             "goal": "maximize" if setup.problem.maximize else "minimize",
             **{"iteration_limit" if name == "iterations" else name: value for name, value in setup.settings.items()},
         }

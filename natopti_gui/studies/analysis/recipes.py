@@ -9,6 +9,7 @@ from typing import Any
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.numbers import short_text
 from natopti_gui.base.tables import read_table
+from natopti_gui.core.problems.objective_kinds import DataObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.checking import report_lines
 from natopti_gui.core.runs.outcome import Optimum, Slack
@@ -35,7 +36,9 @@ def optima_sheet(spec: ProblemSpec, optima: Sequence[Optimum]) -> Sheet:
 
 def write_experiments(spec: ProblemSpec, points: Sequence[Sequence[float]], path: Path) -> None:
     """With the target left empty, and in the data file's own form, so that the rows can be pasted into it."""
-    data, columns = Path(spec.objective.data_file), list(spec.objective.columns)
+    objective = spec.objective_as(DataObjective)
+    data = Path(objective.data_file)
+    columns = list(objective.columns)
     if path.resolve() == data.resolve():
         raise InputError(f"{path.name} is the data file, and its measurements would be lost. Choose another name.")
     table = read_table(data, columns) if data.exists() else None
@@ -71,6 +74,7 @@ def classes_sheet(report: dict[str, Any]) -> Sheet:
 
 def measured_sheet(spec: ProblemSpec, most: int = 200) -> Sheet:
     """The best experiments of a problem's data file."""
-    measured = (row for row in spec.objective.rows if not math.isnan(row[-1]))
+    objective = spec.objective_as(DataObjective)
+    measured = (row for row in objective.rows if not math.isnan(row[-1]))
     best = (heapq.nlargest if spec.maximize else heapq.nsmallest)(most, measured, key=lambda row: row[-1])
-    return Sheet([spec.objective.columns[-1], "recipe"], [[row[-1], recipe_text(spec, row[:-1])] for row in best])
+    return Sheet([objective.columns[-1], "recipe"], [[row[-1], recipe_text(spec, row[:-1])] for row in best])

@@ -12,7 +12,8 @@ from natopti_gui.base.parameters import Choice, Number, Parameter, Whole
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.status import FINISHED
 from natopti_gui.core.objectives.problem import build_problem
-from natopti_gui.core.problems.spec import Objective, ProblemSpec
+from natopti_gui.core.problems.objective_kinds import Batching, CallableObjective
+from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Variable
 from natopti_gui.core.runs.registry import METHODS, parameters_of
 from natopti_gui.core.runs.run import execute
@@ -82,7 +83,7 @@ class Tuning:
         self._store, self._job, self._dispatcher = store, job, dispatcher
         self._defaults = [cell.setup for cell in store.cells(job.id).values()][: job.extra["problems"]]
         self._parameters = tunable(self._defaults[0])
-        self._space = ProblemSpec("", Objective("callable"), tuple(map(_variable, self._parameters)))
+        self._variables = tuple(map(_variable, self._parameters))
         rows = store.query("SELECT setup, seed, best FROM trials WHERE job = ?", job.id)
         self._known = {(setup, seed): math.inf if best is None else best for setup, seed, best in rows}
         self._meter = Meter(
@@ -117,7 +118,7 @@ class Tuning:
             self._tried += zip(scores.tolist(), candidates, strict=True)
             return scores
 
-        problem = ProblemSpec("", Objective("callable", function=objective, vectorized="rows"), self._space.variables)
+        problem = ProblemSpec("", CallableObjective(function=objective, vectorized=Batching.ROWS), self._variables)
         budget = self._job.extra["candidates"]
         try:
             execute(

@@ -11,6 +11,7 @@ from natopti_gui.base.tables import Table, column_name, read_table
 from natopti_gui.core.objectives.fit import Fit
 from natopti_gui.core.objectives.problem import Problem
 from natopti_gui.core.problems.measurements import as_read
+from natopti_gui.core.problems.objective_kinds import FitObjective, FormulaObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.checking import check_problem
 from natopti_gui.report.figure import Figure
@@ -35,7 +36,7 @@ class Sight:
 
 def look_at(spec: ProblemSpec) -> Sight:
     """For a background thread. Runs none of the user's code."""
-    is_drawn = not spec.groups and spec.objective.kind in ("formula", "fit")
+    is_drawn = not spec.groups and isinstance(spec.objective, FormulaObjective | FitObjective)
     problem = prepared(spec) if is_drawn else None
     data = (
         fit_figures(problem.safe_evaluator, problem.space.low[:0])[0]

@@ -13,6 +13,7 @@ from natopti_gui.base.numbers import counted, parse_number, short_text
 from natopti_gui.base.rng import draw_seed
 from natopti_gui.core.laboratory.suggestions import COUNT, Proposal, suggest
 from natopti_gui.core.problems.measurements import append_rows
+from natopti_gui.core.problems.objective_kinds import DataObjective
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.studies.analysis.recipes import measured_sheet, recipe_text, write_experiments
@@ -72,8 +73,8 @@ class LaboratoryView(QWidget):
         is_other = path != self._path or not self._spec or spec.variables != self._spec.variables
         self._path, self._spec = path, spec
         self.measured.show_sheet(measured_sheet(spec))
-        self._file.setText(f"The data file is {spec.objective.data_file}")
-        self.open_button.setEnabled(Path(spec.objective.data_file).is_file())
+        self._file.setText(f"The data file is {spec.objective_as(DataObjective).data_file}")
+        self.open_button.setEnabled(Path(spec.objective_as(DataObjective).data_file).is_file())
         if is_other:
             self._show_points([], None)
             self.status.say(_HOW)
@@ -81,7 +82,9 @@ class LaboratoryView(QWidget):
     def _show_points(self, points: list[list[float]], predicted: Any) -> None:
         assert self._spec
         self.points = points
-        self.proposed.setHorizontalHeaderLabels(["Recipe", "Predicted", f"Measured {self._spec.objective.columns[-1]}"])
+        self.proposed.setHorizontalHeaderLabels(
+            ["Recipe", "Predicted", f"Measured {self._spec.objective_as(DataObjective).columns[-1]}"]
+        )
         self.proposed.setColumnHidden(PREDICTED, predicted is None)
         self.proposed.setRowCount(len(points))
         for line, point in enumerate(points):
@@ -163,7 +166,9 @@ class LaboratoryView(QWidget):
             return
 
         def work() -> ProblemSpec:
-            append_rows(Path(spec.objective.data_file), spec.objective.columns, rows)
+            append_rows(
+                Path(spec.objective_as(DataObjective).data_file), spec.objective_as(DataObjective).columns, rows
+            )
             return read_problem(path)
 
         def added(fresh: ProblemSpec) -> None:
@@ -179,7 +184,7 @@ class LaboratoryView(QWidget):
         self._background.submit(work, added, refused)
 
     def _open_data(self) -> None:
-        data = Path(self._spec.objective.data_file if self._spec else "")
+        data = Path(self._spec.objective_as(DataObjective).data_file if self._spec else "")
         is_table = data.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx")  # the system would run other kinds of file
         if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(data if is_table else data.parent))):
             self.status.say(f"No program here opens {data}.", is_error=True)

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QSlider, QTabWidget, QWidget
 from natopti_gui.base.errors import InputError
 from natopti_gui.core.objectives.fit import Fit
 from natopti_gui.core.objectives.problem import Problem, build_problem
+from natopti_gui.core.problems.objective_kinds import FitObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.checking import check_problem
 from natopti_gui.core.runs.outcome import Outcome
@@ -113,14 +114,14 @@ class RunView(QWidget):
 
     def _take(self, problem: Problem) -> None:
         self.problem = problem
-        self.convergence.show_problem(problem.optimum, prefers_log=problem.spec.objective.kind == "fit")
+        self.convergence.show_problem(problem.optimum, prefers_log=isinstance(problem.spec.objective, FitObjective))
         self.population.show_problem(None if problem.spec.groups else problem)
         self._show_tabs(problem.spec)
         self._draw_sides()
 
     def _show_tabs(self, spec: ProblemSpec) -> None:
         wanted = {
-            self.fit: spec.objective.kind == "fit",
+            self.fit: isinstance(spec.objective, FitObjective),
             self.components: bool(spec.groups),
             self.population: not spec.groups,
         }

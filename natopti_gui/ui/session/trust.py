@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
-from natopti_gui.core.problems.spec import Objective, ProblemSpec
+from natopti_gui.core.problems.objective_kinds import CodeObjective, CommandObjective
+from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.ui.kit.widgets import Label, button, column, row
 
 
-def _identity(objective: Objective) -> tuple[str, str]:
+def _identity(problem: ProblemSpec) -> tuple[str, str]:
+    objective = problem.objective_as(CodeObjective)
     return objective.code_text, objective.source
 
 
@@ -18,9 +20,9 @@ class TrustDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Run this code?")
         self.code = QPlainTextEdit(readOnly=True)
-        self.code.setPlainText(problem.objective.code_text)
+        self.code.setPlainText(problem.objective_as(CodeObjective).code_text)
         self.code.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        kind = "starts the program" if problem.objective.kind == "command" else "runs the Python code"
+        kind = "starts the program" if isinstance(problem.objective, CommandObjective) else "runs the Python code"
         warning = Label(
             f"The problem “{problem.name}” {kind} below. It can do anything that you can: "
             "agree only if you trust its source."
@@ -39,7 +41,7 @@ class Trust:
         self._agreed: set[tuple[str, str]] = set()
 
     def doubts(self, problems: Iterable[ProblemSpec]) -> list[ProblemSpec]:
-        with_code = {_identity(each.objective): each for each in problems if each.objective.runs_code}
+        with_code = {_identity(each): each for each in problems if each.objective.runs_code}
         return [problem for identity, problem in with_code.items() if identity not in self._agreed]
 
     def obtain(self, parent: QWidget, problems: Iterable[ProblemSpec]) -> bool:
@@ -49,5 +51,5 @@ class Trust:
             dialog.deleteLater()
             if not agreed:
                 return False
-            self._agreed.add(_identity(problem.objective))
+            self._agreed.add(_identity(problem))
         return True

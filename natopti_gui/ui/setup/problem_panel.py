@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.numbers import counted
 from natopti_gui.core.problems.functions import FUNCTIONS
+from natopti_gui.core.problems.objective_kinds import ObjectiveKind
 from natopti_gui.core.problems.simple import DIM, FUNCTION_OPTIONS, function_problem, has_bbob, has_instances
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.ui.kit.form import Form
@@ -18,11 +19,11 @@ from natopti_gui.ui.kit.widgets import Dropdown, button, column, message, row, t
 
 _FIRST = "rastrigin"
 _KINDS = {
-    "formula": "a formula",
-    "python": "a Python function",
-    "command": "a program's output",
-    "fit": "the squared error of a fit",
-    "data": "a measured value",
+    ObjectiveKind.FORMULA: "a formula",
+    ObjectiveKind.PYTHON: "a Python function",
+    ObjectiveKind.COMMAND: "a program's output",
+    ObjectiveKind.FIT: "the squared error of a fit",
+    ObjectiveKind.DATA: "a measured value",
 }
 
 

@@ -12,6 +12,9 @@ from PySide6.QtWidgets import QMainWindow, QSpinBox, QTabWidget, QWidget
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.core.engine.status import Status
+from natopti_gui.core.problems.objective_kinds import (
+    DataObjective,
+)
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import Outcome
@@ -154,7 +157,7 @@ class MainWindow(QMainWindow):
         self.controller.allow_start(draft is not None)
         self.menus.allow_setup_actions(draft is not None, bool(self.setup.parameters.fields))
         self._warm_soon.start()
-        is_measured = bool(problem and problem.objective.kind == "data")
+        is_measured = problem is not None and isinstance(problem.objective, DataObjective)
         if is_measured and file and problem:
             self.laboratory.show_problem(file, problem)
         self.tabs.setTabVisible(LABORATORY, is_measured)

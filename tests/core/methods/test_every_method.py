@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support import logged, problem, solve
 
 from natopti_gui import InputError, minimize
-from natopti_gui.base.parameters import Choice
+from natopti_gui.base.parameters import Choice, Number
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.watcher import Watcher
 from natopti_gui.core.problems.simple import function_problem
@@ -204,7 +204,8 @@ def test_bad_bounds_and_names_are_refused(method):
 def test_every_number_at_the_ends_of_its_range_runs_or_is_refused(method):
     ran = 0
     for parameter in METHODS[method].parameters:
-        for value in (parameter.low, min(parameter.high, 300)) if math.isfinite(parameter.low) else ():
+        has_ends = isinstance(parameter, Number) and math.isfinite(parameter.low)
+        for value in (parameter.low, min(parameter.high, 300)) if has_ends else ():
             try:
                 result = minimize("rastrigin", dim=3, method=method, budget=1500, seed=0, **{parameter.name: value})
             except InputError:

@@ -8,8 +8,8 @@ from support import problem, solve
 
 from natopti_gui import InputError
 from natopti_gui.base.folders import RESOURCES
+from natopti_gui.core.problems.objective_kinds import CallableObjective
 from natopti_gui.core.problems.problem_file import read_problem
-from natopti_gui.core.problems.spec import Objective
 from natopti_gui.core.runs.setup import make_setup
 from natopti_gui.core.trees.sampler import Sampler
 
@@ -29,7 +29,7 @@ def mixture(step, constraints=("sum(g) == 1",), choose=(1, 3), **more):
 
 def spied(spec, method, **settings):
     calls = []
-    objective = Objective("callable", function=lambda x: calls.append(x) or float(np.sum((x - GOAL) ** 2)))
+    objective = CallableObjective(function=lambda x: calls.append(x) or float(np.sum((x - GOAL) ** 2)))
     return solve(dataclasses.replace(spec, objective=objective), method, **settings), np.array(calls)
 
 

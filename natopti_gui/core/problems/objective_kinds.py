@@ -1,0 +1,161 @@
+"""What is to be optimized: a type for each kind of objective, as immutable data."""
+
+import dataclasses
+import shlex
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, ClassVar
+
+from natopti_gui.base.fingerprints import without_defaults
+
+DEFAULT_TIMEOUT = 3600.0
+DataRows = tuple[tuple[float, ...], ...]
+_STORED_AS = "stored as"
+
+
+class ObjectiveKind(StrEnum):
+    """The names by which problem files and results files know the kinds."""
+
+    FUNCTION = "function"
+    FORMULA = "formula"
+    FIT = "fit"
+    DATA = "data"
+    PYTHON = "python"
+    COMMAND = "command"
+    CALLABLE = "callable"
+
+
+class Batching(StrEnum):
+    """How a Python function takes its points."""
+
+    ONE_BY_ONE = ""
+    COLUMNS = "columns"
+    ROWS = "rows"
+
+
+def _stored_as(name: str) -> Any:
+    """A field that results files know by another name."""
+    return field(metadata={_STORED_AS: name})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Objective:
+    """What all kinds share."""
+
+    kind: ClassVar[ObjectiveKind]
+    runs_code: ClassVar[bool] = False  # that a file names, and so needs the user's consent
+
+    def to_data(self) -> dict[str, Any]:
+        names = self._stored_names()
+        return {"kind": self.kind, **{names[name]: value for name, value in without_defaults(self).items()}}
+
+    @staticmethod
+    def from_data(data: Mapping[str, Any]) -> "Objective":
+        objective_type = _STORED_TYPES[data["kind"]]
+        names = {stored: name for name, stored in objective_type._stored_names().items()}
+        return objective_type(**{names[stored]: value for stored, value in data.items() if stored != "kind"})
+
+    @classmethod
+    def _stored_names(cls) -> dict[str, str]:
+        return {each.name: each.metadata.get(_STORED_AS, each.name) for each in dataclasses.fields(cls)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FunctionObjective(Objective):
+    """A built-in test function."""
+
+    kind = ObjectiveKind.FUNCTION
+    id: str = _stored_as("text")
+    instance: int = 1
+    shift: bool = False
+    rotate: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class FormulaObjective(Objective):
+    """A formula that the user typed."""
+
+    kind = ObjectiveKind.FORMULA
+    formula: str = _stored_as("text")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableObjective(Objective):
+    """An objective that holds the numbers of a data file."""
+
+    data_file: str = ""
+    columns: tuple[str, ...] = ()  # the last is the target
+    rows: DataRows = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitObjective(TableObjective):
+    """The sum of squared differences between a model and the target column."""
+
+    kind = ObjectiveKind.FIT
+    model: str = _stored_as("text")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DataObjective(TableObjective):
+    """Measurements, which a model stands in for. A row is a point and its value, which is NaN if it has none."""
+
+    kind = ObjectiveKind.DATA
+
+
+@dataclass(frozen=True, kw_only=True)
+class CodeObjective(Objective):
+    """The user's code, which runs in other processes."""
+
+    runs_code = True
+    source: str = ""  # changes whenever the code does: a Python file's text, or a digest of a command's files
+    folder: str = ""
+    timeout: float = DEFAULT_TIMEOUT
+    parallel: int = 1
+    skip_failures: bool = False
+
+    @property
+    def code_text(self) -> str:
+        """What would run, to show to the user before it does."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class PythonObjective(CodeObjective):
+    """A function in a Python file."""
+
+    kind = ObjectiveKind.PYTHON
+    entry: str = _stored_as("text")  # FILE:FUNCTION
+    vectorized: Batching = Batching.ONE_BY_ONE
+
+    @property
+    def code_text(self) -> str:
+        return f"# {self.entry} in the folder {self.folder}\n\n{self.source}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class CommandObjective(CodeObjective):
+    """An external program."""
+
+    kind = ObjectiveKind.COMMAND
+    command: tuple[str, ...]
+
+    @property
+    def code_text(self) -> str:
+        return f"In the folder {self.folder}:\n\n{shlex.join(self.command)}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class CallableObjective(Objective):
+    """A function of this process, as `minimize` takes it. It is never stored."""
+
+    kind = ObjectiveKind.CALLABLE
+    function: Callable[..., Any]
+    vectorized: Batching = Batching.ONE_BY_ONE
+
+
+_STORED_TYPES: dict[str, type[Objective]] = {
+    each.kind: each
+    for each in (FunctionObjective, FormulaObjective, FitObjective, DataObjective, PythonObjective, CommandObjective)
+}
