@@ -26,9 +26,9 @@ def main():
     check_problem(tree(4, 1))
     for members, most in ((18, 2), (8, 3), (18, 3), (60, 3), (18, 4)):
         started = time.perf_counter()
-        report = check_problem(tree(members, most))
+        census = check_problem(tree(members, most)).census
         counts = (
-            f"{report['choices']:>18,} combinations, {report['classes']:>5,} classes, "
-            f"{report['feasible_classes']:>5,} feasible"
+            f"{census.combinations:>18,} combinations, {len(census.classes):>5,} classes, "
+            f"{census.feasible_classes:>5,} feasible"
         )
         print(f"{counts}: {time.perf_counter() - started:.2f} s", flush=True)

@@ -7,10 +7,9 @@ from typing import Any
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.parameters import Choice, Parameter, Settings, Whole
 from natopti_gui.core.engine.compiled import Kernels
-from natopti_gui.core.engine.improvements import IMPROVEMENTS
+from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
 from natopti_gui.core.engine.population import BOUNDARIES
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.problems.spec import ProblemSpec
 
 MAX_POPULATION = 200_000
 GENERATIONAL = {"sequential": "It replaces a whole generation at once."}
@@ -36,9 +35,12 @@ class Method:
     departures: str = ""
     unfit: Mapping[str, str] = field(default_factory=dict)  # improvements that do not fit, and why
     built_in: tuple[str, ...] = ()  # those of them that it has by nature
+    unfit_settings: Mapping[str, str] = field(default_factory=dict)  # run settings that it cannot follow, and why
     check: Callable[[Settings], None] = lambda settings: None
     can_collapse: bool = True
     most_variables: int | None = None
+    refusal: str = ""  # why it cannot take the problem that it was adapted to
+    own_seconds: float | None = None  # of its work for each evaluation, where that is far from the usual
 
     @property
     def _kernels(self) -> Kernels | None:
@@ -52,12 +54,31 @@ class Method:
     def uses_linear_algebra(self) -> bool:
         return self._kernels is None
 
+    @property
+    def seconds_per_evaluation(self) -> float:
+        """A rough figure, for estimates."""
+        return self.own_seconds or (1e-5 if self.uses_linear_algebra else 5e-8)
+
     def round_size(self, settings: Settings) -> int:
         return self._kernels.round_size(settings) if self._kernels else settings.get("population", 1)
 
-    def why_not(self, improvement: str, problem: ProblemSpec) -> str:
-        """Why an improvement does not fit; empty if it does."""
-        return "It would take points off a component tree." if problem.groups else self.unfit.get(improvement, "")
+    def why_not_applied(self, setting: str) -> str:
+        """Why a run setting would do nothing; empty if it applies."""
+        if setting in self.unfit_settings:
+            return self.unfit_settings[setting]
+        if setting == "collapse" and not self.can_collapse:
+            return f"{self.label} decides for itself when to start afresh."
+        return ""
+
+    def all_parameters(self) -> list[Parameter]:
+        """Its own parameters, and those of the improvements that fit it."""
+        found = list(self.parameters)
+        for improvement in IMPROVEMENTS:
+            if improvement.id not in self.unfit:
+                found += [
+                    each for each in improvement.parameters if self.has_velocity or each.name not in VELOCITY_ONLY
+                ]
+        return found
 
 
 def population(default: Any, fewest: int = 2, help: str = "The number of individuals.") -> Parameter:

@@ -42,7 +42,7 @@ def _tolerance(spec: ProblemSpec, sign: str, linear: Linear | None) -> float:
     if linear is None:
         return spec.equality_tolerance if sign == "==" else 0.0
     involved = [(spec.variables[term.index], weight) for term, weight in linear.items() if isinstance(term, Slot)]
-    if sign != "==" and not spec.groups and not any(variable.is_discrete for variable, _ in involved):
+    if sign != "==" and not spec.optional_names and not any(variable.is_discrete for variable, _ in involved):
         return 0.0
     size = sum(abs(weight) * max(abs(variable.first), abs(variable.last)) for variable, weight in involved)
     return _ROUNDING * (size + abs(linear.get(ONE, 0.0)))

@@ -25,6 +25,12 @@ def _extent(variable: Variable) -> tuple[float, float]:
     return coordinate_of(variable, low), coordinate_of(variable, variable.last + variable.spacing / 2)
 
 
+def _step(variable: Variable) -> float:
+    if variable.choices:
+        return 1.0
+    return 0.0 if variable.log else variable.spacing
+
+
 def _values(variable: Variable, coordinates: Array) -> Array:
     if variable.choices:
         return variable.codes[np.clip(np.rint(coordinates), 1, len(variable.choices)).astype(int) - 1]
@@ -32,24 +38,36 @@ def _values(variable: Variable, coordinates: Array) -> Array:
 
 
 class Space:
-    """Fixed variables, and those that equalities determine, have no coordinate. A tree's positions are its points."""
+    """The box that methods search. Fixed variables, and those that equalities determine, have no coordinate."""
 
     def __init__(self, spec: ProblemSpec, constraints: Constraints) -> None:
-        self._variables, self._constraints, self._tolerance = spec.variables, constraints, spec.equality_tolerance
+        self._variables = spec.variables
+        self._constraints = constraints
+        self._tolerance = spec.equality_tolerance
         self._first = np.array([variable.first for variable in spec.variables])
-        equalities = [] if spec.groups else [each for each in constraints.items if is_eliminable(each)]
-        self._elimination = Elimination(spec.variables, equalities) if equalities else None
-        dependent = self._elimination.dependent if self._elimination else []
-        varying = [k for k, each in enumerate(spec.variables) if each.first < each.last and k not in dependent]
-        self.indices = list(range(spec.dim)) if spec.groups else varying or [0]
+        self._elimination: Elimination | None = None
+        self._curved = [k for k, each in enumerate(constraints.items) if each.is_equality and not is_eliminable(each)]
+        extents = self._take_points_as_they_are() if spec.optional_names else self._take_free_variables()
         self.axes = [spec.variables[k] for k in self.indices]
-        extents = [(min(each.first, 0), max(each.last, 0)) if spec.groups else _extent(each) for each in self.axes]
         self.low, self.high = np.array(extents, dtype=float).T.copy()
         self.discrete = np.array([variable.is_discrete for variable in self.axes])
-        self.steps = np.array([1.0 if each.choices else 0.0 if each.log else each.spacing for each in self.axes])
-        self._curved = [k for k, each in enumerate(constraints.items) if each.is_equality and not is_eliminable(each)]
-        is_plain = all(variable.is_plain for variable in spec.variables) and not equalities and not self._curved
-        self.is_identity = is_plain or bool(spec.groups)
+        self.steps = np.array([_step(variable) for variable in self.axes])
+
+    def _take_points_as_they_are(self) -> list[tuple[float, float]]:
+        """No box maps onto points whose variables may be absent; the methods for them make whole points."""
+        self.indices = list(range(len(self._variables)))
+        self.is_identity = True
+        return [(min(each.first, 0), max(each.last, 0)) for each in self._variables]
+
+    def _take_free_variables(self) -> list[tuple[float, float]]:
+        equalities = [each for each in self._constraints.items if is_eliminable(each)]
+        if equalities:
+            self._elimination = Elimination(self._variables, equalities)
+        dependent = self._elimination.dependent if self._elimination else []
+        varying = [k for k, each in enumerate(self._variables) if each.first < each.last and k not in dependent]
+        self.indices = varying or [0]
+        self.is_identity = all(each.is_plain for each in self._variables) and not equalities and not self._curved
+        return [_extent(self._variables[k]) for k in self.indices]
 
     @property
     def dim(self) -> int:

@@ -19,7 +19,6 @@ from natopti_gui.core.objectives.problem import Problem, build_problem
 from natopti_gui.core.problems.objective_kinds import CallableObjective
 from natopti_gui.core.runs.conclusion import outcome_of
 from natopti_gui.core.runs.outcome import Outcome
-from natopti_gui.core.runs.registry import METHODS
 from natopti_gui.core.runs.setup import Setup
 
 _POLISH_SHARE = 0.1
@@ -54,7 +53,7 @@ def _thread_pools() -> Any:
 
 def _thread_limit(setup: Setup) -> contextlib.AbstractContextManager[Any]:
     """More threads are slower here, and round differently. A function in this process keeps those that it has."""
-    if METHODS[setup.method].uses_linear_algebra and not isinstance(setup.problem.objective, CallableObjective):
+    if setup.declaration.uses_linear_algebra and not isinstance(setup.problem.objective, CallableObjective):
         return _thread_pools().limit(limits=1)
     return contextlib.nullcontext()
 
@@ -83,12 +82,7 @@ def _run(setup: Setup, seed: int, *, problem: Problem, evaluator: Evaluator, wat
 
 
 def _search(search: Search, setup: Setup) -> None:
-    method = METHODS[setup.method]
-    if setup.problem.groups:
-        from natopti_gui.core.trees.two_level import search_tree
-
-        search_tree(search, setup.settings, method.id)
-        return
+    method = setup.declaration
     if not setup.settings.get("polish"):
         method.search(search, setup.settings)
         return

@@ -12,7 +12,7 @@ from natopti_gui.base.parameters import Parameter, Settings
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.limits import RUN_SETTINGS, check_start_box
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.runs.registry import METHODS, Method, default_method, find_method, parameters_of, why_unfit
+from natopti_gui.core.runs.registry import Method, default_method, find_method, method_for, why_unfit
 
 MAX_COORDINATES = 100_000_000  # held at once by a round of new points
 _IMPROVEMENT_PARAMETERS = {each.name: each for improvement in IMPROVEMENTS for each in improvement.parameters}
@@ -20,18 +20,24 @@ _IMPROVEMENT_PARAMETERS = {each.name: each for improvement in IMPROVEMENTS for e
 
 @dataclass(frozen=True)
 class Setup:
+    """A problem, a method and every setting that applies, and no other."""
+
     problem: ProblemSpec
     method: str
-    settings: Settings  # every setting that applies, and no other
+    settings: Settings
 
     @functools.cached_property
     def key(self) -> str:
         return fingerprint([self.problem.key, self.method, dict(self.settings)])
 
     @property
+    def declaration(self) -> Method:
+        return method_for(self.method, self.problem)
+
+    @property
     def label(self) -> str:
         """Such as SEQ. PSO + NZ."""
-        label = METHODS[self.method].label
+        label = self.declaration.label
         for improvement in IMPROVEMENTS:
             if self.settings.get(improvement.id):
                 label = improvement.pattern.format(label)
@@ -39,34 +45,25 @@ class Setup:
 
     def changed_settings(self) -> dict[str, Any]:
         """The settings that are not at their defaults."""
-        declared = {each.name: each for each in settings_of(METHODS[self.method], self.problem)}
+        declared = _declared_settings(self.declaration)
         dim = self.problem.dim
         return {name: value for name, value in self.settings.items() if value != declared[name].default_for(dim)}
 
 
-def why_not_applied(setting: str, method: Method, problem: ProblemSpec) -> str:
-    """Why a run setting would do nothing here; empty if it applies."""
-    if problem.groups and setting in ("polish", "start_box", "collapse"):
-        return "Not for a component tree."
-    if setting == "collapse" and not method.can_collapse:
-        return f"{method.label} decides for itself when to start afresh."
-    return ""
-
-
-def settings_of(method: Method, problem: ProblemSpec) -> list[Parameter]:
-    run_settings = [each for each in RUN_SETTINGS if not why_not_applied(each.name, method, problem)]
-    return [*parameters_of(method, problem), *run_settings]
+def _declared_settings(method: Method) -> dict[str, Parameter]:
+    run_settings = [each for each in RUN_SETTINGS if not method.why_not_applied(each.name)]
+    return {each.name: each for each in (*method.all_parameters(), *run_settings)}
 
 
 def make_setup(problem: ProblemSpec, method_id: str | None, given: Mapping[str, Any]) -> Setup:
-    method = find_method(method_id or default_method(problem))
-    if reason := why_unfit(method, problem):
+    method = method_for(find_method(method_id or default_method(problem)).id, problem)
+    if reason := why_unfit(method.id, problem):
         raise InputError(reason, "method")
-    declared = {each.name: each for each in settings_of(method, problem)}
+    declared = _declared_settings(method)
     values = {name: each.default_for(problem.dim) for name, each in declared.items()}
     for name, value in given.items():
         if name not in declared:
-            _refuse_if_it_matters(name, value, method, problem, declared)
+            _refuse_if_it_matters(name, value, method)
         elif value is not None:
             values[name] = declared[name].read(value)
     settings = {name: value for name, value in values.items() if value is not None and declared[name].applies(values)}
@@ -74,27 +71,23 @@ def make_setup(problem: ProblemSpec, method_id: str | None, given: Mapping[str, 
         settings.pop("collapse", None)  # both bring a collapsed population back to life
     if "start_box" in settings:
         check_start_box(settings["start_box"], problem.variables)
-    if not problem.groups:
-        method.check(settings)
-        if method.round_size(settings) * problem.dim > MAX_COORDINATES:
-            raise InputError(f"A round of new points may hold at most {MAX_COORDINATES:,} numbers.", "population")
+    method.check(settings)
+    if method.round_size(settings) * problem.dim > MAX_COORDINATES:
+        raise InputError(f"A round of new points may hold at most {MAX_COORDINATES:,} numbers.", "population")
     return Setup(problem, method.id, settings)
 
 
-def _refuse_if_it_matters(
-    name: str, value: Any, method: Method, problem: ProblemSpec, declared: Mapping[str, Parameter]
-) -> None:
+def _refuse_if_it_matters(name: str, value: Any, method: Method) -> None:
+    """A setting that does not apply is let through at its default, so that one list can serve several methods."""
     known = {each.name: each for each in RUN_SETTINGS} | _IMPROVEMENT_PARAMETERS
     if name not in known:
-        raise unknown(f"parameter of {method.id},", name, declared)
-    if value is None or known[name].read(value) == known[name].default:
+        raise unknown(f"parameter of {method.id},", name, _declared_settings(method))
+    if value is None or known[name].read(value) == known[name].default or name == "collapse":
         return
     if name not in _IMPROVEMENT_PARAMETERS:
-        if name != "collapse":
-            raise InputError(f"{name}: {why_not_applied(name, method, problem)}", name)
-        return
+        raise InputError(f"{name}: {method.why_not_applied(name)}", name)
     owner = next(each for each in IMPROVEMENTS if known[name] in each.parameters)
-    reason = method.why_not(owner.id, problem) or f"{method.label} has no velocities."
-    if owner.id not in method.built_in or problem.groups:
+    reason = method.unfit.get(owner.id, f"{method.label} has no velocities.")
+    if owner.id not in method.built_in:
         raise InputError(f"{name} does not fit {method.id}. {reason}", name)
     warnings.warn(f"{name} changes nothing. {reason}", Notice, stacklevel=2)

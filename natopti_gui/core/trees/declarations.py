@@ -1,11 +1,14 @@
-"""The methods that can search a component tree, and their parameters there."""
+"""What each method becomes on a component tree."""
 
 import dataclasses
+import functools
 
-from natopti_gui.base.parameters import Number, Whole
-from natopti_gui.core.methods.declaration import population
+from natopti_gui.base.parameters import Number, Settings, Whole
+from natopti_gui.core.engine.search import Search
+from natopti_gui.core.methods.declaration import Method, population, refusing_all
 from natopti_gui.core.methods.evolution import de, es, ga
 from natopti_gui.core.methods.niching import peaks as niching
+from natopti_gui.core.problems.spec import ProblemSpec
 
 _DISCRETE = (
     population(50, 4),
@@ -40,3 +43,31 @@ TREE_PARAMETERS = {
         es.first_sigma(0.1),
     ),
 }
+DEFAULT_METHOD = "de"
+
+
+def is_tree(problem: ProblemSpec) -> bool:
+    return bool(problem.groups)
+
+
+def _search_with(step: str, search: Search, settings: Settings) -> None:
+    from natopti_gui.core.trees.two_level import search_tree
+
+    search_tree(search, settings, step)
+
+
+def on_a_tree(method: Method) -> Method:
+    """The two-level search with this method as its continuous step, or a refusal if it cannot be one."""
+    refusal = f"{method.id} cannot search a component tree. These can: {', '.join(TREE_PARAMETERS)}."
+    return dataclasses.replace(
+        method,
+        parameters=TREE_PARAMETERS.get(method.id, ()),
+        search=functools.partial(_search_with, method.id),
+        kernels=None,
+        unfit=refusing_all("It would take points off a component tree."),
+        built_in=(),
+        unfit_settings=dict.fromkeys(("polish", "start_box", "collapse"), "Not for a component tree."),
+        check=lambda settings: None,
+        refusal="" if method.id in TREE_PARAMETERS else refusal,
+        own_seconds=4e-4,
+    )

@@ -4,32 +4,21 @@ import heapq
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from natopti_gui.base.errors import InputError
-from natopti_gui.base.numbers import short_text
 from natopti_gui.base.tables import read_table
 from natopti_gui.core.problems.objective_kinds import DataObjective
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.runs.checking import report_lines
+from natopti_gui.core.runs.checking import CheckReport
 from natopti_gui.core.runs.outcome import Optimum, Slack
+from natopti_gui.core.trees.declarations import is_tree
+from natopti_gui.core.trees.recipes import recipe_text
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.report.table_files import write_sheet
 
 
-def recipe_text(spec: ProblemSpec, point: Sequence[float]) -> str:
-    """Only what is present: `alumina · pt 0.25 · ni 0.75`."""
-    members = {member for group in spec.groups for member in group.members}
-    parts = zip(spec.names, spec.shown(point), strict=True)
-    return " · ".join(
-        value if isinstance(value, str) else f"{name} {short_text(value)}"
-        for name, value in parts
-        if value or name not in members
-    )
-
-
 def optima_sheet(spec: ProblemSpec, optima: Sequence[Optimum]) -> Sheet:
-    words = ["recipe"] if spec.groups else []
+    words = ["recipe"] if is_tree(spec) else []
     rows = [[each.value, *(recipe_text(spec, each.point) for _ in words), *spec.shown(each.point)] for each in optima]
     return Sheet(["value", *words, *spec.names], rows)
 
@@ -57,19 +46,15 @@ def slacks_sheet(slacks: Sequence[Slack]) -> Sheet:
     )
 
 
-def classes_sheet(report: dict[str, Any]) -> Sheet:
-    """From `check_problem`'s report on a tree."""
+def classes_sheet(report: CheckReport) -> Sheet:
+    assert report.census
     rows = [
-        [each["size"], each["probability"], "yes" if each["feasible"] else "no", each["example"]]
-        for each in report["class_list"]
+        [each.size, each.probability, "yes" if each.feasible else "no", each.example] for each in report.census.classes
     ]
-    conflict = [f"These cannot hold together: {'; '.join(report['conflict'])}."] * bool(report["conflict"])
-    return Sheet(
-        ["combinations", "probability", "feasible", "for example"],
-        rows,
-        notes=[report_lines(report)[1], *conflict],
-        digits=3,
-    )
+    notes = [report.census.text]
+    if report.conflict:
+        notes.append(f"These cannot hold together: {'; '.join(report.conflict)}.")
+    return Sheet(["combinations", "probability", "feasible", "for example"], rows, notes=notes, digits=3)
 
 
 def measured_sheet(spec: ProblemSpec, most: int = 200) -> Sheet:

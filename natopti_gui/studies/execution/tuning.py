@@ -15,7 +15,6 @@ from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.problems.objective_kinds import Batching, CallableObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Variable
-from natopti_gui.core.runs.registry import METHODS, parameters_of
 from natopti_gui.core.runs.run import execute
 from natopti_gui.core.runs.setup import Setup, make_setup
 from natopti_gui.studies.analysis import statistics
@@ -44,7 +43,7 @@ def _is_searchable(parameter: Parameter) -> bool:
 def tunable(setup: Setup) -> list[Parameter]:
     """The numbers with a range worth searching, and the choices. An improvement that is off stays off."""
     off = {each.id for each in IMPROVEMENTS if not setup.settings.get(each.id)}
-    declared = (each for each in parameters_of(METHODS[setup.method], setup.problem) if each.name not in off)
+    declared = (each for each in setup.declaration.all_parameters() if each.name not in off)
     return [each for each in declared if each.name in setup.settings and _is_searchable(each)]
 
 

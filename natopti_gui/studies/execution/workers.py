@@ -12,6 +12,7 @@ from natopti_gui.base.processes import GONE, Helper, connect_to_parent, exit_tex
 from natopti_gui.core.engine.status import Status
 from natopti_gui.core.objectives.callables import exception_text
 from natopti_gui.core.runs.outcome import Outcome
+from natopti_gui.core.runs.registry import METHODS
 from natopti_gui.core.runs.run import execute
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.core.runs.warming import note_compiled
@@ -63,7 +64,7 @@ def serve_runs() -> None:
     while True:
         setup, seeds = receive()
         send(run_seeds(setup, seeds))
-        if setup.method not in used and not setup.problem.groups:
+        if setup.method not in used and setup.declaration is METHODS[setup.method]:
             used.add(setup.method)
             note_compiled(setup.method)
 

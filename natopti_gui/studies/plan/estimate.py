@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from natopti_gui.base.numbers import counted, duration_text
 from natopti_gui.core.engine.status import Status
 from natopti_gui.core.engine.watcher import Watcher
-from natopti_gui.core.runs.registry import METHODS
 from natopti_gui.core.runs.run import execute
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.core.runs.warming import is_compiled
@@ -57,7 +56,7 @@ def time_text(cells: Sequence[Cell], runs: int, workers: int, stop: threading.Ev
 
 def _guess(setup: Setup) -> float:
     """From typical speeds, where a trial would first have to compile."""
-    each = 4e-4 if setup.problem.groups else 1e-5 if METHODS[setup.method].uses_linear_algebra else 5e-8
+    each = setup.declaration.seconds_per_evaluation
     return float(
         min(setup.settings["budget"] * (each + 5e-9 * setup.problem.dim), setup.settings.get("time_limit", 1e30))
     )

@@ -18,7 +18,7 @@ from natopti_gui.core.engine.limits import RUN_SETTINGS, SEED
 from natopti_gui.core.problems import simple
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.runs.registry import find_method
+from natopti_gui.core.runs.registry import find_method, method_for
 from natopti_gui.core.runs.setup import Setup, make_setup
 from natopti_gui.studies.plan.sweeps import fitted, values_of
 
@@ -164,7 +164,7 @@ def _method_cells(
         raise InputError('It needs method = "…".', "method")
     label = str(entry.pop("label", ""))
     for method in map(find_method, values_of("method", entry.pop("method"))):
-        own = {} if problem.groups else {each.name: each for each in method.parameters}
+        own = {each.name: each for each in method_for(method.id, problem).parameters}
         for settings in _crossed(entry, _SHARED | own):
             setup = make_setup(problem, method.id, settings)
             yield Cell(label or setup.label, setup, case)

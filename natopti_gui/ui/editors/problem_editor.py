@@ -18,7 +18,6 @@ from natopti_gui.core.formula.scope import undeclared_names
 from natopti_gui.core.formula.tokens import FormulaError
 from natopti_gui.core.problems.problem_file import moved_problem, problem_from_document, write_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.runs.checking import report_lines
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.ui.editors.formula_edit import FormulaEdit
 from natopti_gui.ui.editors.objective_editor import KINDS, ObjectiveEditor
@@ -202,13 +201,12 @@ class ProblemEditor(QDialog):
 
     def _show_sight(self, sight: Sight) -> None:
         self.preview.show_sight(sight)
-        conflict = "; ".join(sight.report["conflict"])
-        self.verdict.say(
-            f"No point is feasible. These cannot hold together: {conflict}"
-            if conflict
-            else " ".join([report_lines(sight.report)[0], sight.report.get("model", "")]),
-            bool(conflict),
-        )
+        report = sight.report
+        if report.conflict:
+            conflict = "; ".join(report.conflict)
+            self.verdict.say(f"No point is feasible. These cannot hold together: {conflict}", is_error=True)
+        else:
+            self.verdict.say(f"{report.headline} {report.model.text}" if report.model else report.headline)
 
     def _refuse(self, error: InputError) -> None:
         self.verdict.say(first_line(error), is_error=error.field != "hint")

@@ -13,7 +13,8 @@ from natopti_gui.core.objectives.problem import Problem
 from natopti_gui.core.problems.measurements import as_read
 from natopti_gui.core.problems.objective_kinds import FitObjective, FormulaObjective
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.runs.checking import check_problem
+from natopti_gui.core.runs.checking import CheckReport, check_problem
+from natopti_gui.core.trees.declarations import is_tree
 from natopti_gui.report.figure import Figure
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.analysis.recipes import classes_sheet
@@ -29,14 +30,14 @@ _ROWS_SHOWN = 200
 
 @dataclass(frozen=True)
 class Sight:
-    report: dict[str, Any]
+    report: CheckReport
     problem: Problem | None
     data: Figure | None
 
 
 def look_at(spec: ProblemSpec) -> Sight:
     """For a background thread. Runs none of the user's code."""
-    is_drawn = not spec.groups and isinstance(spec.objective, FormulaObjective | FitObjective)
+    is_drawn = not is_tree(spec) and isinstance(spec.objective, FormulaObjective | FitObjective)
     problem = prepared(spec) if is_drawn else None
     data = (
         fit_figures(problem.safe_evaluator, problem.space.low[:0])[0]
@@ -85,14 +86,14 @@ class ProblemPreview(QTabWidget):
         self._offer(self.data, sheet is not None, comes_forward=True)
 
     def show_sight(self, sight: Sight) -> None:
-        is_tree = "class_list" in sight.report
-        if is_tree:
+        has_classes = sight.report.census is not None
+        if has_classes:
             self.classes.show_sheet(classes_sheet(sight.report))
         if sight.data:
             self.plot.show_figure(sight.data)
         self.landscape.show_problem(
             sight.problem, "" if sight.problem else "There is no landscape to draw for this kind of objective."
         )
-        self._offer(self.classes, is_tree, comes_forward=True)
+        self._offer(self.classes, has_classes, comes_forward=True)
         self._offer(self.plot, sight.data is not None)
-        self._offer(self.landscape, not is_tree)
+        self._offer(self.landscape, not has_classes)

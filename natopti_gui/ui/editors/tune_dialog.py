@@ -10,6 +10,7 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.numbers import counted
 from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.simple import has_bbob
+from natopti_gui.core.trees.declarations import is_tree
 from natopti_gui.studies.execution.tuning import CANDIDATES, REPEATS, TEST_RUNS, default_cells, planned_runs, tunable
 from natopti_gui.studies.plan.draft import Draft
 from natopti_gui.studies.plan.study import Study, expand
@@ -31,7 +32,7 @@ class TuneDialog(QDialog):
             if each.fewest <= dim <= each.most
             and each.id != draft.problem.get("function")
             and (with_bbob or not each.is_bbob)
-        ] * (not setup.problem.groups)
+        ] * (not is_tree(setup.problem))
         self._entries = [dict(draft.problem), *({"function": each.id, "dim": dim} for each in others)]
         self.problems = QListWidget()
         for place, title in enumerate([f"{setup.problem.name} (the present problem)", *(each.name for each in others)]):

@@ -10,7 +10,8 @@ from natopti_gui.base.spreadsheets import guarded_text
 from natopti_gui.core.engine.status import FINISHED, Status
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import Outcome
-from natopti_gui.studies.analysis.recipes import recipe_text
+from natopti_gui.core.trees.declarations import is_tree
+from natopti_gui.core.trees.recipes import recipe_text
 from natopti_gui.ui.kit.widgets import button, column, message, row
 from natopti_gui.ui.live.recorder import Update
 
@@ -51,7 +52,7 @@ class AnswerPanel(QWidget):
                 spec.dim > _MOST_SHOWN
             )
             self.value.setText(short_text(value, 12))
-            self.position.setText(recipe_text(spec, point) if spec.groups else listed)
+            self.position.setText(recipe_text(spec, point) if is_tree(spec) else listed)
             self.position.setCursorPosition(0)
             self._exact = spec, value, point
             self.copy_button.setEnabled(True)

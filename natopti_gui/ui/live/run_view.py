@@ -16,6 +16,7 @@ from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.checking import check_problem
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
+from natopti_gui.core.trees.declarations import is_tree
 from natopti_gui.report.figure import Figure
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.analysis.recipes import classes_sheet, optima_sheet, slacks_sheet
@@ -115,20 +116,20 @@ class RunView(QWidget):
     def _take(self, problem: Problem) -> None:
         self.problem = problem
         self.convergence.show_problem(problem.optimum, prefers_log=isinstance(problem.spec.objective, FitObjective))
-        self.population.show_problem(None if problem.spec.groups else problem)
+        self.population.show_problem(None if is_tree(problem.spec) else problem)
         self._show_tabs(problem.spec)
         self._draw_sides()
 
     def _show_tabs(self, spec: ProblemSpec) -> None:
         wanted = {
             self.fit: isinstance(spec.objective, FitObjective),
-            self.components: bool(spec.groups),
-            self.population: not spec.groups,
+            self.components: is_tree(spec),
+            self.population: not is_tree(spec),
         }
         for view, is_shown in wanted.items():
             self.right.setTabVisible(self.right.indexOf(view), is_shown)
         self.right.setCurrentWidget(next(view for view, is_shown in wanted.items() if is_shown))
-        if spec.groups:
+        if is_tree(spec):
             self._background.submit(
                 lambda: classes_sheet(check_problem(spec)),
                 lambda sheet: self._show_table("Classes", sheet) if spec == self.spec else None,
@@ -167,7 +168,7 @@ class RunView(QWidget):
         if outcome.slacks:
             self._show_table("Constraints", slacks_sheet(outcome.slacks))
         if outcome.optima:
-            self._show_table("Recipes" if self.spec.groups else "Optima", optima_sheet(self.spec, outcome.optima))
+            self._show_table("Recipes" if is_tree(self.spec) else "Optima", optima_sheet(self.spec, outcome.optima))
         self._show_moment()
 
     def _set_frames(self, frames: Sequence[Frame]) -> None:
@@ -187,7 +188,7 @@ class RunView(QWidget):
             f"iteration {frames[-1].iteration:,} · evaluation {frames[-1].evaluations:,}" if frames else ""
         )
         self.convergence.point_at(frames[-1].evaluations if len(frames) < len(self.frames) else None)
-        if self.problem and not self.problem.spec.groups:
+        if self.problem and not is_tree(self.problem.spec):
             self.population.show_frames(frames)
         if not is_live or time.monotonic() - self._sides_drawn > _SIDE_SECONDS:
             self._draw_sides()
@@ -207,7 +208,7 @@ class RunView(QWidget):
                 return side_figures.gauge_figures(problem, frames)
             return (
                 {"components": side_figures.components_figure(problem.spec, frames)}
-                if problem and frames and problem.spec.groups
+                if problem and frames and is_tree(problem.spec)
                 else {}
             )
 

@@ -9,6 +9,7 @@ from natopti_gui.core.engine.scene import diagnose
 from natopti_gui.core.objectives.fit import Fit
 from natopti_gui.core.objectives.problem import Problem
 from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.trees.recipes import components_of
 from natopti_gui.report.figure import INK, Dots, Figure, Heat, Line
 from natopti_gui.ui.live.recorder import Frame
 
@@ -52,16 +53,10 @@ def fit_figures(fit: Fit, point: Array) -> tuple[Figure, Figure]:
 
 
 def components_figure(spec: ProblemSpec, frames: Sequence[Frame]) -> Figure:
-    members = {member for group in spec.groups for member in group.members}
-    tests: list[tuple[str, int, float | None]] = []
-    for k, variable in enumerate(spec.variables):
-        if variable.is_named_choice:
-            tests += [(str(option), k, code) for option, code in zip(variable.choices, variable.codes, strict=True)]
-        elif variable.name in members:
-            tests.append((variable.name, k, None))
-    columns, codes = [k for _, k, _ in tests], np.array([np.nan if code is None else code for *_, code in tests])
-    held = (frame.scene.positions[:, columns] for frame in frames)
-    shares = np.array([np.where(np.isnan(codes), values != 0, values == codes).mean(axis=0) for values in held]).T
+    components = components_of(spec)
+    shares = np.array([[each.share_in(frame.scene.positions) for frame in frames] for each in components])
     kept = np.sort(np.argsort(-shares.max(axis=1), kind="stable")[:_MOST_COMPONENTS])
     label = f"Generation, from 0 to {frames[-1].iteration}"
-    return Figure("", label, "", [Heat(shares[kept])], y_names=[tests[k][0] for k in kept], x_names=[], rows=len(kept))
+    return Figure(
+        "", label, "", [Heat(shares[kept])], y_names=[components[k].name for k in kept], x_names=[], rows=len(kept)
+    )

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from natopti_gui.base.parameters import Parameter, Switch
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY, Improvement
-from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.registry import Method
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.widgets import column, tip
@@ -47,9 +46,9 @@ class ImprovementsPanel(QWidget):
     def active(self) -> list[Improvement]:
         return [each for each in IMPROVEMENTS if self.boxes[each.id].isChecked() and self.boxes[each.id].isEnabled()]
 
-    def adapt(self, method: Method, problem: ProblemSpec) -> None:
+    def adapt(self, method: Method) -> None:
         for each in IMPROVEMENTS:
-            reason, box = method.why_not(each.id, problem), self.boxes[each.id]
+            reason, box = method.unfit.get(each.id, ""), self.boxes[each.id]
             box.setEnabled(not reason)
             box.setToolTip(tip(reason or f"{each.parameters[0].help}\nSource: {each.source}."))
         for form in self.forms.values():

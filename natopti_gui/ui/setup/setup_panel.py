@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QWidget
 from natopti_gui.base.errors import InputError
 from natopti_gui.core.engine.limits import RUN_SETTINGS, SEED
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.runs.registry import METHODS, default_method, own_parameters, why_unfit
-from natopti_gui.core.runs.setup import make_setup, why_not_applied
+from natopti_gui.core.runs.registry import METHODS, default_method, method_for, why_unfit
+from natopti_gui.core.runs.setup import make_setup
+from natopti_gui.core.trees.declarations import is_tree
 from natopti_gui.studies.plan.draft import Draft
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.widgets import Label, column, message, tip
@@ -83,15 +84,15 @@ class SetupPanel(QWidget):
         self.changed.emit()
 
     def _draft(self, entry: dict[str, Any], problem: ProblemSpec) -> Draft:
-        method = METHODS[self.methods.value]
-        self.methods.reasons = {id: why_unfit(each, problem) for id, each in METHODS.items()}
+        method = method_for(self.methods.value, problem)
+        self.methods.reasons = {id: why_unfit(id, problem) for id in METHODS}
         self._summary.setText(method.summary)
         self.methods.setToolTip(tip(f"{method.name}\nSource: {method.source}."))
         self._show_form(method.id, problem)
-        self.improvements.adapt(method, problem)
+        self.improvements.adapt(method)
         self.parameters.adapt(problem.dim, {each.id: True for each in self.improvements.active()})
         for setting in RUN_SETTINGS:
-            self.limits.disable(setting.name, why_not_applied(setting.name, method, problem))
+            self.limits.disable(setting.name, method.why_not_applied(setting.name))
         settings = {**self.parameters.values(), **self.improvements.values(), **self.limits.values()}
         seed = settings.pop("seed", None)
         try:
@@ -102,9 +103,9 @@ class SetupPanel(QWidget):
             raise
 
     def _show_form(self, method: str, problem: ProblemSpec) -> None:
-        key = method, bool(problem.groups)
+        key = method, is_tree(problem)
         if key not in self._forms:
-            self._forms[key] = form = Form(own_parameters(METHODS[method], problem))
+            self._forms[key] = form = Form(method_for(method, problem).parameters)
             self._parameters_place.addWidget(form)
             form.changed.connect(self.review)
             form.follow_in_tab_order(self.methods)

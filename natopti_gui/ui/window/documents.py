@@ -14,6 +14,7 @@ from natopti_gui.base.files import read_toml
 from natopti_gui.base.folders import RESOURCES, data_folder
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.trees.declarations import is_tree
 from natopti_gui.studies.plan.study import Study, read_study
 from natopti_gui.studies.storage.jobs import Job
 from natopti_gui.ui.kit import dialogs
@@ -85,7 +86,7 @@ class Documents(QObject):
             setup.problems.show_file(path, spec)
             if then:
                 then()
-            elif known is None or bool(known.groups) != bool(spec.groups) or setup.draft is None:
+            elif known is None or is_tree(known) != is_tree(spec) or setup.draft is None:
                 setup.use_default_method()
             self._window.show_problem_tab()
 

@@ -24,9 +24,9 @@ def metals(constraints, count=11, choose=(1, 3), **unlike):
 
 
 def test_231_combinations_make_six_classes():
-    report = check_problem(metals(["sum(metals) == 1"], m0={**AMOUNT, "max": 0.5}))
-    assert (report["choices"], report["classes"], report["feasible_classes"]) == (231, 6, 5)
-    assert [(each["size"], each["feasible"]) for each in report["class_list"]] == [
+    census = check_problem(metals(["sum(metals) == 1"], m0={**AMOUNT, "max": 0.5})).census
+    assert (census.combinations, len(census.classes), census.feasible_classes) == (231, 6, 5)
+    assert [(each.size, each.feasible) for each in census.classes] == [
         (1, False),
         *((size, True) for size in (10, 10, 45, 45, 120)),
     ]
@@ -44,9 +44,9 @@ def test_billions_of_combinations_are_counted_without_being_listed():
 
 
 def test_an_impossible_problem_names_only_the_constraints_that_conflict(natopti, write):
-    assert check_problem(metals(["m1 <= 0.9", "count(metals) >= 3", "m2 + m3 <= 1", "sum(metals) <= 0.25"]))[
-        "conflict"
-    ] == ["count(metals) >= 3", "sum(metals) <= 0.25"]
+    assert check_problem(
+        metals(["m1 <= 0.9", "count(metals) >= 3", "m2 + m3 <= 1", "sum(metals) <= 0.25"])
+    ).conflict == ("count(metals) >= 3", "sum(metals) <= 0.25")
     path = write(
         "p.toml",
         'constraints = ["a >= 0", "a >= 2"]\n[objective]\nformula = "a"\n[variables]\na = { min = 0, max = 1 }',
