@@ -1,0 +1,54 @@
+"""natopti batch"""
+
+import threading
+from argparse import Namespace
+from contextlib import closing
+from pathlib import Path
+
+from natopti_gui.base.errors import about
+from natopti_gui.base.numbers import counted
+from natopti_gui.cli.console import Ticker, say
+from natopti_gui.core.engine.limits import SEED
+from natopti_gui.studies.execution.batch import Progress
+from natopti_gui.studies.execution.cluster import open_executor
+from natopti_gui.studies.execution.dispatch import Dispatcher, Signals
+from natopti_gui.studies.execution.running import run_job
+from natopti_gui.studies.execution.workers import WORKERS, core_count
+from natopti_gui.studies.plan import estimate
+from natopti_gui.studies.plan.published import cells_of
+from natopti_gui.studies.plan.study import read_study
+from natopti_gui.studies.storage.jobs import Jobs
+from natopti_gui.studies.storage.store import Store
+
+
+def main(options: Namespace) -> int:
+    study = read_study(options.study)
+    with about(Path(options.study).name):
+        cells = cells_of(study)
+    seed = study.seed if options.seed is None else SEED.read(options.seed)
+    workers = None if options.workers is None else WORKERS.read(options.workers)
+    size = f"{study.title}: {estimate.size_text(len(cells), study.runs)}"
+    if options.dry_run:
+        print(f"{size}, {estimate.time_text(cells, study.runs, workers or core_count(), threading.Event())}.")
+        return 0
+    with closing(open_executor(workers, options.cluster)) as executor, Store(options.out, create=True) as store:
+        store.verify()
+        jobs = Jobs(store)
+        id = jobs.add(study, cells, store.own_seed if seed is None else seed)
+        if options.retry:
+            jobs.retry(id)
+        job = jobs.get(id)
+        assert job
+        say(f"{size}, seed {job.seed}; {job.total - job.finished:,} to do.")
+        with closing(Ticker()) as ticker:
+
+            def report(progress: Progress) -> None:
+                ticker.show(progress.done, progress.total, "run", progress.seconds_left)
+
+            run_job(store, job, Dispatcher(executor, Signals()), report)
+        unusable = jobs.unusable_runs(id)
+    for label, run, message in unusable[:10]:
+        say(f"{label}, run {run}: {message}")
+    advice = f" {counted(len(unusable), 'run')} failed or found no usable point; --retry does failed ones again."
+    say(f"{counted(job.total, 'run')} in {options.out}.{advice * bool(unusable)}")
+    return 1 if unusable else 0

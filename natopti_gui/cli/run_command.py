@@ -1,0 +1,119 @@
+"""natopti run"""
+
+import dataclasses
+import math
+from argparse import Namespace
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from natopti_gui.base.errors import InputError
+from natopti_gui.base.numbers import duration_text, exact_text
+from natopti_gui.cli.console import Ticker, print_json, say
+from natopti_gui.core.engine.limits import SEED
+from natopti_gui.core.engine.status import FINISHED
+from natopti_gui.core.engine.watcher import RunView, Watcher
+from natopti_gui.core.problems.problem_file import read_problem
+from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.runs.outcome import Outcome
+from natopti_gui.core.runs.run import choose_seed, execute
+from natopti_gui.core.runs.setup import make_setup
+from natopti_gui.core.trees.declarations import is_tree
+from natopti_gui.core.trees.recipes import full_point_text
+from natopti_gui.studies.plan.study import problem_of
+
+
+class _RunWatcher(Watcher):
+    survives_ctrl_c = True
+
+    def __init__(self, budget: int, ticker: Ticker) -> None:
+        super().__init__()
+        self._budget, self._ticker = budget, ticker
+
+    def look(self, run: RunView) -> None:
+        self.waiting(run, 0)
+
+    def waiting(self, run: RunView, answered: int) -> None:
+        self._ticker.show(run.evaluations + answered, self._budget, "evaluation", run.seconds_left(answered))
+
+
+def _problem(options: Namespace) -> ProblemSpec:
+    given = {
+        name: getattr(options, name)
+        for name in ("function", "formula", "dim", "maximize", "shift", "rotate", "instance")
+    }
+    given["bounds"] = " ".join(options.bounds) if options.bounds else None
+    given = {name: value for name, value in given.items() if value not in (None, False)}
+    if options.problem is None:
+        return problem_of(given, Path())
+    if extra := sorted(set(given) - {"maximize"}):
+        raise InputError(f"--{extra[0]} does not go with --problem: the file states its own variables.")
+    problem = read_problem(options.problem)
+    return (
+        dataclasses.replace(problem, maximize=True, best_known=None)
+        if options.maximize and not problem.maximize
+        else problem
+    )
+
+
+def main(options: Namespace) -> int:
+    problem, settings = _problem(options), {"budget": options.budget, "target": options.target}
+    for assignment in options.set:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set takes NAME=VALUE, not '{assignment}'.")
+        settings[name.strip()] = value
+    setup = make_setup(problem, options.method, settings)
+    seed = choose_seed(setup) if options.seed is None else SEED.read(options.seed)
+    with closing(Ticker()) as ticker:
+        outcome = execute(setup, seed, _RunWatcher(setup.settings["budget"], ticker))
+    if options.json:
+        print_json(_as_json(problem, setup.method, outcome))
+    else:
+        print("\n".join(_as_lines(problem, outcome)))
+    if outcome.status not in FINISHED:
+        say(f"natopti: {outcome.message}")
+    return 0 if outcome.status in FINISHED else 1
+
+
+def _as_json(problem: ProblemSpec, method: str, outcome: Outcome) -> dict[str, Any]:
+    return {
+        "fun": outcome.best,
+        "x": problem.shown(outcome.point.tolist()),
+        "nfev": outcome.evaluations,
+        "status": outcome.status,
+        "seed": outcome.seed,
+        "method": method,
+        "variables": problem.names,
+        "nit": outcome.iterations,
+        "invalid": outcome.invalid,
+        "violation": outcome.violation,
+        "message": outcome.message_with_notes,
+        "constraints": [
+            {"constraint": each.constraint, "slack": each.room, "met": each.is_met} for each in outcome.slacks
+        ],
+        "optima": [{"fun": each.value, "x": problem.shown(each.point)} for each in outcome.optima],
+    }
+
+
+def _as_lines(problem: ProblemSpec, outcome: Outcome) -> list[str]:
+    invalid = f" ({outcome.invalid:,} invalid)" if outcome.invalid else ""
+    facts = [
+        ("best", "none" if math.isnan(outcome.best) else exact_text(outcome.best)),
+        ("at", full_point_text(problem, outcome.point.tolist())),
+        ("evaluations", f"{outcome.evaluations:,}{invalid} in {duration_text(outcome.seconds)}"),
+        ("status", f"{outcome.status}: {outcome.message}"),
+        ("seed", str(outcome.seed)),
+    ]
+    for slack in outcome.slacks:
+        remark = "" if slack.is_met else "  (broken)"
+        facts.append(("slack", f"{slack.room:<13.6g}{slack.constraint}{remark}"))
+    for optimum in outcome.optima:
+        facts.append(
+            (
+                "recipe" if is_tree(problem) else "optimum",
+                f"{optimum.value:<13.6g}{full_point_text(problem, optimum.point)}",
+            )
+        )
+    facts += [("note", note) for note in outcome.notes]
+    return [f"{name:<13}{text}" for name, text in facts]
