@@ -4,9 +4,7 @@ import functools
 import hashlib
 import sys
 import tempfile
-import threading
 import types
-import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -19,10 +17,6 @@ from natopti_gui.base.folders import PACKAGE, cache_folder
 Array = NDArray[Any]
 Record = Any  # a NumPy record: named scalars that a kernel can change in place
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-
-# Without the runtime a kernel cannot allocate, and pays for no reference counting.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_cache_lock = threading.Lock()
 
 
 @functools.cache
@@ -42,24 +36,17 @@ def kernel_cache() -> Path:
     return cache_folder() / _source_digest()
 
 
-def _cached_dispatcher(function: Any, **options: bool) -> Any:
-    from numba import config, njit
+def _cached_dispatcher(function: Any, *, inlined: bool) -> Any:
+    from natopti_gui.base import numba_internals
 
-    dispatcher = njit(**_OPTIONS, **options)(function)
+    dispatcher = numba_internals.dispatcher_for(function, inlined=inlined)
     folder = kernel_cache()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
         return dispatcher  # nowhere to write: compile at every start
-    with _cache_lock:
-        theirs, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-        try:
-            dispatcher.enable_caching()
-        finally:
-            config.CACHE_DIR = theirs
-    # Numba numbers a function's files, so two processes that save different signatures at once would mix them up.
-    dispatcher._cache._cache_file._data_name = lambda _number: f"{uuid.uuid4().hex}.nbc"
+    numba_internals.cache_in(dispatcher, folder)
     return dispatcher
 
 
@@ -77,16 +64,18 @@ class _Kernel:
 
     @functools.cached_property
     def _inlined(self) -> Any:
-        return _cached_dispatcher(self.function, forceinline=True, no_cpython_wrapper=True)
+        return _cached_dispatcher(self.function, inlined=True)
 
     @property
     def _numba_type_(self) -> Any:
         """How Numba sees this object when another kernel calls it."""
-        return self._inlined._numba_type_
+        from natopti_gui.base.numba_internals import type_of_dispatcher
+
+        return type_of_dispatcher(self._inlined)
 
     @functools.cached_property
     def _entry(self) -> Any:
-        return _cached_dispatcher(_renamed(self.function, f"{self.function.__name__}_entry", {}))
+        return _cached_dispatcher(_renamed(self.function, f"{self.function.__name__}_entry", {}), inlined=False)
 
     def __call__(self, *arguments: Any) -> Any:
         return self._entry(*arguments)
@@ -108,12 +97,10 @@ class _LateIntrinsic:
 
     @functools.cached_property
     def _numba_type_(self) -> Any:
-        from numba.core.registry import cpu_target
-        from numba.extending import intrinsic as numba_intrinsic
+        from natopti_gui.base.numba_internals import intrinsic_type
 
-        self._intrinsic = numba_intrinsic(self._define)
-        cpu_target.typing_context.refresh()
-        return cpu_target.typing_context.resolve_value_type(self._intrinsic)
+        self._intrinsic, numba_type = intrinsic_type(self._define)
+        return numba_type
 
 
 def intrinsic(define: Callable[..., Any]) -> Callable[..., Any]:

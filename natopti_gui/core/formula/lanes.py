@@ -6,7 +6,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+
+from natopti_gui.base import numba_internals
 
 Value = Any  # an LLVM vector of doubles; a scalar is a vector of one
 
@@ -99,7 +100,9 @@ class Lanes:
     def _intrinsic(self, name: str, *operands: Value) -> Value:
         vector = operands[0].type
         signature = ir.FunctionType(vector, [vector] * len(operands))
-        function = cgutils.get_or_insert_function(self._builder.module, signature, f"llvm.{name}.v{vector.count}f64")
+        function = numba_internals.get_or_insert_function(
+            self._builder.module, signature, f"llvm.{name}.v{vector.count}f64"
+        )
         return self._builder.call(function, operands)
 
     def _from_library(self, name: str, *operands: Value) -> Value:
@@ -110,7 +113,9 @@ class Lanes:
 
     def _sine_routine(self, name: str, vector: Any) -> Any:
         module = self._builder.module
-        routine = cgutils.get_or_insert_function(module, ir.FunctionType(vector, [vector]), f"{name}.{vector.count}")
+        routine = numba_internals.get_or_insert_function(
+            module, ir.FunctionType(vector, [vector]), f"{name}.{vector.count}"
+        )
         if routine.is_declaration:
             routine.linkage = "internal"
             routine.attributes.add("alwaysinline" if vector.count > 1 else "noinline")

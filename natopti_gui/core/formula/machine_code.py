@@ -7,9 +7,9 @@ from typing import Any
 import numba
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
+from natopti_gui.base import numba_internals
 from natopti_gui.core.formula import nodes
 from natopti_gui.core.formula.lanes import Lanes, Value, constant
 from natopti_gui.core.formula.nodes import Call, Chain, Chosen, Constant, Counter, Element, Node, Reduction, Slot
@@ -27,7 +27,7 @@ def build_function(trees: tuple[Node, ...], width: int) -> Any:
     def body(_typing: Any, points: Any, count: Any, values: Any) -> Any:
         def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
             source, target = (builder.bitcast(arguments[k], ir.DoubleType().as_pointer()) for k in (0, 2))
-            with cgutils.for_range(builder, arguments[1]) as row:
+            with numba_internals.for_range(builder, arguments[1]) as row:
                 point = builder.gep(source, [builder.mul(row.index, _INDEX(width))])
                 results = builder.gep(target, [builder.mul(row.index, _INDEX(len(trees)))])
                 emitter = _Emitter(context, builder, point)
@@ -98,8 +98,8 @@ class _Emitter:
         if rest:
             total = self.lanes.rearranged(self.emit(node.body, _INDEX(node.stop - rest), rest), neutral, range(_WIDTH))
         if blocks:
-            running = cgutils.alloca_once_value(build, total)
-            with cgutils.for_range(build, _INDEX(blocks)) as block:
+            running = numba_internals.alloca_once_value(build, total)
+            with numba_internals.for_range(build, _INDEX(blocks)) as block:
                 start = build.add(build.mul(block.index, _INDEX(_WIDTH)), _INDEX(node.first))
                 build.store(join(build.load(running), self.emit(node.body, start, _WIDTH)), running)
             total = build.load(running)

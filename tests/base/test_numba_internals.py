@@ -1,0 +1,63 @@
+"""If one of these fails after an upgrade of Numba, natopti_gui/base/numba_internals.py is the file to mend."""
+
+import re
+
+import numba
+import numpy as np
+import pytest
+from support import ROOT
+
+from natopti_gui.base import numba_internals
+from natopti_gui.base.jit import intrinsic, kernel
+
+CHANGED = f"Numba {numba.__version__} has changed what base/numba_internals.py relies on:"
+
+
+def doubled(x):
+    return 2 * x
+
+
+def allocating(count):
+    return np.zeros(count).sum()
+
+
+def test_kernels_are_compiled_without_the_runtime():
+    assert numba_internals.dispatcher_for(doubled, inlined=False)(2) == 4
+    try:
+        numba_internals.dispatcher_for(allocating, inlined=False)(2)
+    except Exception as error:
+        assert "NRT" in str(error), f"{CHANGED} the option _nrt"
+    else:
+        pytest.fail(f"{CHANGED} the option _nrt no longer forbids allocation")
+
+
+def test_machine_code_is_cached_in_our_folder_under_names_that_never_clash(tmp_path):
+    theirs = numba.config.CACHE_DIR
+    first, second = (numba_internals.dispatcher_for(doubled, inlined=False) for _ in range(2))
+    for dispatcher in (first, second):
+        numba_internals.cache_in(dispatcher, tmp_path)
+        dispatcher(2)
+    names = [path.name for path in tmp_path.rglob("*.nbc")]
+    assert len(names) == 1, f"{CHANGED} config.CACHE_DIR and enable_caching"
+    assert re.fullmatch(r"[0-9a-f]{32}\.nbc", names[0]), f"{CHANGED} the cache's _data_name"
+    assert sum(second.stats.cache_hits.values()) == 1, f"{CHANGED} loading from the cache"
+    assert theirs == numba.config.CACHE_DIR
+
+
+def test_a_kernel_and_an_intrinsic_that_are_put_off_can_be_called_from_compiled_code():
+    @intrinsic
+    def negated(_typing, value):
+        return numba.int64(numba.int64), lambda _context, builder, _signature, arguments: builder.neg(arguments[0])
+
+    twice = kernel(doubled)
+    try:
+        result = numba.njit(lambda x: negated(twice(x)))(3)
+    except Exception as error:
+        pytest.fail(f"{CHANGED} _numba_type_ or cpu_target.typing_context ({error})")
+    assert result == -6
+
+
+def test_no_other_file_reaches_into_numba():
+    private = re.compile(r"numba\.core|\._cache\b|_nrt|\._numba_type_")
+    users = [path.name for path in (ROOT / "natopti_gui").rglob("*.py") if private.search(path.read_text("utf-8"))]
+    assert users == ["numba_internals.py"]
