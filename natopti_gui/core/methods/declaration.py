@@ -10,6 +10,7 @@ from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
 from natopti_gui.core.engine.population import BOUNDARIES
 from natopti_gui.core.engine.search import Search
+from natopti_gui.core.problems.spec import ProblemSpec
 
 MAX_POPULATION = 200_000
 GENERATIONAL = {"sequential": "It replaces a whole generation at once."}
@@ -17,6 +18,15 @@ GENERATIONAL = {"sequential": "It replaces a whole generation at once."}
 
 def refusing_all(reason: str) -> dict[str, str]:
     return {improvement.id: reason for improvement in IMPROVEMENTS}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Revision:
+    """A change in what a method gives for a seed. Runs from before it are never pooled with runs from after it."""
+
+    number: int  # release 1 is revision 1
+    change: str  # for the manual
+    applies: Callable[[Settings, ProblemSpec], bool] = lambda settings, problem: True  # where results change
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +43,7 @@ class Method:
     search: Callable[[Search, Settings], None]
     kernels: Kernels | None = None  # where `search` wraps them
     departures: str = ""
+    revisions: tuple[Revision, ...] = ()
     unfit: Mapping[str, str] = field(default_factory=dict)  # improvements that do not fit, and why
     built_in: tuple[str, ...] = ()  # those of them that it has by nature
     unfit_settings: Mapping[str, str] = field(default_factory=dict)  # run settings that it cannot follow, and why
@@ -61,6 +72,10 @@ class Method:
 
     def round_size(self, settings: Settings) -> int:
         return self._kernels.round_size(settings) if self._kernels else settings.get("population", 1)
+
+    def revision_for(self, settings: Settings, problem: ProblemSpec) -> int:
+        """The latest revision that changed this setting's results on this problem."""
+        return max((each.number for each in self.revisions if each.applies(settings, problem)), default=1)
 
     def why_not_applied(self, setting: str) -> str:
         """Why a run setting would do nothing; empty if it applies."""

@@ -29,6 +29,7 @@ class ProblemSpec:
     groups: tuple[Group, ...] = ()
     equality_tolerance: float = EQUALITY_TOLERANCE
     best_known: float | None = None
+    revision: int = 1  # of the way its formulas are read; above 1 only if release 1 read them otherwise
 
     def __hash__(self) -> int:
         return hash(self.key)

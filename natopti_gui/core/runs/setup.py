@@ -1,5 +1,6 @@
 """A checked, complete and immutable statement of what to run. With a seed, it determines the result."""
 
+import dataclasses
 import functools
 import warnings
 from collections.abc import Mapping
@@ -25,10 +26,24 @@ class Setup:
     problem: ProblemSpec
     method: str
     settings: Settings
+    revision: int = 1  # of the method, for these settings
 
     @functools.cached_property
     def key(self) -> str:
-        return fingerprint([self.problem.key, self.method, dict(self.settings)])
+        identity: list[Any] = [self.problem.key, self.method, dict(self.settings)]
+        if self.revision > 1:  # so that the keys of release 1 stay as they are
+            identity.append(self.revision)
+        return fingerprint(identity)
+
+    def as_of_today(self) -> "Setup":
+        """What is run in place of a stored setup: that setup itself, unless its results have changed since."""
+        revision = self.declaration.revision_for(self.settings, self.problem)
+        return self if revision == self.revision else dataclasses.replace(self, revision=revision)
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether it comes from another revision, so that its runs cannot be repeated or added to."""
+        return self.as_of_today() is not self
 
     @property
     def declaration(self) -> Method:
@@ -74,7 +89,7 @@ def make_setup(problem: ProblemSpec, method_id: str | None, given: Mapping[str, 
     method.check(settings)
     if method.round_size(settings) * problem.dim > MAX_COORDINATES:
         raise InputError(f"A round of new points may hold at most {MAX_COORDINATES:,} numbers.", "population")
-    return Setup(problem, method.id, settings)
+    return Setup(problem, method.id, settings, revision=method.revision_for(settings, problem))
 
 
 def _refuse_if_it_matters(name: str, value: Any, method: Method) -> None:

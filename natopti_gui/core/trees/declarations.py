@@ -5,7 +5,7 @@ import functools
 
 from natopti_gui.base.parameters import Number, Settings, Whole
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods.declaration import Method, population, refusing_all
+from natopti_gui.core.methods.declaration import Method, Revision, population, refusing_all
 from natopti_gui.core.methods.evolution import de, es, ga
 from natopti_gui.core.methods.niching import peaks as niching
 from natopti_gui.core.problems.spec import ProblemSpec
@@ -43,6 +43,7 @@ TREE_PARAMETERS = {
         es.first_sigma(0.1),
     ),
 }
+_REVISIONS: dict[str, tuple[Revision, ...]] = {}  # the two-level search has a history of its own
 DEFAULT_METHOD = "de"
 
 
@@ -64,6 +65,7 @@ def on_a_tree(method: Method) -> Method:
         parameters=TREE_PARAMETERS.get(method.id, ()),
         search=functools.partial(_search_with, method.id),
         kernels=None,
+        revisions=_REVISIONS.get(method.id, ()),
         unfit=refusing_all("It would take points off a component tree."),
         built_in=(),
         unfit_settings=dict.fromkeys(("polish", "start_box", "collapse"), "Not for a component tree."),
