@@ -23,11 +23,9 @@ def allocating(count):
 
 def test_kernels_are_compiled_without_the_runtime():
     assert numba_internals.dispatcher_for(doubled, inlined=False)(2) == 4
-    try:
+    assert numba.njit(allocating)(2) == 0
+    with pytest.raises(numba.TypingError):
         numba_internals.dispatcher_for(allocating, inlined=False)(2)
-    except Exception as error:
-        assert "NRT" in str(error), f"{CHANGED} the option _nrt"
-    else:
         pytest.fail(f"{CHANGED} the option _nrt no longer forbids allocation")
 
 
