@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from natopti_gui.base.fingerprints import fingerprint, with_tuples, without_defaults
@@ -30,6 +30,7 @@ class ProblemSpec:
     equality_tolerance: float = EQUALITY_TOLERANCE
     best_known: float | None = None
     revision: int = 1  # of the way its formulas are read; above 1 only if release 1 read them otherwise
+    notes: tuple[str, ...] = field(default=(), compare=False)  # doubts about how it was read; never stored
 
     def __hash__(self) -> int:
         return hash(self.key)
@@ -96,6 +97,7 @@ class ProblemSpec:
 
     def to_data(self) -> dict[str, Any]:
         data = without_defaults(self)
+        data.pop("notes", None)
         data["objective"] = self.objective.to_data()
         data["variables"] = [without_defaults(variable) for variable in self.variables]
         data["groups"] = [without_defaults(group) for group in self.groups]
