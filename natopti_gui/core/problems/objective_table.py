@@ -1,56 +1,34 @@
 """A problem file's [objective] table. Reading it runs none of the code that it may name."""
 
-import ast
 import dataclasses
-import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from natopti_gui.base.errors import InputError, refuse_unknown_keys, unknown
-from natopti_gui.base.files import MAX_TOML_BYTES, decode, likely_encodings, path_beside, read_bytes
-from natopti_gui.base.parameters import Choice, Number, Switch, Whole
+from natopti_gui.base.files import path_beside
+from natopti_gui.base.parameters import Choice
 from natopti_gui.base.tables import column_name, read_table
 from natopti_gui.core.formula import nodes
 from natopti_gui.core.formula.parser import parse
 from natopti_gui.core.formula.tokens import tokenize
+from natopti_gui.core.problems.code_table import COMMAND_KEYS, PYTHON_KEYS, read_code_objective, required_text
 from natopti_gui.core.problems.measurements import experiment_rows, fit_rows
 from natopti_gui.core.problems.objective_kinds import (
-    DEFAULT_TIMEOUT,
-    CommandObjective,
     DataObjective,
     DataRows,
     FitObjective,
     FormulaObjective,
     Objective,
     ObjectiveKind,
-    PythonObjective,
 )
-from natopti_gui.core.problems.simple import read_batching
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Group, Variable
 
-CODE_OPTIONS = (
-    Number(
-        "timeout",
-        default=DEFAULT_TIMEOUT,
-        low=0.01,
-        high=1e7,
-        label="Time limit (s)",
-        help="Seconds after which one evaluation is ended as failed.",
-    ),
-    Whole("parallel", default=1, low=1, high=256, label="At once", help="How many points are evaluated at once."),
-    Switch(
-        "skip_failures",
-        default=False,
-        help="Count a failed evaluation as invalid and go on, instead of ending the run.",
-    ),
-)
-_CODE_KEYS = tuple(option.name for option in CODE_OPTIONS)
 _KEYS: dict[ObjectiveKind, tuple[str, ...]] = {
     ObjectiveKind.FORMULA: (),
-    ObjectiveKind.PYTHON: ("vectorized", *_CODE_KEYS),
-    ObjectiveKind.COMMAND: _CODE_KEYS,
+    ObjectiveKind.PYTHON: PYTHON_KEYS,
+    ObjectiveKind.COMMAND: COMMAND_KEYS,
     ObjectiveKind.FIT: ("data", "target", "decimal"),
     ObjectiveKind.DATA: ("target", "decimal"),
 }
@@ -74,74 +52,16 @@ def read_objective(
     refuse_unknown_keys(table, (kind, *_KEYS[kind]), f"key of a {kind} objective,")
     bare = ProblemSpec("", Objective(), variables, groups=groups)
     if kind == ObjectiveKind.FORMULA:
-        parse(_text(table, "formula"), bare.scope)
+        parse(required_text(table, "formula"), bare.scope)
         return FormulaObjective(formula=table["formula"])
     if kind in (ObjectiveKind.FIT, ObjectiveKind.DATA):
-        path = path_beside(folder, _text(table, "data"))
-        target = _text(table, "target")
+        path = path_beside(folder, required_text(table, "data"))
+        target = required_text(table, "target")
         decimal = _DECIMAL.read(table.get("decimal", ""))
         if kind == ObjectiveKind.FIT:
-            return _fit(_text(table, "fit"), path, target, decimal, bare)
+            return _fit(required_text(table, "fit"), path, target, decimal, bare)
         return _data(path, target, decimal, bare)
-    objective = _python(table, folder) if kind == ObjectiveKind.PYTHON else _command(table["command"], folder)
-    options = {option.name: option.read(table[option.name]) for option in CODE_OPTIONS if option.name in table}
-    return dataclasses.replace(objective, folder=str(folder), **options)
-
-
-def _text(table: Mapping[str, Any], key: str) -> str:
-    if not isinstance(table.get(key), str) or not table[key].strip():
-        raise InputError(f'[objective] needs {key} = "…".', key)
-    return str(table[key])
-
-
-def python_source(path: Path) -> str:
-    raw = read_bytes(path, MAX_TOML_BYTES)
-    return decode(raw, likely_encodings(raw)[0])
-
-
-def _python_tree(source: str, name: str) -> ast.Module:
-    try:
-        return ast.parse(source)
-    except SyntaxError as error:
-        raise InputError(f"{name}, line {error.lineno}: {error.msg}.", "python") from None
-    except (RecursionError, MemoryError):
-        raise InputError(f"{name} is nested too deeply.", "python") from None
-
-
-def functions_in(path: Path) -> list[str]:
-    return [
-        node.name for node in _python_tree(python_source(path), path.name).body if isinstance(node, ast.FunctionDef)
-    ]
-
-
-def _python(table: Mapping[str, Any], folder: Path) -> PythonObjective:
-    file, _, function = _text(table, "python").rpartition(":")
-    if not file or not function.isidentifier():
-        raise InputError('Name a file and a function in it, as in python = "model.py:cost".', "python")
-    path = path_beside(folder, file)
-    source = python_source(path)
-    _python_tree(source, path.name)
-    if function not in source and "import *" not in source:
-        raise InputError(f"{path.name}: {unknown('function', function, functions_in(path))}", "python")
-    entry = file.replace("\\", "/") + f":{function}"
-    return PythonObjective(entry=entry, source=source, vectorized=read_batching(table.get("vectorized", False)))
-
-
-def _command(words: Any, folder: Path) -> CommandObjective:
-    is_words = isinstance(words, list) and all(isinstance(word, str) and "\0" not in word for word in words)
-    if not is_words or not words or not words[0]:
-        raise InputError(
-            'command is a list of words in quotes, as in ["./simulate", "--quiet"]. No shell is used.', "command"
-        )
-    digest = hashlib.sha256()  # an edited program is another problem
-    for word in words:
-        try:
-            if not Path(word).is_absolute() and (folder / word).is_file():
-                with (folder / word).open("rb") as file:
-                    digest.update(file.read(20_000_000))
-        except OSError:
-            continue
-    return CommandObjective(command=tuple(words), source=digest.hexdigest()[:24])
+    return read_code_objective(kind, table, folder)
 
 
 def _fit(model: str, path: Path, target: str, decimal: str, bare: ProblemSpec) -> Objective:

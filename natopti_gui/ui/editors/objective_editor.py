@@ -13,7 +13,8 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.parameters import Choice
-from natopti_gui.core.problems.objective_table import CODE_OPTIONS, functions_in, objective_kind
+from natopti_gui.core.problems.code_table import CODE_OPTIONS, functions_in
+from natopti_gui.core.problems.objective_table import objective_kind
 from natopti_gui.ui.editors.formula_edit import FormulaEdit
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.form import Form
