@@ -20,6 +20,8 @@ from natopti_gui.studies.plan.study import read_study
 from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.store import Store
 
+_MOST_LISTED = 10
+
 
 def main(options: Namespace) -> int:
     study = read_study(options.study)
@@ -47,8 +49,10 @@ def main(options: Namespace) -> int:
 
             run_job(store, job, Dispatcher(executor, Signals()), report)
         unusable = jobs.unusable_runs(id)
-    for label, run, message in unusable[:10]:
-        say(f"{label}, run {run}: {message}")
-    advice = f" {counted(len(unusable), 'run')} failed or found no usable point; --retry does failed ones again."
-    say(f"{counted(job.total, 'run')} in {options.out}.{advice * bool(unusable)}")
+    for each in unusable[:_MOST_LISTED]:
+        say(f"{each.label}, run {each.run}: {each.cause}")
+    ending = f"{counted(job.total, 'run')} in {options.out}."
+    if unusable:
+        ending += f" {counted(len(unusable), 'run')} failed or found no usable point; --retry does failed ones again."
+    say(ending)
     return 1 if unusable else 0

@@ -40,7 +40,7 @@ def tour(window):
         "the batch dialog": window.documents.new_study,
         "the problem editor": lambda: window.documents.edit_problem(None),
         "the manual's longest page": lambda: window.show_help("methods"),
-        "the results": window.show_results,
+        "the results": window.panels.show_results,
         "the table of a study that uses all cores": lambda: window.documents.queue_built_in("patek-2009"),
     }
 

@@ -19,7 +19,7 @@ from natopti_gui.core.engine.status import FINISHED, Status
 from natopti_gui.studies.analysis.naming import describe_cells
 from natopti_gui.studies.plan.study import Cell
 from natopti_gui.studies.storage import schema
-from natopti_gui.studies.storage.jobs import Job
+from natopti_gui.studies.storage.job import Job
 from natopti_gui.studies.storage.store import Store
 
 STATUSES = tuple(map(str, (*FINISHED, Status.NO_FINITE_VALUE, Status.INFEASIBLE, Status.FAILED)))

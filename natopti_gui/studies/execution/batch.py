@@ -8,7 +8,7 @@ from typing import Any
 
 from natopti_gui.studies.execution.dispatch import Dispatcher
 from natopti_gui.studies.storage import schema
-from natopti_gui.studies.storage.jobs import Job
+from natopti_gui.studies.storage.job import Job
 from natopti_gui.studies.storage.store import Store
 
 _COMMIT_SECONDS = 0.1  # runs that finish closer together share a commit

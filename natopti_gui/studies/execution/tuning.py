@@ -1,4 +1,4 @@
-"""Searches a method's parameters with our own L-SHADE, then tests the winner against the defaults on fresh seeds."""
+"""Searches a method's parameters with our own L-SHADE, then runs the winner and the defaults on fresh seeds."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -17,12 +17,12 @@ from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Variable
 from natopti_gui.core.runs.run import execute
 from natopti_gui.core.runs.setup import Setup, make_setup
-from natopti_gui.studies.analysis import statistics
 from natopti_gui.studies.execution.batch import Meter, Progress, do_missing_runs
 from natopti_gui.studies.execution.dispatch import Dispatcher, Interrupted
 from natopti_gui.studies.plan.study import RUN_KEYS, Cell
 from natopti_gui.studies.storage import schema
-from natopti_gui.studies.storage.jobs import Job, Jobs
+from natopti_gui.studies.storage.job import Job, TunedSetting, TuningEffort
+from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.store import Store
 
 CANDIDATES = Whole(
@@ -32,7 +32,9 @@ REPEATS = Whole(
     "repeats", default=4, low=1, high=1000, label="Runs of each", help="Runs of each setting on each problem."
 )
 TEST_RUNS = 30
-_FINALISTS, _FINAL_REPEATS = 6, 4
+_FINALISTS = 6
+_FINAL_REPEATS = 4
+_UNFIT_SCORE = 1e9  # of a setting that the method refuses
 _BEST = schema.OUTCOME_COLUMNS.index("best")
 
 
@@ -47,8 +49,9 @@ def tunable(setup: Setup) -> list[Parameter]:
     return [each for each in declared if each.name in setup.settings and _is_searchable(each)]
 
 
-def planned_runs(problems: int, candidates: int, repeats: int) -> int:
-    return problems * (repeats * (1 + candidates + _FINALISTS * _FINAL_REPEATS) + 2 * TEST_RUNS)
+def planned_runs(effort: TuningEffort) -> int:
+    searching = effort.repeats * (1 + effort.candidates + _FINALISTS * _FINAL_REPEATS)
+    return effort.problems * (searching + 2 * TEST_RUNS)
 
 
 def _variable(parameter: Parameter) -> Variable:
@@ -59,7 +62,8 @@ def _variable(parameter: Parameter) -> Variable:
 
 
 def _at_defaults(setup: Setup) -> Setup:
-    tuned, switches = {each.name for each in tunable(setup)}, {each.id: each.typical for each in IMPROVEMENTS}
+    tuned = {each.name for each in tunable(setup)}
+    switches = {each.id: each.typical for each in IMPROVEMENTS}
     kept = {name: switches.get(name) if name in tuned else value for name, value in setup.settings.items()}
     return make_setup(setup.problem, setup.method, kept)
 
@@ -79,16 +83,19 @@ class Tuning:
     """It repeats itself exactly and keeps every value in the file, so it resumes like any other job."""
 
     def __init__(self, store: Store, job: Job, dispatcher: Dispatcher, report: Callable[[Progress], None]) -> None:
-        self._store, self._job, self._dispatcher = store, job, dispatcher
-        self._defaults = [cell.setup for cell in store.cells(job.id).values()][: job.extra["problems"]]
+        assert job.effort
+        self._store = store
+        self._job = job
+        self._effort = job.effort
+        self._dispatcher = dispatcher
+        self._defaults = [cell.setup for cell in store.cells(job.id).values()][: job.effort.problems]
         self._parameters = tunable(self._defaults[0])
         self._variables = tuple(map(_variable, self._parameters))
         rows = store.query("SELECT setup, seed, best FROM trials WHERE job = ?", job.id)
         self._known = {(setup, seed): math.inf if best is None else best for setup, seed, best in rows}
-        self._meter = Meter(
-            job.id, 0, planned_runs(len(self._defaults), job.extra["candidates"], job.extra["repeats"]), report
-        )
-        repeats, first = job.extra["repeats"], job.seeds[-1] + 1  # the job's own seeds are kept for the test
+        self._meter = Meter(job.id, done=0, total=planned_runs(job.effort), report=report)
+        repeats = job.effort.repeats
+        first = job.seeds[-1] + 1  # the job's own seeds are kept for the test
         self._seeds = range(first, first + repeats)
         self._final_seeds = range(first + repeats, first + repeats * (1 + _FINAL_REPEATS))
         self._reference = self._values([self._defaults], self._seeds)[0]
@@ -99,13 +106,15 @@ class Tuning:
         finalists = [settings for _, settings in sorted(self._tried, key=lambda pair: pair[0])[:_FINALISTS]]
         winner = finalists[int(self._scores(finalists, self._final_seeds).argmin())]
         tuned = self._setups(winner) or self._defaults
-        jobs, job = Jobs(self._store), self._job
-        jobs.attach(job.id, self._store.add_cells([Cell(f"{setup.label}, tuned", setup) for setup in tuned]))
+        jobs = Jobs(self._store)
+        job = self._job
+        tuned_cells = self._store.add_cells([Cell(f"{setup.label}, tuned", setup) for setup in tuned])
+        jobs.set_cells(job.id, [*job.cells[: self._effort.problems], *tuned_cells])
         if not (tested := jobs.get(job.id)):
             raise Interrupted
         do_missing_runs(self._store, tested, self._dispatcher, self._meter.add)
         settings = {name: value for name, value in tuned[0].settings.items() if name not in RUN_KEYS}
-        jobs.set_extra(job.id, {**job.extra, "method": tuned[0].method, "settings": settings, **self._verdict(tested)})
+        jobs.set_tuned(job.id, TunedSetting(method=tuned[0].method, settings=settings))
 
     def _search(self) -> None:
         def objective(rows: Array) -> Array:
@@ -118,7 +127,7 @@ class Tuning:
             return scores
 
         problem = ProblemSpec("", CallableObjective(function=objective, vectorized=Batching.ROWS), self._variables)
-        budget = self._job.extra["candidates"]
+        budget = self._effort.candidates
         try:
             execute(
                 make_setup(problem, "l-shade", {"budget": budget, "population": max(8, budget // 12)}), self._job.seed
@@ -127,14 +136,8 @@ class Tuning:
             raise escape.__cause__ or escape from None
 
     def _candidate(self, row: Array) -> dict[str, Any]:
-        return {
-            parameter.name: value
-            if isinstance(value, str)
-            else round(value)
-            if isinstance(parameter, Whole)
-            else float(f"{value:.3g}")
-            for parameter, value in zip(self._parameters, row.tolist(), strict=True)
-        }
+        pairs = zip(self._parameters, row.tolist(), strict=True)
+        return {parameter.name: _rounded(parameter, value) for parameter, value in pairs}
 
     def _setups(self, candidate: Mapping[str, Any]) -> list[Setup]:
         try:
@@ -167,47 +170,27 @@ class Tuning:
 
     def _scores(self, candidates: Sequence[Mapping[str, Any]], seeds: range) -> Array:
         tables = self._values([self._setups(candidate) for candidate in candidates], seeds)
-        return np.array(
-            [
-                np.mean([_score(*each) for each in zip(self._defaults, table, self._reference, strict=True)])
-                if len(table)
-                else 1e9
-                for table in tables
-            ]
-        )
+        return np.array([self._mean_score(table) for table in tables])
 
-    def _verdict(self, job: Job) -> dict[str, Any]:
-        statement = "SELECT status, best FROM runs WHERE cell = ? AND seed BETWEEN ? AND ?"
-        samples = [
-            np.array([_loss(setup, *row) for row in self._store.query(statement, cell, job.seeds[0], job.seeds[-1])])
-            for cell, setup in zip(job.cells, self._defaults * 2, strict=True)
-        ]
-        count = len(self._defaults)
-        tests = statistics.corrected([statistics.rank_sum(samples[count + k], samples[k]) for k in range(count)])
-        lines = []
-        for k, (setup, test) in enumerate(zip(self._defaults, tests, strict=True)):
-            before, after = (
-                np.median(samples[index]) * (-1 if setup.problem.maximize else 1) for index in (k, count + k)
-            )
-            name = f"{setup.problem.name}, {setup.problem.dim}-D"
-            lines.append(
-                f"{name}: median {before:.6g} → {after:.6g}; {test.verdict} (p = {test.p:.2g}, A = {test.effect:.2f})."
-            )
-        better, worse = (sum(test.mark == mark for test in tests) for mark in "+−")
-        if better > worse:
-            where = (
-                "" if count == 1 else f" on {better} of {count} problems" + f", and is worse on {worse}" * bool(worse)
-            )
-            headline = f"The tuned setting beats the defaults{where}, over {TEST_RUNS} fresh seeds."
-        else:
-            headline = (
-                f"Tuning found no gain: over {TEST_RUNS} fresh seeds, the best setting does not beat the defaults."
-            )
-        return {"gained": better > worse, "report": [headline, *lines]}
+    def _mean_score(self, table: Array) -> float:
+        if not len(table):
+            return _UNFIT_SCORE
+        return float(np.mean([_score(*each) for each in zip(self._defaults, table, self._reference, strict=True)]))
+
+
+def _rounded(parameter: Parameter, value: float | str) -> float | str:
+    """A setting that a person could type."""
+    if isinstance(value, str):
+        return value
+    if isinstance(parameter, Whole):
+        return round(value)
+    return float(f"{value:.3g}")
 
 
 def _loss(setup: Setup, status: str, best: float) -> float:
-    return math.inf if status not in FINISHED else -best if setup.problem.maximize else best
+    if status not in FINISHED:
+        return math.inf
+    return -best if setup.problem.maximize else best
 
 
 def _score(setup: Setup, values: Array, reference: Array) -> float:

@@ -11,29 +11,30 @@ from typing import Any
 from natopti_gui.base.numbers import exact_text
 from natopti_gui.base.parameters import parse_box
 from natopti_gui.core.runs.setup import Setup
-from natopti_gui.studies.analysis.naming import problem_title
 from natopti_gui.studies.plan.study import RUN_KEYS, Study
 
 
 @dataclass(frozen=True)
 class Draft:
+    """A checked setup, with the problem as the user named it and any seed."""
+
     problem: Mapping[str, Any]  # as a study's [[problems]] entry, with any file's full path
     setup: Setup
     seed: int | None
 
     def as_study(self, runs: int) -> Study:
-        setup, settings = self.setup, self.setup.changed_settings()
-        document = {
-            "title": f"{setup.label} on "
-            f"{problem_title({'problem': setup.problem.name, 'dim': setup.problem.dim, 'case': None})}",
+        setup = self.setup
+        settings = setup.changed_settings()
+        document: dict[str, Any] = {
+            "title": f"{setup.label} on {setup.problem.name}, {setup.problem.dim}-D",
             "runs": runs,
-            **({} if self.seed is None else {"seed": self.seed}),
-            **{name: value for name, value in settings.items() if name in RUN_KEYS},
-            "problems": [dict(self.problem)],
-            "methods": [
-                {"method": setup.method, **{name: value for name, value in settings.items() if name not in RUN_KEYS}}
-            ],
         }
+        if self.seed is not None:
+            document["seed"] = self.seed
+        document |= {name: value for name, value in settings.items() if name in RUN_KEYS}
+        parameters = {name: value for name, value in settings.items() if name not in RUN_KEYS}
+        document["problems"] = [dict(self.problem)]
+        document["methods"] = [{"method": setup.method, **parameters}]
         return Study(document, Path.cwd())
 
     def _options(self) -> dict[str, Any]:
@@ -49,7 +50,12 @@ class Draft:
         words = ["natopti", "run"]
         for name, value in self.problem.items():
             flag = "--problem" if name == "file" else f"--{name}"
-            words += [flag] if value is True else [f"{flag}={value}"] if name == "bounds" else [flag, exact_text(value)]
+            if value is True:
+                words.append(flag)
+            elif name == "bounds":
+                words.append(f"{flag}={value}")
+            else:
+                words += [flag, exact_text(value)]
         for name, value in self._options().items():
             is_flag = name in ("method", "budget", "seed")
             words += [f"--{name}", exact_text(value)] if is_flag else ["--set", f"{name}={exact_text(value)}"]
@@ -62,5 +68,7 @@ class Draft:
         file = options.pop("file", None)
         first = f"Path({file!r})" if file else repr(options.pop("function"))
         arguments = ", ".join([first, *(f"{name}={value!r}" for name, value in options.items())])
-        imports = "from pathlib import Path\n\n" * bool(file) + "from natopti_gui import minimize"
+        imports = "from natopti_gui import minimize"
+        if file:
+            imports = f"from pathlib import Path\n\n{imports}"
         return f"{imports}\n\nresult = minimize({arguments})\nprint(result.fun, result.x)\n"

@@ -105,6 +105,13 @@ class Database:
         rows = self.query(statement, *values)
         return rows[0][0] if rows else None
 
+    def insert(self, table: str, **columns: Any) -> int:
+        """Add one row, and give its id."""
+        places = ", ".join("?" for _ in columns)
+        with self.writing():
+            self.query(f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({places})", *columns.values())
+            return int(self.value("SELECT last_insert_rowid()"))
+
     def many(self, statement: str, rows: Sequence[Sequence[Any]]) -> None:
         with self.writing():
             self._connection.executemany(statement, rows)

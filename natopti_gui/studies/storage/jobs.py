@@ -1,47 +1,46 @@
 """The queue, which lives in the results file and so outlasts any crash."""
 
+import dataclasses
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from natopti_gui.base.errors import InputError
 from natopti_gui.base.rng import run_seed
 from natopti_gui.core.engine.status import FINISHED
 from natopti_gui.studies.plan.study import Cell, Study
+from natopti_gui.studies.storage.job import Job, JobKind, JobState, TunedSetting, TuningEffort
 from natopti_gui.studies.storage.store import Store
 
-WAITING, CANCELLED, DONE = "waiting", "cancelled", "done"
+_Record = TypeVar("_Record", TuningEffort, TunedSetting)
 _RUNS_OF_JOBS = (
     "FROM jobs JOIN job_cells ON job = jobs.id "
     "JOIN runs ON runs.cell = job_cells.cell AND runs.seed BETWEEN base_seed + 1 AND base_seed + jobs.runs"
 )
 
 
-@dataclass(frozen=True)
-class Job:
-    id: int
-    kind: str  # "study" or "tuning"
-    title: str
-    state: str
-    runs: int
-    seed: int
-    study: Study
-    extra: Mapping[str, Any]  # a tuning's effort and its report
-    cells: tuple[int, ...]
-    finished: int
-    failed: int
+@dataclass(frozen=True, kw_only=True)
+class UnusableRun:
+    """A run that failed or found no usable point."""
 
-    @property
-    def seeds(self) -> range:
-        return range(run_seed(self.seed, 1), run_seed(self.seed, self.runs) + 1)
+    label: str
+    run: int
+    cause: str
 
-    @property
-    def total(self) -> int:
-        return self.runs * len(self.cells)
+
+def _record(record_type: type[_Record], extra: Mapping[str, Any]) -> _Record | None:
+    """The `extra` column holds the fields of a job's records side by side."""
+    names = [each.name for each in dataclasses.fields(record_type)]
+    if not all(name in extra for name in names):
+        return None
+    return record_type(**{name: extra[name] for name in names})
 
 
 class Jobs:
+    """The queue of one results file."""
+
     def __init__(self, store: Store) -> None:
         self._store = store
 
@@ -60,46 +59,67 @@ class Jobs:
         finished, failed = store.query(
             f"SELECT count(*), total(status = 'failed') {_RUNS_OF_JOBS} WHERE jobs.id = ?", id
         )[0]
-        study = Study(json.loads(document), Path(folder), title)
-        return Job(id, kind, title, state, runs, seed, study, json.loads(extra), cells, finished, int(failed))
+        extra = json.loads(extra)
+        try:
+            return Job(
+                id=id,
+                kind=JobKind(kind),
+                title=title,
+                state=JobState(state),
+                runs=runs,
+                seed=seed,
+                study=Study(json.loads(document), Path(folder), title),
+                cells=cells,
+                finished=finished,
+                failed=int(failed),
+                effort=_record(TuningEffort, extra),
+                tuned=_record(TunedSetting, extra),
+            )
+        except ValueError as error:
+            raise InputError(f"Cannot use {store.path}: it is damaged, or from a newer NatOpti ({error}).") from None
 
     def next(self) -> Job | None:
-        id = self._store.value("SELECT id FROM jobs WHERE state = ? ORDER BY position, id LIMIT 1", WAITING)
+        id = self._store.value("SELECT id FROM jobs WHERE state = ? ORDER BY position, id LIMIT 1", JobState.WAITING)
         return None if id is None else self.get(id)
 
-    def add(self, study: Study, cells: Sequence[Cell], seed: int, extra: Mapping[str, Any] | None = None) -> int:
-        """Queue a study, or with `extra` a tuning. A job that is in the file already is taken up again."""
-        store, kind = self._store, "tuning" if extra else "study"
+    def add(self, study: Study, cells: Sequence[Cell], seed: int, effort: TuningEffort | None = None) -> int:
+        """Queue a study, or with `effort` a tuning. A study that is in the file already is taken up again."""
+        store = self._store
         document = json.dumps(study.document, default=str)
         with store.writing():
             ids = tuple(store.add_cells(cells))
-            twins = store.query("SELECT id FROM jobs WHERE (kind, study, seed) = ('study', ?, ?)", document, seed)
-            for (twin,) in () if extra else twins:
-                if (job := self.get(twin)) and job.cells == ids:
-                    self.set_state(twin, WAITING)
-                    return int(twin)
-            position = store.value("SELECT coalesce(max(position), 0) + 1 FROM jobs")
-            values = (
-                position,
-                kind,
-                study.title,
-                WAITING,
-                study.runs,
-                seed,
-                run_seed(seed, 0),
-                document,
-                str(study.folder),
+            if not effort and (twin := self._twin(document, seed, ids)):
+                self.set_state(twin.id, JobState.WAITING)
+                return twin.id
+            id = store.insert(
+                "jobs",
+                position=store.value("SELECT coalesce(max(position), 0) + 1 FROM jobs"),
+                kind=JobKind.TUNING if effort else JobKind.STUDY,
+                title=study.title,
+                state=JobState.WAITING,
+                runs=study.runs,
+                seed=seed,
+                base_seed=run_seed(seed, 0),
+                study=document,
+                folder=str(study.folder),
+                extra=json.dumps(dataclasses.asdict(effort) if effort else {}),
             )
-            store.query(
-                "INSERT INTO jobs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", *values, json.dumps(extra or {})
-            )
-            id = int(store.value("SELECT last_insert_rowid()"))
-            self.attach(id, ids)
+            self.set_cells(id, ids)
             return id
 
-    def attach(self, job: int, cells: Sequence[int]) -> None:
-        rows = [(cell, job) for cell in cells]
-        self._store.many("INSERT OR IGNORE INTO job_cells SELECT id, ? FROM jobs WHERE id = ?", rows)
+    def _twin(self, document: str, seed: int, cells: tuple[int, ...]) -> Job | None:
+        statement = "SELECT id FROM jobs WHERE (kind, study, seed) = (?, ?, ?)"
+        for (id,) in self._store.query(statement, JobKind.STUDY, document, seed):
+            job = self.get(id)
+            if job and job.cells == cells:
+                return job
+        return None
+
+    def set_cells(self, id: int, cells: Sequence[int]) -> None:
+        rows = [(cell, id) for cell in cells]
+        with self._store.writing():
+            self._store.query("DELETE FROM job_cells WHERE job = ?", id)
+            self._store.many("INSERT OR IGNORE INTO job_cells SELECT id, ? FROM jobs WHERE id = ?", rows)
 
     def replace(self, old: Job, study: Study, cells: Sequence[Cell]) -> int:
         """Put an edited study in a job's place. Runs whose settings are unchanged count for it too."""
@@ -111,18 +131,24 @@ class Jobs:
             store.query("UPDATE jobs SET position = coalesce(?, position) WHERE id = ?", position, id)
             return id
 
-    def unusable_runs(self, id: int) -> list[tuple[Any, ...]]:
-        """(label, run, cause) of the runs that failed or found no usable point."""
+    def unusable_runs(self, id: int) -> list[UnusableRun]:
         joined = f"{_RUNS_OF_JOBS} JOIN cells ON cells.id = runs.cell"
-        return self._store.query(
+        rows = self._store.query(
             f"SELECT label, run, message {joined} WHERE jobs.id = ? AND status NOT IN {tuple(map(str, FINISHED))}", id
         )
+        return [UnusableRun(label=label, run=run, cause=cause) for label, run, cause in rows]
 
-    def set_state(self, id: int, state: str) -> None:
-        self._store.query("UPDATE jobs SET state = ? WHERE id = ?", state, id)
+    def set_state(self, id: int, state: JobState) -> None:
+        with self._store.writing():
+            self._store.query("UPDATE jobs SET state = ? WHERE id = ?", state, id)
 
-    def set_extra(self, id: int, extra: Mapping[str, Any]) -> None:
-        self._store.query("UPDATE jobs SET extra = ? WHERE id = ?", json.dumps(extra), id)
+    def set_tuned(self, id: int, tuned: TunedSetting) -> None:
+        self._add_extra(id, dataclasses.asdict(tuned))
+
+    def _add_extra(self, id: int, fields: Mapping[str, Any]) -> None:
+        with self._store.writing():
+            extra = json.loads(self._store.value("SELECT extra FROM jobs WHERE id = ?", id) or "{}")
+            self._store.query("UPDATE jobs SET extra = ? WHERE id = ?", json.dumps({**extra, **fields}), id)
 
     def move(self, id: int, places: int) -> None:
         with self._store.writing():
@@ -140,11 +166,12 @@ class Jobs:
                 "status = 'failed')",
                 id,
             )
-            self.set_state(id, WAITING)
+            self.set_state(id, JobState.WAITING)
 
     def remove(self, id: int, with_runs: bool = False) -> None:
         """Runs that another job shares always stay."""
-        store, runs = self._store, f"SELECT runs.id {_RUNS_OF_JOBS}"
+        store = self._store
+        runs = f"SELECT runs.id {_RUNS_OF_JOBS}"
         with store.writing():
             if with_runs:
                 store.query(

@@ -8,31 +8,44 @@ from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QWidget
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.numbers import counted
-from natopti_gui.core.problems.functions import FUNCTIONS
+from natopti_gui.core.problems.functions import FUNCTIONS, Function
 from natopti_gui.core.problems.simple import has_bbob
 from natopti_gui.core.trees.declarations import is_tree
 from natopti_gui.studies.execution.tuning import CANDIDATES, REPEATS, TEST_RUNS, default_cells, planned_runs, tunable
 from natopti_gui.studies.plan.draft import Draft
 from natopti_gui.studies.plan.study import Study, expand
+from natopti_gui.studies.storage.job import TuningEffort
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.widgets import Label, button, column, row
 
 
+def _other_functions(draft: Draft) -> list[Function]:
+    """Those that can join the present problem in a tuning."""
+    problem = draft.setup.problem
+    if is_tree(problem):
+        return []
+    with_bbob = has_bbob()
+    return [
+        each
+        for each in FUNCTIONS.values()
+        if each.fewest <= problem.dim <= each.most
+        and each.id != draft.problem.get("function")
+        and (with_bbob or not each.is_bbob)
+    ]
+
+
 class TuneDialog(QDialog):
+    """Asks for a tuning's problems and effort."""
+
     submitted = Signal(object, object, object)  # a study, its cells and the tuning's effort
 
     def __init__(self, parent: QWidget, draft: Draft) -> None:
         super().__init__(parent)
-        setup, self._draft = draft.setup, draft
+        self._draft = draft
+        setup = draft.setup
         self.setWindowTitle(f"Tune {setup.label}")
-        dim, with_bbob = setup.problem.dim, has_bbob()
-        others = [
-            each
-            for each in FUNCTIONS.values()
-            if each.fewest <= dim <= each.most
-            and each.id != draft.problem.get("function")
-            and (with_bbob or not each.is_bbob)
-        ] * (not is_tree(setup.problem))
+        dim = setup.problem.dim
+        others = _other_functions(draft)
         self._entries = [dict(draft.problem), *({"function": each.id, "dim": dim} for each in others)]
         self.problems = QListWidget()
         for place, title in enumerate([f"{setup.problem.name} (the present problem)", *(each.name for each in others)]):
@@ -52,9 +65,9 @@ class TuneDialog(QDialog):
             column(intro, Label(f"Problems, in {dim}-D", bold=True), self.problems, self.form, buttons, margin=12)
         )
         self.resize(500, 440)
-        self.problems.itemChanged.connect(self._effort)
-        self.form.changed.connect(self._effort)
-        self._effort()
+        self.problems.itemChanged.connect(self._show_size)
+        self.form.changed.connect(self._show_size)
+        self._show_size()
 
     def _ticked(self) -> list[dict[str, Any]]:
         return [
@@ -63,19 +76,24 @@ class TuneDialog(QDialog):
             if self.problems.item(k).checkState() == Qt.CheckState.Checked
         ]
 
-    def _effort(self) -> dict[str, int]:
+    def _effort(self) -> TuningEffort | None:
+        """None while no problem is ticked or a field is marked."""
         try:
-            effort = {
-                "problems": len(self._ticked()),
-                "candidates": CANDIDATES.default,
-                "repeats": REPEATS.default,
-                **self.form.values(),
-            }
+            values = self.form.values()
         except InputError:
-            effort = {"problems": 0}  # it is marked in place
-        self.size_text.setText(counted(planned_runs(**effort), "run") if effort["problems"] else "")
-        self.submit_button.setEnabled(effort["problems"] > 0)
-        return effort
+            return None
+        if not self._ticked():
+            return None
+        return TuningEffort(
+            problems=len(self._ticked()),
+            candidates=values.get("candidates", CANDIDATES.default),
+            repeats=values.get("repeats", REPEATS.default),
+        )
+
+    def _show_size(self) -> None:
+        effort = self._effort()
+        self.size_text.setText(counted(planned_runs(effort), "run") if effort else "")
+        self.submit_button.setEnabled(effort is not None)
 
     def _submit(self) -> None:
         base, ticked = self._draft.as_study(TEST_RUNS), self._ticked()

@@ -12,7 +12,8 @@ from natopti_gui.base.rng import draw_seed
 from natopti_gui.studies.execution.batch import Progress
 from natopti_gui.studies.plan.published import cells_of
 from natopti_gui.studies.plan.study import Cell, Study
-from natopti_gui.studies.storage.jobs import CANCELLED, WAITING, Job, Jobs
+from natopti_gui.studies.storage.job import Job, JobKind, JobState, TuningEffort
+from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.queue.worker import QueueWorker
@@ -42,7 +43,7 @@ class QueueController(QObject):
 
     @property
     def has_waiting(self) -> bool:
-        return any(job.state == WAITING for job in self._workspace.jobs)
+        return any(job.state is JobState.WAITING for job in self._workspace.jobs)
 
     def _hold_if_waiting(self) -> None:
         self.is_held, self.progress = self.has_waiting, None
@@ -111,10 +112,10 @@ class QueueController(QObject):
             then()
         self._go_on()
 
-    def add(self, study: Study, cells: Sequence[Cell] | None = None, tuning: dict[str, Any] | None = None) -> None:
+    def add(self, study: Study, cells: Sequence[Cell] | None = None, effort: TuningEffort | None = None) -> None:
         def work(store: Store) -> int:
             seed = draw_seed() if study.seed is None else study.seed
-            return Jobs(store).add(study, cells or cells_of(study), seed, tuning)
+            return Jobs(store).add(study, cells or cells_of(study), seed, effort)
 
         self.is_held &= self.has_waiting
         self._workspace.change(work, self._added)
@@ -127,7 +128,7 @@ class QueueController(QObject):
         self, job: Job, work: Callable[[Jobs], Any], ends_it: bool, then: Callable[[Any], Any] | None = None
     ) -> None:
         def altered(answer: Any) -> None:
-            first = next((each.id for each in self._workspace.jobs if each.state == WAITING), None)
+            first = next((each.id for each in self._workspace.jobs if each.state is JobState.WAITING), None)
             if self.worker and (self.worker.job != first or (ends_it and self.worker.job == job.id)):
                 self.worker.interrupt(at_once=ends_it and self.worker.job == job.id, for_good=False)
             (then or self._go_on)(answer)
@@ -135,14 +136,14 @@ class QueueController(QObject):
         self._workspace.change(lambda store: work(Jobs(store)), altered)
 
     def cancel(self, job: Job) -> None:
-        self._alter(job, lambda jobs: jobs.set_state(job.id, CANCELLED), True)
+        self._alter(job, lambda jobs: jobs.set_state(job.id, JobState.CANCELLED), True)
 
     def retry(self, job: Job) -> None:
         """With the problem's files as they are now: a failure is usually mended there."""
 
         def work(jobs: Jobs) -> None:
             jobs.retry(job.id)
-            if job.kind == "study" and job.failed:
+            if job.kind is JobKind.STUDY and job.failed:
                 with contextlib.suppress(InputError):  # the files are gone, but the job holds all that it needs
                     cells = cells_of(job.study)
                     if [cell.key for cell in cells] != [known[id].key for id in job.cells]:
@@ -167,7 +168,9 @@ class QueueController(QObject):
             self._workspace.change(lambda store: Jobs(store).remove(job.id, with_runs), self._go_on)
 
         if self.worker and self.worker.job == job.id:
-            self._workspace.change(lambda store: Jobs(store).set_state(job.id, CANCELLED), lambda _: self.halt(remove))
+            self._workspace.change(
+                lambda store: Jobs(store).set_state(job.id, JobState.CANCELLED), lambda _: self.halt(remove)
+            )
         else:
             self._alter(job, lambda jobs: jobs.remove(job.id, with_runs), True)
 

@@ -19,7 +19,7 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.numbers import counted, duration_text
 from natopti_gui.report.figure import colour_of
 from natopti_gui.studies.execution.workers import WORKERS
-from natopti_gui.studies.storage.jobs import CANCELLED, DONE, WAITING, Job
+from natopti_gui.studies.storage.job import Job, JobKind, JobState
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.tables import Index, paint_hint
@@ -188,21 +188,33 @@ class QueuePanel(QWidget):
 
     def _describe(self, item: QTreeWidgetItem, job: Job) -> None:
         queue, progress = self._queue, self._queue.progress
-        is_running = bool(queue.worker and queue.worker.job == job.id and job.state == WAITING)
+        is_running = bool(queue.worker and queue.worker.job == job.id and job.state is JobState.WAITING)
         if not (is_running and progress and progress.job == job.id):
             progress = None
         done, total = (progress.done, progress.total) if progress else (job.finished, job.total)
-        if is_running:
-            status = "Finishing its runs…" if queue.is_held else "Running" if done > 0 else "Starting…"
-        else:
-            status = {DONE: "Done", CANCELLED: "Cancelled"}.get(job.state, "Paused" if queue.is_held else "Waiting")
-        if "gained" in job.extra and job.state == DONE:
-            status += ": a gain" if job.extra["gained"] else ": no gain"
+        status = self._running_text(done) if is_running else self._resting_text(job)
+        if job.failed:
+            status += f", {job.failed:,} failed"
+        knows_total = progress or job.kind is JobKind.STUDY or job.state is JobState.DONE
         item.setText(0, job.title)
-        item.setText(1, f"{done:,} of {total:,}" if progress or job.kind == "study" or job.state == DONE else "")
+        item.setText(1, f"{done:,} of {total:,}" if knows_total else "")
         item.setData(1, _DATA, done / max(1, total))
         item.setText(2, duration_text(max(progress.seconds_left, 1)) if progress and progress.seconds_left else "")
-        item.setText(3, status + f", {job.failed:,} failed" * bool(job.failed))
+        item.setText(3, status)
+
+    def _running_text(self, done: int) -> str:
+        if self._queue.is_held:
+            return "Finishing its runs…"
+        return "Running" if done > 0 else "Starting…"
+
+    def _resting_text(self, job: Job) -> str:
+        if job.state is JobState.WAITING:
+            return "Paused" if self._queue.is_held else "Waiting"
+        if job.state is JobState.CANCELLED:
+            return "Cancelled"
+        if verdict := self._workspace.verdict(job):
+            return "Done: a gain" if verdict.has_gained else "Done: no gain"
+        return "Done"
 
     def _adapt(self) -> None:
         job, jobs, queue = self.selected, self._workspace.jobs, self._queue
@@ -210,14 +222,18 @@ class QueuePanel(QWidget):
         self.go.setText("Pause" if is_going else "Start")
         self.go.setIcon(icon("pause" if is_going else "run"))
         self.go.setEnabled(queue.has_waiting)
-        waiting, cluster = sum(each.state == WAITING for each in jobs), worker_settings()[1] if jobs else ""
-        held = f"Paused with {counted(waiting, 'job')} unfinished." if queue.is_held and waiting else ""
-        self.state.setText(held or f"On {cluster}" * bool(cluster))
+        waiting = sum(each.state is JobState.WAITING for each in jobs)
+        if queue.is_held and waiting:
+            self.state.setText(f"Paused with {counted(waiting, 'job')} unfinished.")
+        elif jobs and (cluster := worker_settings()[1]):
+            self.state.setText(f"On {cluster}")
+        else:
+            self.state.setText("")
         self.up.setEnabled(bool(job) and job is not jobs[0])
         self.down.setEnabled(bool(job) and job is not jobs[-1])
-        self.edit.setEnabled(bool(job and job.kind == "study"))
-        self.cancel.setEnabled(bool(job and job.state == WAITING))
-        self.retry.setEnabled(bool(job and (job.failed or job.state == CANCELLED)))
+        self.edit.setEnabled(bool(job and job.kind is JobKind.STUDY))
+        self.cancel.setEnabled(bool(job and job.state is JobState.WAITING))
+        self.retry.setEnabled(bool(job and (job.failed or job.state is JobState.CANCELLED)))
         self.remove.setEnabled(bool(job))
 
     def _toggle(self) -> None:

@@ -15,7 +15,7 @@ from natopti_gui.report.figure_files import write_figure
 from natopti_gui.report.table_files import write_sheet
 from natopti_gui.studies.analysis.comparison import Comparison
 from natopti_gui.studies.analysis.exports import Choices, export
-from natopti_gui.studies.storage.jobs import WAITING
+from natopti_gui.studies.storage.job import Job, JobState
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
@@ -105,7 +105,7 @@ class ResultsView(QWidget):
         """While a batch goes, the statistics take only a small share of the time. Its end is shown at once."""
         self.jobs.offer([(None, "All runs"), *((job.id, job.title) for job in self._workspace.jobs)])
         shown = self._workspace.job(self.jobs.value)
-        if all(job.state != WAITING for job in ([shown] if shown else self._workspace.jobs)):
+        if all(job.state is not JobState.WAITING for job in ([shown] if shown else self._workspace.jobs)):
             self._later.start(0)
         elif not self._later.isActive():
             self._later.start(int(1000 * min(4 * self._cost, 10)))
@@ -141,9 +141,13 @@ class ResultsView(QWidget):
             page.present(made[1], content)
             self._adapt()
 
-        self.report.say("\n".join(job.extra.get("report", ())) if job else "")
-        self._tuning.setVisible(bool(job and "report" in job.extra))
+        self._show_report(job)
         self.background.submit(make, show, self._refuse, topic="page")
+
+    def _show_report(self, job: Job | None) -> None:
+        verdict = self._workspace.verdict(job) if job else None
+        self.report.say("\n".join([verdict.headline, *verdict.details]) if verdict else "")
+        self._tuning.setVisible(verdict is not None)
 
     def _refuse(self, error: InputError) -> None:
         self.fault.say(str(error), is_error=True)
@@ -182,4 +186,6 @@ class ResultsView(QWidget):
             self.background.submit(write, lambda _: self.saved.emit(chosen[0]))
 
     def _apply(self) -> None:
-        self.tuning_applied.emit(self._workspace.job(self.jobs.value))
+        job = self._workspace.job(self.jobs.value)
+        if job and job.tuned:
+            self.tuning_applied.emit(job.tuned)

@@ -1,7 +1,8 @@
 """The open results file, with its queue and its runs. Unsaved work is a file too, so a crash loses nothing."""
 
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,9 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.folders import data_folder
 from natopti_gui.studies.analysis.results import Results
-from natopti_gui.studies.storage.jobs import Job, Jobs
+from natopti_gui.studies.analysis.tuning_verdict import TuningVerdict, tuning_verdict
+from natopti_gui.studies.storage.job import Job
+from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.dialogs import preferences
@@ -30,25 +33,52 @@ def _new_untitled() -> tuple[Path, QLockFile | None]:
     return path, _locked(path)
 
 
-def _read(path: Path, known: Results) -> tuple[list[Job], Results]:
+@dataclass(frozen=True)
+class _Contents:
+    jobs: list[Job] = field(default_factory=list)
+    results: Results = field(default_factory=Results)
+    verdicts: Mapping[int, TuningVerdict] = field(default_factory=dict)  # of the finished tunings, by job
+
+
+def _read(path: Path, known: _Contents) -> _Contents:
     with Store(path) as store:
-        return Jobs(store).all(), known.updated(store)
+        jobs = Jobs(store).all()
+        results = known.results.updated(store)
+    verdicts = {}
+    for job in jobs:
+        if job.id in known.verdicts and job in known.jobs:
+            verdicts[job.id] = known.verdicts[job.id]
+        elif verdict := tuning_verdict(job, results):
+            verdicts[job.id] = verdict
+    return _Contents(jobs, results, verdicts)
 
 
 class Workspace(QObject):
+    """The open results file, as last read. It is read and changed on another thread."""
+
     opened = Signal()
     changed = Signal()
     refused = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.jobs: list[Job] = []
-        self.results = Results()
+        self._contents = _Contents()
         self.background = Background(self)
         self.background.refused.connect(self.refused)
         self.path, self._lock = _new_untitled()
         self._soon = QTimer(self, singleShot=True, interval=_REFRESH_MS)
         self._soon.timeout.connect(self.refresh)
+
+    @property
+    def jobs(self) -> list[Job]:
+        return self._contents.jobs
+
+    @property
+    def results(self) -> Results:
+        return self._contents.results
+
+    def verdict(self, job: Job) -> TuningVerdict | None:
+        return self._contents.verdicts.get(job.id)
 
     @property
     def is_untitled(self) -> bool:
@@ -74,24 +104,24 @@ class Workspace(QObject):
     def open(self, path: Path, lock: QLockFile | None = None, then: Callable[[], Any] = lambda: None) -> None:
         """The present file stays open if this one cannot be read."""
 
-        def read() -> tuple[list[Job], Results]:
+        def read() -> _Contents:
             try:
                 with Store(path) as store:
                     store.verify()
-                return _read(path, Results())
+                return _read(path, _Contents())
             except InputError:
                 if lock:  # set aside, or every start would stumble over it
                     path.rename(path.with_suffix(".damaged"))
                 raise
 
-        def show(found: tuple[list[Job], Results]) -> None:
-            self._switch(path, lock, *found)
+        def show(found: _Contents) -> None:
+            self._switch(path, lock, found)
             then()
 
         self.background.submit(read, show)
 
     def start_new(self) -> None:
-        self._switch(*_new_untitled(), [], Results())
+        self._switch(*_new_untitled(), _Contents())
 
     def save_as(self, path: Path, then: Callable[[], Any]) -> None:
         source = self.path
@@ -102,19 +132,21 @@ class Workspace(QObject):
                     store.copy_to(path)
 
         def copied(_: None) -> None:
-            self._switch(path, None, self.jobs, self.results)
+            self._switch(path, None, self._contents)
             then()
 
         self.background.submit(copy, copied)
 
-    def _switch(self, path: Path, lock: QLockFile | None, jobs: list[Job], results: Results) -> None:
+    def _switch(self, path: Path, lock: QLockFile | None, contents: _Contents) -> None:
         """Unsaved work that is left behind has been saved or given up by now."""
         if self.is_untitled and self.path != path:
             left = self.path
             self.background.submit(lambda: left.unlink(missing_ok=True))
         if self._lock:
             self._lock.unlock()
-        self.path, self._lock, self.jobs, self.results = path, lock, jobs, results
+        self.path = path
+        self._lock = lock
+        self._contents = contents
         preferences().setValue("results", "" if self.is_untitled else str(path))
         self.opened.emit()
         self.changed.emit()
@@ -124,18 +156,20 @@ class Workspace(QObject):
 
         `then` gets the answer once the jobs and runs have been read again.
         """
-        path, known, create = self.path, self.results, self.is_untitled
+        path = self.path
+        known = self._contents
+        create = self.is_untitled
 
-        def act() -> tuple[Any, tuple[list[Job], Results]]:
+        def act() -> tuple[Any, _Contents]:
             with Store(path, create) as store:
                 answer = work(store)
             return answer, _read(path, known)
 
-        def done(found: tuple[Any, tuple[list[Job], Results]]) -> None:
+        def done(found: tuple[Any, _Contents]) -> None:
             if path == self.path:
-                self.jobs, self.results = found[1]
+                answer, self._contents = found
                 self.changed.emit()
-                then(found[0])
+                then(answer)
 
         self.background.submit(act, done)
 

@@ -14,9 +14,8 @@ if TYPE_CHECKING:
 
     from natopti_gui.ui.window.main_window import MainWindow
 
-_SWITCH_SECONDS = (
-    0.0002  # painting takes Python's lock hundreds of times, and waits this long for each while a worker holds it
-)
+# Painting takes Python's lock hundreds of times, and waits this long for each while a worker holds it.
+_SWITCH_SECONDS = 0.0002
 
 
 def create_window(file: Path | None) -> "tuple[QApplication, MainWindow]":
@@ -40,7 +39,10 @@ def create_window(file: Path | None) -> "tuple[QApplication, MainWindow]":
     theme.apply_theme(str(dialogs.preferences().value("theme", "system")))
     sys.setswitchinterval(_SWITCH_SECONDS)
     window = MainWindow()
-    guards.ErrorReporter(window).install()
+    reporter = guards.ErrorReporter(window)
+    reporter.noticed.connect(window.say)
+    reporter.interrupted.connect(window.close)
+    reporter.install()
     window.show()
     gc.freeze()
     guards.Collector(application)

@@ -1,13 +1,12 @@
 """Opening and saving: results files, problems, studies, data and examples."""
 
-from __future__ import annotations
-
 import shutil
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.files import read_toml
@@ -16,11 +15,12 @@ from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.declarations import is_tree
 from natopti_gui.studies.plan.study import Study, read_study
-from natopti_gui.studies.storage.jobs import Job
+from natopti_gui.studies.storage.job import Job
 from natopti_gui.ui.kit import dialogs
-
-if TYPE_CHECKING:
-    from natopti_gui.ui.window.main_window import MainWindow
+from natopti_gui.ui.kit.background import Background
+from natopti_gui.ui.queue.controller import QueueController
+from natopti_gui.ui.session.workspace import Workspace
+from natopti_gui.ui.setup.setup_panel import SetupPanel
 
 EXAMPLES = {
     "pressure-vessel": "Pressure vessel",
@@ -46,16 +46,35 @@ def _remember(path: Path) -> None:
 
 
 class Documents(QObject):
-    """The editors are imported when first opened, so that the window starts without them."""
+    """Opens and saves files. The editors are imported when first opened, so that the window starts without them."""
 
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self._window, self._background = window, window.background
+    results_opened = Signal()
+    problem_opened = Signal()
+    saved = Signal(object)  # a path
+
+    def __init__(
+        self,
+        parent: QWidget,
+        *,
+        background: Background,
+        workspace: Workspace,
+        queue: QueueController,
+        setup: SetupPanel,
+        runs: Callable[[], int],
+    ) -> None:
+        """Dialogs open over `parent`. `runs` gives the number of runs for a new job."""
+        super().__init__(parent)
+        self._parent = parent
+        self._background = background
+        self._workspace = workspace
+        self._queue = queue
+        self._setup = setup
+        self._runs = runs
 
     def choose_and_open(self) -> None:
         data = " ".join(f"*{ending}" for ending in DATA_ENDINGS)
         kinds = [f"Results, problems, studies and data (*.natopti *.toml {data})"]
-        if path := dialogs.choose_to_open(self._window, "Open", kinds):
+        if path := dialogs.choose_to_open(self._parent, "Open", kinds):
             self.open(path)
 
     def open(self, path: Path) -> None:
@@ -66,8 +85,8 @@ class Documents(QObject):
             self.edit_problem(None, {"name": path.stem, "objective": {"fit": "", "data": str(path)}})
         elif ending == ".py":
             self.edit_problem(None, {"name": path.stem, "objective": {"python": f"{path}:"}})
-        elif path != self._window.workspace.path:
-            self._leave_results(lambda: self._window.workspace.open(path, then=self._window.show_results))
+        elif path != self._workspace.path:
+            self._leave_results(lambda: self._workspace.open(path, then=self.results_opened.emit))
         if path.is_file():
             _remember(path)
 
@@ -79,7 +98,7 @@ class Documents(QObject):
 
     def open_problem(self, path: Path, then: Callable[[], Any] | None = None) -> None:
         """`then` replaces the choice of a method that suits the problem."""
-        setup = self._window.setup
+        setup = self._setup
 
         def show(spec: ProblemSpec) -> None:
             known = setup.problems.own.get(path)
@@ -88,12 +107,12 @@ class Documents(QObject):
                 then()
             elif known is None or is_tree(known) != is_tree(spec) or setup.draft is None:
                 setup.use_default_method()
-            self._window.show_problem_tab()
+            self.problem_opened.emit()
 
         def refused(error: InputError) -> None:
             if not path.is_file():
-                dialogs.complain(self._window, error)
-            elif dialogs.ask(self._window, str(error), "Edit the problem"):
+                dialogs.complain(self._parent, error)
+            elif dialogs.ask(self._parent, str(error), "Edit the problem"):
                 self.edit_problem(path)
 
         self._background.submit(lambda: read_problem(path), show, refused)
@@ -105,13 +124,13 @@ class Documents(QObject):
                 if not (copy := data_folder("examples") / source.name).exists():
                     shutil.copyfile(source, copy)
         except OSError as error:
-            dialogs.complain(self._window, f"Cannot copy the example: {error}.")
+            dialogs.complain(self._parent, f"Cannot copy the example: {error}.")
             return
 
         def prepare() -> None:
-            self._window.setup.limits.set_values(_EXAMPLE_LIMITS.get(name, {}))
-            self._window.setup.use_default_method()
-            self._window.setup.review()
+            self._setup.limits.set_values(_EXAMPLE_LIMITS.get(name, {}))
+            self._setup.use_default_method()
+            self._setup.review()
 
         self.open_problem(data_folder("examples") / f"{name}.toml", prepare)
 
@@ -119,12 +138,12 @@ class Documents(QObject):
         from natopti_gui.ui.editors.problem_editor import ProblemEditor
 
         try:
-            editor = ProblemEditor(self._window, self._background, read_toml(path) if path else document or {}, path)
+            editor = ProblemEditor(self._parent, self._background, read_toml(path) if path else document or {}, path)
         except InputError as error:
-            dialogs.complain(self._window, error)
+            dialogs.complain(self._parent, error)
         except (AttributeError, TypeError, IndexError):
             dialogs.complain(
-                self._window, f"{path} is too far from a problem file to be shown. Please mend it in a text editor."
+                self._parent, f"{path} is too far from a problem file to be shown. Please mend it in a text editor."
             )
         else:
             editor.saved.connect(self.open)
@@ -136,66 +155,70 @@ class Documents(QObject):
         self._background.submit(lambda: checked_study(source), self.edit_study)
 
     def queue_built_in(self, name: str) -> None:
-        self._window.queue.add(read_study(RESOURCES / "studies" / f"{name}.toml"))
+        self._queue.add(read_study(RESOURCES / "studies" / f"{name}.toml"))
+
+    def queue_setup(self) -> None:
+        if draft := self._setup.draft:
+            self._queue.add(draft.as_study(self._runs()))
 
     def new_study(self) -> None:
-        window = self._window
         fallback = Study({"problems": [{"function": "rastrigin"}], "methods": [{"method": "de"}]}, Path.cwd())
-        study = window.setup.draft.as_study(window.runs.value()) if window.setup.draft else fallback
+        study = self._setup.draft.as_study(self._runs()) if self._setup.draft else fallback
         self.edit_study(Study({key: value for key, value in study.document.items() if key != "title"}, study.folder))
 
     def edit_study(self, study: Study, job: Job | None = None) -> None:
         from natopti_gui.ui.editors.study_dialog import StudyDialog
 
-        window = self._window
         dialog = StudyDialog(
-            window,
+            self._parent,
             self._background,
             study,
-            list(window.setup.problems.own),
+            list(self._setup.problems.own),
             "Change the job" if job else "Add to queue",
         )
-        dialog.submitted.connect(lambda *made: window.queue.replace(job, *made) if job else window.queue.add(*made))
+        dialog.submitted.connect(lambda *made: self._queue.replace(job, *made) if job else self._queue.add(*made))
         dialogs.present(dialog)
 
     def tune(self) -> None:
         from natopti_gui.studies.execution.tuning import tunable
         from natopti_gui.ui.editors.tune_dialog import TuneDialog
 
-        draft = self._window.setup.draft
+        draft = self._setup.draft
         if draft and tunable(draft.setup):
-            dialog = TuneDialog(self._window, draft)
-            dialog.submitted.connect(self._window.queue.add)
+            dialog = TuneDialog(self._parent, draft)
+            dialog.submitted.connect(self._queue.add)
             dialogs.present(dialog)
         elif draft:
-            dialogs.complain(self._window, f"{draft.setup.label} has no parameters to tune.")
+            dialogs.complain(self._parent, f"{draft.setup.label} has no parameters to tune.")
 
     def new_results(self) -> None:
-        self._leave_results(self._window.workspace.start_new)
+        self._leave_results(self._workspace.start_new)
 
     def _leave_results(self, then: Callable[[], Any]) -> None:
-        workspace = self._window.workspace
+        workspace = self._workspace
         if workspace.is_untitled and not workspace.is_empty:
             answer = dialogs.ask(
-                self._window, "The present runs and queue have no file of their own yet.", "Save them…", "Discard them"
+                self._parent, "The present runs and queue have no file of their own yet.", "Save them…", "Discard them"
             )
             if answer != "Discard them":
                 if answer:
                     self.save_results_as(then)
                 return
-        self._window.queue.halt(then)
+        self._queue.halt(then)
 
     def save_results_as(self, then: Callable[[], Any] | None = None) -> None:
         """From then on, every run goes into that file as it finishes."""
-        window, was_going = self._window, not self._window.queue.is_held
-        if chosen := dialogs.choose_to_save(window, "Save the results", "results", {"NatOpti results": ".natopti"}):
+        was_going = not self._queue.is_held
+        if chosen := dialogs.choose_to_save(
+            self._parent, "Save the results", "results", {"NatOpti results": ".natopti"}
+        ):
 
             def saved() -> None:
                 _remember(chosen[0])
-                window.say_saved(chosen[0])
+                self.saved.emit(chosen[0])
                 if then:
                     then()
                 elif was_going:
-                    window.queue.start()
+                    self._queue.start()
 
-            window.queue.halt(lambda: window.workspace.save_as(chosen[0].resolve(), saved))
+            self._queue.halt(lambda: self._workspace.save_as(chosen[0].resolve(), saved))

@@ -12,13 +12,12 @@ from types import TracebackType
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from natopti_gui import __version__
 from natopti_gui.base.errors import InputError, Notice
 from natopti_gui.base.folders import data_folder
 from natopti_gui.ui.kit import dialogs
-from natopti_gui.ui.window.main_window import MainWindow
 
 
 def log_path() -> Path:
@@ -28,11 +27,14 @@ def log_path() -> Path:
 class ErrorReporter(QObject):
     """Any thread's uncaught exception goes to the log file and, one at a time, to a dialog."""
 
+    noticed = Signal(str)  # from any thread
+    interrupted = Signal()  # by Ctrl+C in the terminal
     _caught = Signal(object, str)
 
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self._window, self._is_showing = window, False
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._parent = parent
+        self._is_showing = False
         self._log = logging.Logger("natopti")
         handler = logging.handlers.RotatingFileHandler(
             log_path(), maxBytes=1_000_000, backupCount=1, encoding="utf-8", delay=True
@@ -55,23 +57,23 @@ class ErrorReporter(QObject):
 
     def _warn(self, message: Any, category: type[Warning], filename: str, lineno: int, *_: Any, **__: Any) -> None:
         if issubclass(category, Notice):
-            self._window.noticed.emit(str(message))
+            self.noticed.emit(str(message))
         else:
             self._log.warning(warnings.formatwarning(message, category, filename, lineno))
 
     def _show(self, error: BaseException, details: str) -> None:
         if isinstance(error, KeyboardInterrupt):
-            self._window.close()
-        elif not self._is_showing and self._window.isVisible():
+            self.interrupted.emit()
+        elif not self._is_showing and self._parent.isVisible():
             self._is_showing = True
             if isinstance(error, InputError):
-                dialogs.complain(self._window, error)
+                dialogs.complain(self._parent, error)
             else:
                 text = (
                     f"Something went wrong that should not have: {error}\n\nYour finished runs are safe. "
                     f"The details are in {log_path()}."
                 )
-                dialogs.complain(self._window, text, details)
+                dialogs.complain(self._parent, text, details)
             self._is_showing = False
 
 

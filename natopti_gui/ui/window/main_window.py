@@ -6,24 +6,20 @@ import functools
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QSpinBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QMainWindow
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.core.engine.status import Status
-from natopti_gui.core.problems.objective_kinds import (
-    DataObjective,
-)
+from natopti_gui.core.problems.objective_kinds import DataObjective
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
-from natopti_gui.studies.plan.study import RUNS
-from natopti_gui.studies.storage.jobs import WAITING, Job
+from natopti_gui.studies.storage.job import JobKind, JobState, TunedSetting
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
-from natopti_gui.ui.kit.widgets import column, holding, scrolling, split, tip
 from natopti_gui.ui.live.controller import RunController
 from natopti_gui.ui.live.run_view import RunView
 from natopti_gui.ui.queue.controller import QueueController
@@ -34,82 +30,93 @@ from natopti_gui.ui.setup.setup_panel import SetupPanel
 from natopti_gui.ui.window import remembered
 from natopti_gui.ui.window.documents import Documents
 from natopti_gui.ui.window.menus import Menus
+from natopti_gui.ui.window.panels import Panels, Tab, runs_box
+from natopti_gui.ui.window.remembered import LastSetup
 
 if TYPE_CHECKING:
     from natopti_gui.ui.laboratory.laboratory_view import LaboratoryView
     from natopti_gui.ui.results.results_view import ResultsView
     from natopti_gui.ui.window.help_window import HelpWindow
 
-RUN, RESULTS, LABORATORY = range(3)
-
 
 class MainWindow(QMainWindow):
-    """Views that the first screen does not show are made when first needed."""
-
-    noticed = Signal(str)  # may be emitted from any thread
+    """Owns the models and the panels. Views that the first screen does not show are made when first needed."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.background, self.workspace, self.trust = Background(self), Workspace(self), Trust()
-        self.setup, self.run_view = SetupPanel(), RunView(self.background)
-        self.controller = RunController(self, self.run_view)
+        self.background = Background(self)
+        self.workspace = Workspace(self)
+        self.trust = Trust()
         self.queue = QueueController(self, self.workspace, self.trust)
-        self.queue_panel, self.documents = QueuePanel(self.workspace, self.queue), Documents(self)
-        self.runs = QSpinBox(minimum=1, maximum=int(RUNS.high), value=RUNS.default, suffix=" runs")
-        self.runs.setAccessibleName("Runs")
-        self.runs.setToolTip(tip(RUNS.help))
-        self.runs.setMaximumWidth(self.fontMetrics().horizontalAdvance("100000 runs") + 24)
+        self.setup = SetupPanel()
+        self.run_view = RunView(self.background)
+        self.controller = RunController(self, self.run_view)
+        self.queue_panel = QueuePanel(self.workspace, self.queue)
+        self.runs = runs_box()
+        self.panels = Panels(setup=self.setup, run_view=self.run_view, queue_panel=self.queue_panel)
+        self.tabs = self.panels.tabs
+        self.documents = Documents(
+            self,
+            background=self.background,
+            workspace=self.workspace,
+            queue=self.queue,
+            setup=self.setup,
+            runs=self.runs.value,
+        )
         self._results: ResultsView | None = None
         self._laboratory: LaboratoryView | None = None
         self._replayed: Setup | None = None  # its run is in the results already
         self._problem_key = ""
         self.help: HelpWindow | None = None
         self._lay_out()
-        self.menus = Menus(self)
+        self.menus = Menus(
+            self.menuBar(),
+            self.addToolBar("Run"),
+            documents=self.documents,
+            controller=self.controller,
+            panels=self.panels,
+            runs=self.runs,
+        )
+        self._last_setup = LastSetup(setup=self.setup, speed=self.controller.speed, runs=self.runs)
         self._show_problem_soon = QTimer(self, singleShot=True, interval=60)
         self._warm_soon = QTimer(self, singleShot=True, interval=400)
         self._connect()
-        remembered.restore(self)
+        remembered.restore_layout(self, self.panels.splitters)
+        self._last_setup.restore(self.documents.open_problem)
         self._follow_setup()
         self._show_title()
         self.setAcceptDrops(True)
 
     def _lay_out(self) -> None:
-        self.tabs = QTabWidget(documentMode=True)
-        self.tabs.addTab(self.run_view, "Run")
-        for title in ("Results", "Laboratory"):
-            self.tabs.addTab(holding(column()), title)
-        self.tabs.setTabVisible(LABORATORY, False)
-        self.setup_area = scrolling(self.setup)
-        self.setup_area.setMinimumWidth(self.fontMetrics().averageCharWidth() * 42)
-        rows = split(self.tabs, self.queue_panel, (520, 118), Qt.Orientation.Vertical)
-        columns = split(self.setup_area, rows, (310, 970))
-        rows.setStretchFactor(0, 1)
-        columns.setStretchFactor(1, 1)
-        self.splitters = {"rows": rows, "columns": columns}
-        self.setCentralWidget(columns)
+        self.setCentralWidget(self.panels.whole)
         self.statusBar().messageChanged.connect(lambda text: self.statusBar().setVisible(bool(text)))
         self.statusBar().hide()
 
     def _connect(self) -> None:
         for source in (self.background.refused, self.workspace.refused):
             source.connect(self._complain)
-        self.noticed.connect(self.say)
+        self.documents.results_opened.connect(self.panels.show_results)
+        self.documents.problem_opened.connect(self.panels.show_problem_tab)
+        self.documents.saved.connect(self.say_saved)
+        self.menus.said.connect(self.say)
+        self.menus.help_asked.connect(self.show_help)
+        self.menus.save_shown_asked.connect(self.save_shown)
+        self.menus.quit_asked.connect(self.close)
         self.setup.changed.connect(self._follow_setup)
         self._show_problem_soon.timeout.connect(self._show_problem)
         self._warm_soon.timeout.connect(self._warm)
         self.setup.problems.edit_asked.connect(self.documents.edit_problem)
         self.controller.start_asked.connect(self._start)
         self.controller.finished.connect(self._keep)
-        self.tabs.currentChanged.connect(lambda place: place == RESULTS and self.results)
+        self.tabs.currentChanged.connect(self._prepare_tab)
         self.workspace.opened.connect(self._opened)
         self.queue.job_added.connect(self._show_job)
         self.queue_panel.show_asked.connect(lambda job: self._show_job(job.id))
         self.queue_panel.edit_asked.connect(lambda job: self.documents.edit_study(job.study, job))
 
-    def _fill_tab(self, place: int, view: QWidget) -> None:
-        if (page := self.tabs.widget(place)) and (layout := page.layout()):
-            layout.addWidget(view)
+    def _prepare_tab(self, place: int) -> None:
+        if place == Tab.RESULTS:
+            _ = self.results
 
     @property
     def results(self) -> ResultsView:
@@ -121,7 +128,7 @@ class MainWindow(QMainWindow):
             view.background.refused.connect(self._complain)
             view.runs.replay_asked.connect(self._replay)
             view.tuning_applied.connect(self._apply_tuning)
-            self._fill_tab(RESULTS, view)
+            self.panels.fill_tab(Tab.RESULTS, view)
         return self._results
 
     @property
@@ -132,7 +139,7 @@ class MainWindow(QMainWindow):
             self._laboratory = view = LaboratoryView(self.background)
             view.reread.connect(self.setup.problems.show_file)
             view.saved.connect(self.say_saved)
-            self._fill_tab(LABORATORY, view)
+            self.panels.fill_tab(Tab.LABORATORY, view)
         return self._laboratory
 
     def say(self, text: str) -> None:
@@ -160,7 +167,7 @@ class MainWindow(QMainWindow):
         is_measured = problem is not None and isinstance(problem.objective, DataObjective)
         if is_measured and file and problem:
             self.laboratory.show_problem(file, problem)
-        self.tabs.setTabVisible(LABORATORY, is_measured)
+        self.tabs.setTabVisible(Tab.LABORATORY, is_measured)
         if problem and (not self.run_view.spec or problem.key != self._problem_key):
             self._problem_key = problem.key
             self._show_problem_soon.start()
@@ -178,12 +185,6 @@ class MainWindow(QMainWindow):
             self.background.submit(
                 functools.partial(self.controller.warmer.begin, self.setup.methods.value), topic="warm"
             )
-
-    def show_results(self) -> None:
-        self.tabs.setCurrentIndex(RESULTS)
-
-    def show_problem_tab(self) -> None:
-        self.tabs.setCurrentIndex(LABORATORY if self.tabs.isTabVisible(LABORATORY) else RUN)
 
     def _start(self, is_paused: bool) -> None:
         """A problem's files are read again first: they may have been edited elsewhere."""
@@ -203,7 +204,7 @@ class MainWindow(QMainWindow):
     def _watch(self, setup: Setup, seed: int | None, is_paused: bool = False) -> None:
         if not self.controller.is_active and self.trust.obtain(self, [setup.problem]):
             self._show_problem_soon.stop()
-            self.tabs.setCurrentIndex(RUN)
+            self.tabs.setCurrentIndex(Tab.RUN)
             self.controller.start(setup, seed, is_paused)
 
     def _replay(self, setup: Setup, seed: int) -> None:
@@ -218,27 +219,23 @@ class MainWindow(QMainWindow):
         if outcome.status != Status.STOPPED and outcome.evaluations and setup is not self._replayed:
             self.workspace.change(lambda store: store.add_single_run(setup, outcome))
 
-    def enqueue(self) -> None:
-        if draft := self.setup.draft:
-            self.queue.add(draft.as_study(self.runs.value()))
-
     def _show_job(self, id: int) -> None:
         """Jobs of one setting each are there to be compared with one another."""
         job = self.workspace.job(id)
         if not self.controller.is_active:
-            self.show_results()
-        self.results.show_job(id if job and (len(job.cells) > 1 or job.kind == "tuning") else None)
+            self.panels.show_results()
+        self.results.show_job(id if job and (len(job.cells) > 1 or job.kind is JobKind.TUNING) else None)
 
-    def _apply_tuning(self, job: Job) -> None:
-        self.setup.show_settings(job.extra["method"], job.extra["settings"])
+    def _apply_tuning(self, tuned: TunedSetting) -> None:
+        self.setup.show_settings(tuned.method, tuned.settings)
         self.say("The tuned parameters are in the panel on the left.")
 
     def save_shown(self) -> None:
         from natopti_gui.ui.results.results_view import save_figure
 
-        if self.tabs.currentIndex() == RESULTS and self.results.save_button.isEnabled():
+        if self.tabs.currentIndex() == Tab.RESULTS and self.results.save_button.isEnabled():
             self.results.save()
-        elif self.tabs.currentIndex() == RUN and (figure := self.run_view.figure()):
+        elif self.tabs.currentIndex() == Tab.RUN and (figure := self.run_view.figure()):
             save_figure(self, self.background, figure, self.say_saved)
         else:
             self.say("There is no table or plot to save here yet.")
@@ -246,7 +243,7 @@ class MainWindow(QMainWindow):
     def _opened(self) -> None:
         self._show_title()
         if self.queue.has_waiting:
-            self._show_job(next(job.id for job in self.workspace.jobs if job.state == WAITING))
+            self._show_job(next(job.id for job in self.workspace.jobs if job.state is JobState.WAITING))
 
     def _show_title(self) -> None:
         self.setWindowTitle(f"{'Untitled' if self.workspace.is_untitled else self.workspace.path.name} – NatOpti")
@@ -263,17 +260,15 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         """Nothing needs asking: every finished run is in a file, and the queue comes back."""
-        remembered.remember(self)
+        remembered.remember_layout(self, self.panels.splitters)
+        self._last_setup.remember()
         for timer in (self._show_problem_soon, self._warm_soon):
             timer.stop()
         self.hide()
-        for worker in (
-            self.background,
-            self.controller,
-            self.queue,
-            self._results and self._results.background,
-            self.workspace,
-        ):
-            if worker:
-                worker.close()
+        self.background.close()
+        self.controller.close()
+        self.queue.close()
+        if self._results:
+            self._results.background.close()
+        self.workspace.close()
         super().closeEvent(event)

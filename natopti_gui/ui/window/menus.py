@@ -1,23 +1,22 @@
 """The main window's menus and toolbar."""
 
-from __future__ import annotations
-
 import functools
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import Any
 
-from PySide6.QtCore import QSize, Qt, QUrl
-from PySide6.QtGui import QActionGroup, QDesktopServices, QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QWidget
+from PySide6.QtCore import QObject, QSize, Qt, QUrl, Signal
+from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence
+from PySide6.QtWidgets import QApplication, QMenu, QMenuBar, QMessageBox, QToolBar, QWidget
 
 from natopti_gui import __version__
 from natopti_gui.base.folders import data_folder
+from natopti_gui.studies.plan.draft import Draft
 from natopti_gui.studies.plan.study import BUILT_IN_TITLES
 from natopti_gui.ui.kit import dialogs, theme
 from natopti_gui.ui.kit.widgets import action
-from natopti_gui.ui.window.documents import EXAMPLES, recent_files
-
-if TYPE_CHECKING:
-    from natopti_gui.ui.window.main_window import MainWindow
+from natopti_gui.ui.live.controller import RunController
+from natopti_gui.ui.window.documents import EXAMPLES, Documents, recent_files
+from natopti_gui.ui.window.panels import Panels, Tab
 
 _Key = QKeySequence.StandardKey
 _ABOUT = f"""NatOpti {__version__}
@@ -28,32 +27,63 @@ Free software under the MIT licence. It uses Qt and PySide6 under the LGPL, vers
 libraries under their own licences; the manual's page on installing lists them."""
 
 
-class Menus:
-    def __init__(self, window: MainWindow) -> None:
-        self._window, documents = window, window.documents
+class Menus(QObject):
+    """Fills a menu bar and a toolbar with the application's actions."""
+
+    said = Signal(str)
+    help_asked = Signal(str)  # a page of the manual
+    save_shown_asked = Signal()
+    quit_asked = Signal()
+
+    def __init__(
+        self,
+        bar: QMenuBar,
+        toolbar: QToolBar,
+        *,
+        documents: Documents,
+        controller: RunController,
+        panels: Panels,
+        runs: QWidget,
+    ) -> None:
+        super().__init__(bar)
+        self._bar = bar
+        self.toolbar = toolbar
+        self._documents = documents
+        self._controller = controller
+        self._panels = panels
         self.enqueue = action(
-            window, "&Add to queue", window.enqueue, "Repeat the present setup on all cores.", "Ctrl+Return", "add"
+            bar,
+            "&Add to queue",
+            documents.queue_setup,
+            help="Repeat the present setup on all cores.",
+            keys="Ctrl+Return",
+            shape="add",
         )
         self.batch = action(
-            window,
+            bar,
             "&Batch…",
             documents.new_study,
-            "Tick methods × improvements × problems, and sweep settings.",
-            "Ctrl+B",
-            "grid",
+            help="Tick methods × improvements × problems, and sweep settings.",
+            keys="Ctrl+B",
+            shape="grid",
         )
         self.tune = action(
-            window, "T&une…", documents.tune, "Search for this method's best parameters.", "Ctrl+T", "tune"
+            bar, "T&une…", documents.tune, help="Search for this method's best parameters.", keys="Ctrl+T", shape="tune"
         )
         self._tune_help = self.tune.toolTip()
-        self.copy_command = action(window, "Copy as &command", lambda: self._copy("as_command"), keys="Ctrl+Shift+C")
-        self.copy_python = action(window, "Copy as P&ython", lambda: self._copy("as_python"), keys="Ctrl+Shift+P")
-        self._file(window.menuBar().addMenu("&File"))
-        self._run(window.menuBar().addMenu("&Run"))
-        self._studies(window.menuBar().addMenu("&Studies"))
-        self._view(window.menuBar().addMenu("&View"))
-        self._help(window.menuBar().addMenu("&Help"))
-        self._toolbar()
+        self.copy_command = action(bar, "Copy as &command", lambda: self._copy(Draft.as_command), keys="Ctrl+Shift+C")
+        self.copy_python = action(bar, "Copy as P&ython", lambda: self._copy(Draft.as_python), keys="Ctrl+Shift+P")
+        self._file(bar.addMenu("&File"))
+        self._run(bar.addMenu("&Run"))
+        self._studies(bar.addMenu("&Studies"))
+        self._view(bar.addMenu("&View"))
+        self._help(bar.addMenu("&Help"))
+        self._fill_toolbar(runs)
+
+    def _add(self, menu: QMenu, text: str, triggered: Callable[[], Any], keys: Any = None) -> QAction:
+        added = action(self._bar, text, triggered, keys=keys)
+        menu.addAction(added)
+        return added
 
     def allow_setup_actions(self, is_valid: bool, is_tunable: bool) -> None:
         for each in (self.enqueue, self.copy_command, self.copy_python):
@@ -61,37 +91,37 @@ class Menus:
         self.tune.setEnabled(is_valid and is_tunable)
         self.tune.setToolTip(self._tune_help if is_tunable else "This method has no parameters to tune.")
 
-    def _copy(self, form: str) -> None:
-        if draft := self._window.setup.draft:
-            QApplication.clipboard().setText(getattr(draft, form)())
-            self._window.say("Copied.")
+    def _copy(self, form: Callable[[Draft], str]) -> None:
+        if draft := self._panels.setup.draft:
+            QApplication.clipboard().setText(form(draft))
+            self.said.emit("Copied.")
 
     def _file(self, menu: QMenu) -> None:
-        window, documents = self._window, self._window.documents
-        menu.addAction(action(window, "New &problem…", lambda: documents.edit_problem(None), keys=_Key.New))
-        menu.addAction(action(window, "&New results file", documents.new_results))
-        menu.addAction(action(window, "&Open…", documents.choose_and_open, keys=_Key.Open))
+        documents = self._documents
+        self._add(menu, "New &problem…", lambda: documents.edit_problem(None), keys=_Key.New)
+        self._add(menu, "&New results file", documents.new_results)
+        self._add(menu, "&Open…", documents.choose_and_open, keys=_Key.Open)
         recent = menu.addMenu("Open &recent")
         recent.aboutToShow.connect(lambda: self._list_recent(recent))
         examples = menu.addMenu("&Examples")
         for name, title in EXAMPLES.items():
-            examples.addAction(action(window, title, functools.partial(documents.open_example, name)))
+            self._add(examples, title, functools.partial(documents.open_example, name))
         menu.addSeparator()
-        menu.addAction(action(window, "&Save results as…", documents.save_results_as, keys=_Key.Save))
-        menu.addAction(action(window, "Save the &table or plot shown…", window.save_shown, keys="Ctrl+E"))
+        self._add(menu, "&Save results as…", documents.save_results_as, keys=_Key.Save)
+        self._add(menu, "Save the &table or plot shown…", self.save_shown_asked.emit, keys="Ctrl+E")
         menu.addSeparator()
-        menu.addAction(action(window, "&Quit", window.close, keys="Ctrl+Q"))
+        self._add(menu, "&Quit", self.quit_asked.emit, keys="Ctrl+Q")
 
     def _list_recent(self, menu: QMenu) -> None:
         menu.clear()
         for path in recent_files():
-            menu.addAction(str(path).replace("&", "&&"), functools.partial(self._window.documents.open, path))
+            menu.addAction(str(path).replace("&", "&&"), functools.partial(self._documents.open, path))
         if menu.isEmpty():
             menu.addAction("Nothing yet").setEnabled(False)
 
     def _run(self, menu: QMenu) -> None:
         for group in (
-            self._window.controller.actions,
+            self._controller.actions,
             [self.enqueue, self.tune],
             [self.copy_command, self.copy_python],
         ):
@@ -99,73 +129,64 @@ class Menus:
             menu.addActions(group)
 
     def _studies(self, menu: QMenu) -> None:
-        window, documents = self._window, self._window.documents
+        documents = self._documents
         menu.addAction(self.batch)
         menu.addSeparator()
         edits = QMenu("&Edit a copy of", menu)
         for name, title in BUILT_IN_TITLES.items():
-            menu.addAction(action(window, title, functools.partial(documents.queue_built_in, name)))
-            edits.addAction(action(window, f"{title}…", functools.partial(documents.open_study, name)))
+            self._add(menu, title, functools.partial(documents.queue_built_in, name))
+            self._add(edits, f"{title}…", functools.partial(documents.open_study, name))
         menu.addSeparator()
         menu.addMenu(edits)
-        menu.addAction(window.queue_panel.workers)
+        menu.addAction(self._panels.queue_panel.workers)
 
     def _view(self, menu: QMenu) -> None:
-        window = self._window
-        for place, title in enumerate(("&Run", "R&esults")):
-            menu.addAction(
-                action(window, title, functools.partial(window.tabs.setCurrentIndex, place), keys=f"Ctrl+{place + 1}")
-            )
+        panels = self._panels
+        self._add(menu, "&Run", lambda: panels.tabs.setCurrentIndex(Tab.RUN), keys="Ctrl+1")
+        self._add(menu, "R&esults", panels.show_results, keys="Ctrl+2")
         menu.addSeparator()
-        for title, panel, keys in (("&Setup panel", window.setup_area, "F9"), ("&Queue", window.queue_panel, "F10")):
-            menu.addAction(switch := action(window, title, functools.partial(_toggle, panel), keys=keys))
+        for title, panel, keys in (("&Setup panel", panels.setup_area, "F9"), ("&Queue", panels.queue_panel, "F10")):
+            switch = self._add(menu, title, functools.partial(_toggle, panel), keys=keys)
             switch.setCheckable(True)
             switch.setChecked(True)
         menu.addSeparator()
         themes = QActionGroup(menu)
         for name in theme.THEMES:
-            menu.addAction(
-                choice := themes.addAction(
-                    action(window, f"{name.capitalize()} theme", functools.partial(_choose_theme, name))
-                )
-            )
+            choice = self._add(menu, f"{name.capitalize()} theme", functools.partial(_choose_theme, name))
+            themes.addAction(choice)
             choice.setCheckable(True)
             choice.setChecked(name == dialogs.preferences().value("theme", "system"))
 
     def _help(self, menu: QMenu) -> None:
-        window = self._window
-        menu.addAction(action(window, "&Manual", lambda: window.show_help("first-steps"), keys="F1"))
-        menu.addAction(action(window, "Methods and &functions", lambda: window.show_help("methods")))
-        menu.addAction(
-            action(
-                window,
-                "Open the &log's folder",
-                lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(data_folder()))),
-            )
-        )
+        self._add(menu, "&Manual", lambda: self.help_asked.emit("first-steps"), keys="F1")
+        self._add(menu, "Methods and &functions", lambda: self.help_asked.emit("methods"))
+        self._add(menu, "Open the &log's folder", _open_data_folder)
         menu.addSeparator()
-        menu.addAction(action(window, "&About NatOpti", lambda: QMessageBox.about(window, "About NatOpti", _ABOUT)))
-        menu.addAction(action(window, "About &Qt", QApplication.aboutQt))
+        self._add(menu, "&About NatOpti", lambda: QMessageBox.about(self._bar.window(), "About NatOpti", _ABOUT))
+        self._add(menu, "About &Qt", QApplication.aboutQt)
 
-    def _toolbar(self) -> None:
-        window = self._window
-        self.toolbar = bar = window.addToolBar("Run")
+    def _fill_toolbar(self, runs: QWidget) -> None:
+        bar = self.toolbar
         bar.setMovable(False)
         bar.setIconSize(QSize(16, 16))
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         bar.toggleViewAction().setVisible(False)
-        bar.addActions(window.controller.actions)
-        bar.addWidget(window.controller.speed_control)
+        bar.addActions(self._controller.actions)
+        bar.addWidget(self._controller.speed_control)
         bar.addSeparator()
         bar.addAction(self.enqueue)
-        bar.addWidget(window.runs)
+        bar.addWidget(runs)
         bar.addSeparator()
         bar.addActions([self.batch, self.tune])
-        for each in (*window.controller.actions, self.enqueue, self.batch, self.tune):
+        for each in (*self._controller.actions, self.enqueue, self.batch, self.tune):
             if widget := bar.widgetForAction(each):
                 widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.batch.setIconText("Batch…")
         self.tune.setIconText("Tune…")
+
+
+def _open_data_folder() -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(str(data_folder())))
 
 
 def _toggle(panel: QWidget) -> None:

@@ -230,7 +230,7 @@ def test_tune_reports_a_gain_and_applies_it_with_one_click(user):
     user.finish_queue()
     assert "beats the defaults" in user.window.results.report.text()
     user.click("Apply this setting")
-    assert user.window.workspace.jobs[0].extra["settings"].items() <= setup.draft.setup.settings.items()
+    assert user.window.workspace.jobs[0].tuned.settings.items() <= setup.draft.setup.settings.items()
 
 
 def test_the_thesis_survives_the_study_dialog_unchanged(user):

@@ -1,0 +1,66 @@
+"""A job of the queue, as plain data."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from natopti_gui.base.parameters import Settings
+from natopti_gui.base.rng import run_seed
+from natopti_gui.studies.plan.study import Study
+
+
+class JobKind(StrEnum):
+    """What a job does."""
+
+    STUDY = "study"
+    TUNING = "tuning"
+
+
+class JobState(StrEnum):
+    """Where a job stands. One that is under way is still waiting, so a crash leaves it in the queue."""
+
+    WAITING = "waiting"
+    CANCELLED = "cancelled"
+    DONE = "done"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TuningEffort:
+    """How large a tuning is."""
+
+    problems: int
+    candidates: int
+    repeats: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class TunedSetting:
+    """The parameters that won a tuning."""
+
+    method: str
+    settings: Settings
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """A study or a tuning in the queue, and how far it has come."""
+
+    id: int
+    kind: JobKind
+    title: str
+    state: JobState
+    runs: int
+    seed: int
+    study: Study
+    cells: tuple[int, ...]  # of a tuning: the defaults on each problem, then the winner on each
+    finished: int
+    failed: int
+    effort: TuningEffort | None = None
+    tuned: TunedSetting | None = None
+
+    @property
+    def seeds(self) -> range:
+        return range(run_seed(self.seed, 1), run_seed(self.seed, self.runs) + 1)
+
+    @property
+    def total(self) -> int:
+        return self.runs * len(self.cells)

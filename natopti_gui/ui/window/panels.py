@@ -1,0 +1,59 @@
+"""The main window's panels, laid out."""
+
+from enum import IntEnum
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSpinBox, QTabWidget, QWidget
+
+from natopti_gui.studies.plan.study import RUNS
+from natopti_gui.ui.kit.widgets import column, holding, scrolling, split, tip
+from natopti_gui.ui.live.run_view import RunView
+from natopti_gui.ui.queue.panel import QueuePanel
+from natopti_gui.ui.setup.setup_panel import SetupPanel
+
+
+class Tab(IntEnum):
+    """The places of the main tabs."""
+
+    RUN = 0
+    RESULTS = 1
+    LABORATORY = 2
+
+
+def runs_box() -> QSpinBox:
+    """How many runs Add to queue asks for."""
+    box = QSpinBox(minimum=1, maximum=int(RUNS.high), value=RUNS.default, suffix=" runs")
+    box.setAccessibleName("Runs")
+    box.setToolTip(tip(RUNS.help))
+    box.setMaximumWidth(box.fontMetrics().horizontalAdvance("100000 runs") + 24)
+    return box
+
+
+class Panels:
+    """The setup on the left; the tabs and, below them, the queue on the right."""
+
+    def __init__(self, *, setup: SetupPanel, run_view: RunView, queue_panel: QueuePanel) -> None:
+        self.setup = setup
+        self.queue_panel = queue_panel
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.addTab(run_view, "Run")
+        for title in ("Results", "Laboratory"):
+            self.tabs.addTab(holding(column()), title)
+        self.tabs.setTabVisible(Tab.LABORATORY, False)
+        self.setup_area = scrolling(setup)
+        self.setup_area.setMinimumWidth(setup.fontMetrics().averageCharWidth() * 42)
+        rows = split(self.tabs, queue_panel, (520, 118), Qt.Orientation.Vertical)
+        rows.setStretchFactor(0, 1)
+        self.whole = split(self.setup_area, rows, (310, 970))
+        self.whole.setStretchFactor(1, 1)
+        self.splitters = {"rows": rows, "columns": self.whole}
+
+    def fill_tab(self, tab: Tab, view: QWidget) -> None:
+        if (page := self.tabs.widget(tab)) and (layout := page.layout()):
+            layout.addWidget(view)
+
+    def show_results(self) -> None:
+        self.tabs.setCurrentIndex(Tab.RESULTS)
+
+    def show_problem_tab(self) -> None:
+        self.tabs.setCurrentIndex(Tab.LABORATORY if self.tabs.isTabVisible(Tab.LABORATORY) else Tab.RUN)
