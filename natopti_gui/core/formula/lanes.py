@@ -12,7 +12,7 @@ from natopti_gui.base import numba_internals
 Value = Any  # an LLVM vector of doubles; a scalar is a vector of one
 
 _LANE = ir.IntType(32)
-_INTRINSICS = {"sqrt": "sqrt", "abs": "fabs", "floor": "floor", "ceil": "ceil", "round": "rint"}
+_INTRINSICS = {"sqrt": "sqrt", "abs": "fabs", "floor": "floor", "ceil": "ceil", "round": "rint", "trunc": "trunc"}
 # Sums of these are π to 115 bits; the first two are short, so that their products with a count of half turns are exact.
 _PI_PARTS = (3.1415926218032837, 3.1786509424591713e-08, 1.2246467991473532e-16)
 _LARGEST_FAST_ANGLE = 1e7
@@ -68,6 +68,11 @@ class Lanes:
                 )
             case "if":
                 return self._unless_nan(build.select(self._is("!=", first, zero), *operands[1:]), first)
+            case "and" | "or":
+                truths = [self.apply("!=", each, zero) for each in operands]
+                return self.apply("min" if name == "and" else "max", *truths)
+            case "not":
+                return self.apply("==", first, zero)
             case "sign":
                 return build.fsub(self.apply(">", first, zero), self.apply("<", first, zero))
             case "mod":

@@ -1,12 +1,15 @@
 """The tree of a checked formula. Only these nodes can be compiled, so nothing else can run."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
 class Constant:
+    """A number. One that was written as a name keeps it, to be shown by."""
+
     value: float
+    name: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Chain:
-    """a + b - c, or a * b / c, from left to right. Flat, so that a long sum is not a deep tree."""
+    """a + b - c, a * b / c, or a and b, from left to right. Flat, so that a long sum is not a deep tree."""
 
     operators: tuple[str, ...]
     operands: tuple["Node", ...]
@@ -67,9 +70,14 @@ Node = Constant | Slot | Element | Counter | Chosen | Call | Chain | Reduction
 COMPARISONS = ("<=", ">=", "==", "!=", "<", ">")
 ONE_ARGUMENT = (
     *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
-    *("exp", "log", "log10", "log2", "sqrt", "abs", "sign", "floor", "ceil", "round", "erf", "gamma"),
+    *("exp", "log", "log10", "log2", "sqrt", "abs", "sign", "floor", "ceil", "round", "trunc", "erf", "gamma"),
 )
 ARGUMENT_COUNTS = {**dict.fromkeys(ONE_ARGUMENT, 1), "atan2": 2, "hypot": 2, "mod": 2, "pow": 2, "if": 3}
+
+
+def chain(operator: str, operands: Sequence[Node]) -> Node:
+    """The operands joined by one operator."""
+    return Chain((operator,) * (len(operands) - 1), tuple(operands)) if len(operands) > 1 else operands[0]
 
 
 def walk(node: Node, into_reductions: bool = True) -> Iterator[Node]:

@@ -30,7 +30,9 @@ def read_constraints(spec: ProblemSpec) -> list[Constraint]:
     found = []
     for text in spec.constraints:
         relations = parse_relation(text, spec.scope)
-        for part, (left, sign, right) in enumerate(relations, start=1):
+        for part, relation in enumerate(relations, start=1):
+            left, right = relation.left, relation.right
+            sign = {"<": "<=", ">": ">="}.get(relation.sign, relation.sign)
             excess = Chain(("-",), (right, left) if sign == ">=" else (left, right))
             linear = linear_form(excess)
             label = text if len(relations) == 1 else f"{text} (part {part})"

@@ -8,8 +8,8 @@ import numpy as np
 
 from natopti_gui.base.errors import InputError, about, unknown
 from natopti_gui.base.parameters import Box, Switch, Whole, parse_box
+from natopti_gui.core.formula.implied import implied_variables
 from natopti_gui.core.formula.parser import parse
-from natopti_gui.core.formula.scope import implied_variables
 from natopti_gui.core.problems.functions import FUNCTIONS, Function
 from natopti_gui.core.problems.objective_kinds import Batching, CallableObjective, FormulaObjective, FunctionObjective
 from natopti_gui.core.problems.spec import ProblemSpec

@@ -6,10 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from natopti_gui.core.formula.compiler import compile_formulas
+from natopti_gui.core.formula.implied import implied_variables
 from natopti_gui.core.formula.linear import ONE, linear_form
 from natopti_gui.core.formula.nodes import Slot
 from natopti_gui.core.formula.parser import parse, parse_relation
-from natopti_gui.core.formula.scope import Scope, implied_variables
+from natopti_gui.core.formula.scope import Scope
 from natopti_gui.core.formula.tokens import FormulaError
 
 SCOPE = Scope(["x1", "x2", "x3"])
