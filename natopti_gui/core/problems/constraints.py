@@ -1,56 +1,48 @@
 """A problem's constraints: how far a point is from meeting each."""
 
+import dataclasses
 import functools
-from dataclasses import dataclass
 
 import numpy as np
 
 from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.compiler import CompiledFormulas, compile_formulas
-from natopti_gui.core.formula.linear import ONE, Linear, linear_form
-from natopti_gui.core.formula.nodes import Chain, Node, Slot
-from natopti_gui.core.formula.parser import parse_relation
+from natopti_gui.core.formula.linear import linear_form
+from natopti_gui.core.formula.nodes import Constant, Node
+from natopti_gui.core.problems.bands import always_tight, find_bands, is_narrow_and_linear
+from natopti_gui.core.problems.relations import Constraint, difference, stated_constraints, tolerance_for
 from natopti_gui.core.problems.spec import ProblemSpec
 
-_ROUNDING = 1e-11  # of a linear constraint's size: 0.1 + 0.2 <= 0.3 holds
-
-
-@dataclass(frozen=True)
-class Constraint:
-    """`excess <= 0`, or `excess == 0`."""
-
-    text: str
-    excess: Node
-    is_equality: bool
-    linear: Linear | None
-    tolerance: float
+__all__ = ["Constraint", "Constraints", "read_constraints"]
 
 
 def read_constraints(spec: ProblemSpec) -> list[Constraint]:
-    found = []
-    for text in spec.constraints:
-        relations = parse_relation(text, spec.scope)
-        for part, relation in enumerate(relations, start=1):
-            left, right = relation.left, relation.right
-            sign = {"<": "<=", ">": ">="}.get(relation.sign, relation.sign)
-            excess = Chain(("-",), (right, left) if sign == ">=" else (left, right))
-            linear = linear_form(excess)
-            label = text if len(relations) == 1 else f"{text} (part {part})"
-            found.append(Constraint(label, excess, sign == "==", linear, _tolerance(spec, sign, linear)))
-    return found
+    """Inequalities that leave no room between them become equalities."""
+    items = stated_constraints(spec)
+    for band in find_bands(items):
+        for place in band.members:
+            if band.is_closed:
+                items[place] = _as_equality(items[place], difference(band.value, Constant(band.high)), spec)
+            elif is_narrow_and_linear(band, spec) and not items[place].is_strict:
+                # Points are put on its ends, which rounding may miss.
+                weights = items[place].linear or linear_form(band.value)
+                items[place] = dataclasses.replace(
+                    items[place], tolerance=tolerance_for(spec, weights, is_equality=True)
+                )
+    for place in always_tight(items, spec):
+        items[place] = _as_equality(items[place], items[place].excess, spec)
+    return items
 
 
-def _tolerance(spec: ProblemSpec, sign: str, linear: Linear | None) -> float:
-    if linear is None:
-        return spec.equality_tolerance if sign == "==" else 0.0
-    involved = [(spec.variables[term.index], weight) for term, weight in linear.items() if isinstance(term, Slot)]
-    if sign != "==" and not spec.optional_names and not any(variable.is_discrete for variable, _ in involved):
-        return 0.0
-    size = sum(abs(weight) * max(abs(variable.first), abs(variable.last)) for variable, weight in involved)
-    return _ROUNDING * (size + abs(linear.get(ONE, 0.0)))
+def _as_equality(constraint: Constraint, excess: Node, spec: ProblemSpec) -> Constraint:
+    linear = linear_form(excess)
+    tolerance = tolerance_for(spec, linear, is_equality=True)
+    return dataclasses.replace(constraint, excess=excess, is_equality=True, linear=linear, tolerance=tolerance)
 
 
 class Constraints:
+    """All of a problem's constraints, compiled together."""
+
     def __init__(self, spec: ProblemSpec) -> None:
         self.items = read_constraints(spec)
         self._dim = spec.dim

@@ -1,36 +1,38 @@
-"""Makes equality constraints hold: linear ones by elimination, others by Newton steps."""
+"""Makes linear equalities and narrow linear bands hold, by elimination."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from natopti_gui.base.jit import Array
-from natopti_gui.core.formula.linear import ONE
+from natopti_gui.core.formula.linear import Linear
 from natopti_gui.core.formula.nodes import Slot
 from natopti_gui.core.problems.affine import affine
+from natopti_gui.core.problems.bands import Band, is_of_slots
 from natopti_gui.core.problems.constraints import Constraint
 from natopti_gui.core.problems.variables import Variable
 
-_NEWTON_STEPS = 12
-
 
 def is_eliminable(constraint: Constraint) -> bool:
-    terms = constraint.linear or {}
-    return constraint.is_equality and bool(terms) and all(isinstance(term, Slot) or term == ONE for term in terms)
+    return constraint.is_equality and is_of_slots(constraint.linear)
 
 
 def deepest_point(matrix: Array, right: Array, low: Array, high: Array) -> Array | None:
     """A solution of matrix @ x == right that is well inside the bounds, or None if there is none."""
+    from scipy import sparse
     from scipy.optimize import linprog
 
-    count, width = len(low), high - low
-    scaled, sides = matrix * width, right - matrix @ low
+    count = len(low)
+    width = high - low
+    scaled = matrix * width
+    sides = right - matrix @ low
     sizes = np.maximum(np.abs(scaled).max(axis=1, initial=0), 1e-300)
     sizes = np.where(sizes > 1e-300, sizes, 1.0)
-    margin = np.ones((count, 1))
+    margin = sparse.csr_array(np.ones((count, 1)))
+    identity = sparse.eye_array(count)
     found = linprog(
         np.r_[np.zeros(count), -1.0],
-        A_ub=np.block([[-np.eye(count), margin], [np.eye(count), margin]]),
+        A_ub=sparse.block_array([[-identity, margin], [identity, margin]]),
         b_ub=np.r_[np.zeros(count), np.ones(count)],
         A_eq=np.c_[scaled / sizes[:, None], np.zeros(len(matrix))],
         b_eq=sides / sizes,
@@ -39,21 +41,39 @@ def deepest_point(matrix: Array, right: Array, low: Array, high: Array) -> Array
     return low + found.x[:count] * width if found.success else None
 
 
+def _weights(forms: Sequence[Linear], count: int) -> Array:
+    """A row for each form, whose constant comes last."""
+    system = np.zeros((len(forms), count + 1))
+    for row, form in zip(system, forms, strict=True):
+        for term, weight in form.items():
+            row[term.index if isinstance(term, Slot) else -1] = weight
+    return system
+
+
+def _value_of(band: Band) -> Variable:
+    """A hair inside the band, so that a strict inequality holds at its ends too."""
+    margin = min(1e-9 * max(abs(band.low), abs(band.high)), 1e-3 * band.width)
+    return Variable("", band.low + margin, band.high - margin)
+
+
 class Elimination:
     """Some variables are worked out from the others, so that a method searches only where the equalities hold."""
 
-    def __init__(self, variables: Sequence[Variable], equalities: Sequence[Constraint]) -> None:
+    def __init__(self, variables: Sequence[Variable], equalities: Sequence[Linear], bands: Sequence[Band]) -> None:
+        """A band is an equality with one more variable, its value, which follows the others in a point."""
+        self._count = len(variables)
+        self._band_weights = _weights([band.linear or {} for band in bands], self._count)[:, :-1].T
+        forms = [*equalities, *({**(band.linear or {}), Slot(self._count + k): -1.0} for k, band in enumerate(bands))]
+        variables = [*variables, *(_value_of(band) for band in bands)]
         self._variables = variables
         self._low = np.array([variable.first for variable in variables])
         self._high = np.array([variable.last for variable in variables])
-        system = np.zeros((len(equalities), len(variables) + 1))
-        for row, equality in zip(system, equalities, strict=True):
-            for term, weight in (equality.linear or {}).items():
-                row[term.index if isinstance(term, Slot) else -1] = weight
+        system = _weights(forms, len(variables))
         centre = deepest_point(system[:, :-1], -system[:, -1], self._low, self._high)
         # With no solution nothing is eliminated, and the run reports the least violating point.
         self.dependent = [] if centre is None else self._reduce(system)
-        self._matrix, self._offset = -system[: len(self.dependent), :-1].T, -system[: len(self.dependent), -1]
+        self._matrix = -system[: len(self.dependent), :-1].T
+        self._offset = -system[: len(self.dependent), -1]
         self._matrix[self.dependent] = 0.0
         self._centre = self._low if centre is None else centre
 
@@ -66,6 +86,8 @@ class Elimination:
         for row in range(len(system)):
             sizes = np.abs(system[row:, :-1])
             usable = (sizes > 1e-12) & (self._high > self._low)
+            if usable[:, : self._count].any():
+                usable[:, self._count :] = False
             if not usable.any():
                 break
             if (usable & ~coarse).any():
@@ -80,9 +102,21 @@ class Elimination:
             pivots.append(column)
         return pivots
 
-    def complete(self, points: Array) -> None:
-        """Fill in the dependent variables. A point that would push one out of bounds is drawn towards the centre."""
-        low, high, centre = self._low[self.dependent], self._high[self.dependent], self._centre[self.dependent]
+    def completed(self, points: Array) -> Array:
+        """With the dependent variables filled in, and each band's value moved to the nearest that it allows."""
+        if self._count == len(self._variables):
+            self._complete(points)
+            return points
+        values = affine(points, self._band_weights, np.zeros(1))
+        extended = np.hstack([points, np.clip(values, self._low[self._count :], self._high[self._count :])])
+        self._complete(extended)
+        return np.ascontiguousarray(extended[:, : self._count])
+
+    def _complete(self, points: Array) -> None:
+        """A point that would push a dependent variable out of bounds is drawn towards the centre."""
+        low = self._low[self.dependent]
+        high = self._high[self.dependent]
+        centre = self._centre[self.dependent]
         reach = affine(points, self._matrix, self._offset) - centre
         room = np.where(reach > 0, high - centre, low - centre)
         shares = np.divide(
@@ -96,27 +130,3 @@ class Elimination:
         values = affine(points, self._matrix, self._offset)
         for column, index in enumerate(self.dependent):
             points[:, index] = self._variables[index].nearest(values[:, column])
-
-
-def project(
-    positions: Array, residuals: Callable[[Array], Array], movable: Array, low: Array, high: Array, tolerance: float
-) -> Array:
-    """Move each position the shortest way to where `residuals` vanish, as far as a few Newton steps get."""
-    positions, width = positions.copy(), (high - low)[movable]
-    active = np.arange(len(positions))
-    for _ in range(_NEWTON_STEPS):
-        errors = residuals(positions[active])
-        unmet = np.isfinite(errors).all(axis=1) & (np.abs(errors).max(axis=1) > tolerance * 1e-3)
-        active, errors = active[unmet], errors[unmet]
-        if not len(active):
-            break
-        here = positions[active]
-        nudges = np.where(here[:, movable] < (low + high)[movable] / 2, 1e-7, -1e-7)
-        probes = np.repeat(here[:, None, :], len(movable), axis=1)
-        probes[:, np.arange(len(movable)), movable] += nudges * width
-        changes = residuals(probes.reshape(-1, here.shape[1])).reshape(len(here), len(movable), -1) - errors[:, None, :]
-        slopes = np.nan_to_num(changes / nudges[:, :, None], nan=0.0, posinf=0.0, neginf=0.0)
-        steps = (np.linalg.pinv(slopes) * errors[:, :, None]).sum(axis=1)
-        here[:, movable] -= np.clip(steps, -0.5, 0.5) * width
-        positions[active] = np.clip(here, low, high)
-    return positions

@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from natopti_gui.base.jit import Array
+from natopti_gui.core.problems.bands import find_bands, is_narrow_and_linear
 from natopti_gui.core.problems.constraints import Constraints
-from natopti_gui.core.problems.equalities import Elimination, is_eliminable, project
+from natopti_gui.core.problems.equalities import Elimination, is_eliminable
+from natopti_gui.core.problems.projection import Curves, Region
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Variable
 
@@ -42,12 +44,12 @@ class Space:
 
     def __init__(self, spec: ProblemSpec, constraints: Constraints) -> None:
         self._variables = spec.variables
-        self._constraints = constraints
-        self._tolerance = spec.equality_tolerance
         self._first = np.array([variable.first for variable in spec.variables])
         self._elimination: Elimination | None = None
-        self._curved = [k for k, each in enumerate(constraints.items) if each.is_equality and not is_eliminable(each)]
-        extents = self._take_points_as_they_are() if spec.optional_names else self._take_free_variables()
+        self._curves = Curves(constraints, spec)
+        extents = (
+            self._take_points_as_they_are() if spec.optional_names else self._take_free_variables(spec, constraints)
+        )
         self.axes = [spec.variables[k] for k in self.indices]
         self.low, self.high = np.array(extents, dtype=float).T.copy()
         self.discrete = np.array([variable.is_discrete for variable in self.axes])
@@ -59,14 +61,17 @@ class Space:
         self.is_identity = True
         return [(min(each.first, 0), max(each.last, 0)) for each in self._variables]
 
-    def _take_free_variables(self) -> list[tuple[float, float]]:
-        equalities = [each for each in self._constraints.items if is_eliminable(each)]
-        if equalities:
-            self._elimination = Elimination(self._variables, equalities)
-        dependent = self._elimination.dependent if self._elimination else []
+    def _take_free_variables(self, spec: ProblemSpec, constraints: Constraints) -> list[tuple[float, float]]:
+        equalities = [each.linear or {} for each in constraints.items if is_eliminable(each)]
+        bands = [band for band in find_bands(constraints.items) if is_narrow_and_linear(band, spec)]
+        if equalities or bands:
+            self._elimination = Elimination(self._variables, equalities, bands)
+        # With bands, the dependent variables keep their coordinates, which say where in a band a point lies.
+        dependent = set(self._elimination.dependent if self._elimination and not bands else ())
         varying = [k for k, each in enumerate(self._variables) if each.first < each.last and k not in dependent]
         self.indices = varying or [0]
-        self.is_identity = all(each.is_plain for each in self._variables) and not equalities and not self._curved
+        is_plain = all(each.is_plain for each in self._variables)
+        self.is_identity = is_plain and not self._elimination and not self._curves
         return [_extent(self._variables[k]) for k in self.indices]
 
     @property
@@ -76,14 +81,10 @@ class Space:
     def decode(self, positions: Array) -> Array:
         if self.is_identity:
             return positions
-        if self._curved and not self.discrete.all():
-            movable = np.flatnonzero(~self.discrete)
-            with np.errstate(all="ignore"):
-                positions = project(positions, self._curved_residuals, movable, self.low, self.high, self._tolerance)
+        if self._curves and not self.discrete.all():
+            region = Region(low=self.low, high=self.high, movable=np.flatnonzero(~self.discrete))
+            positions = self._curves.project(positions, self._points, region)
         return self._points(positions)
-
-    def _curved_residuals(self, positions: Array) -> Array:
-        return self._constraints.excesses(self._points(positions))[:, self._curved]
 
     def _points(self, positions: Array) -> Array:
         points = np.tile(self._first, (len(positions), 1))
@@ -92,7 +93,7 @@ class Space:
             if not variable.is_plain:
                 points[:, self.indices[column]] = _values(variable, positions[:, column])
         if self._elimination and self._elimination.dependent:
-            self._elimination.complete(points)
+            return self._elimination.completed(points)
         return points
 
     def encode(self, point: Array) -> Array:
