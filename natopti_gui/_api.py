@@ -14,6 +14,7 @@ from natopti_gui.core.engine.limits import SEED
 from natopti_gui.core.engine.status import FINISHED
 from natopti_gui.core.engine.watcher import RunView, Watcher
 from natopti_gui.core.problems import simple
+from natopti_gui.core.problems.formula_readings import warn_of_notes
 from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
@@ -133,6 +134,7 @@ def minimize(
         problem = simple.callable_problem(f, bounds, dim, maximize, integrality, vectorized)
     else:
         raise InputError(f"f must be a function, a formula or a built-in function's id, not {type(f).__name__}.")
+    warn_of_notes(problem)
     setup = make_setup(problem, method, {"budget": budget, "target": target, **settings})
     seed = choose_seed(setup) if seed is None else SEED.read(seed)
     return _result(execute(setup, seed, _Callback(callback, seed) if callback else None), problem)

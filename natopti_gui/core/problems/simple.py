@@ -9,13 +9,14 @@ import numpy as np
 from natopti_gui.base.errors import InputError, about, unknown
 from natopti_gui.base.parameters import Box, Switch, Whole, parse_box
 from natopti_gui.core.formula.implied import implied_variables
-from natopti_gui.core.formula.parser import parse
+from natopti_gui.core.problems.formula_readings import with_formulas_read
 from natopti_gui.core.problems.functions import FUNCTIONS, Function
 from natopti_gui.core.problems.objective_kinds import Batching, CallableObjective, FormulaObjective, FunctionObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import MAX_VARIABLES, Variable
 
 MAX_ROTATED = 1000
+GUESSED_BOUND = 10.0  # a formula's new variable gets ± this in the editor
 DIM = Whole("dim", default=2, low=1, high=MAX_VARIABLES, label="Dimension", help="The number of variables.")
 BOUNDS = Box("bounds", blank="the usual ones", advanced=True, help="Other bounds than the function's usual ones.")
 MAXIMIZE = Switch("maximize", default=False, advanced=True, help="Seek the greatest value instead of the least.")
@@ -122,8 +123,7 @@ def formula_problem(
         variables,
         MAXIMIZE.read(maximize),
     )
-    parse(formula, spec.scope)
-    return spec
+    return with_formulas_read(spec)
 
 
 def callable_problem(

@@ -8,10 +8,14 @@ from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.objectives.problem import Problem
 from natopti_gui.core.objectives.surrogate import Model
-from natopti_gui.core.problems.objective_kinds import FitObjective
+from natopti_gui.core.problems.objective_kinds import FitObjective, FormulaObjective
+from natopti_gui.core.problems.simple import GUESSED_BOUND
 from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.problems.variables import Variable
 from natopti_gui.core.runs.outcome import Optimum, Outcome, Slack
 from natopti_gui.core.runs.setup import Setup
+
+_MOST_NAMED = 20
 
 
 def outcome_of(search: Search, setup: Setup) -> Outcome:
@@ -43,15 +47,28 @@ def outcome_of(search: Search, setup: Setup) -> Outcome:
 
 
 def _bound_notes(spec: ProblemSpec, point: Array) -> list[str]:
-    """A fit's bounds are usually guesses, and one that holds a variable back spoils it silently."""
-    if not isinstance(spec.objective, FitObjective):
-        return []
+    """A bound that was only a guess spoils the answer silently, if it holds a variable back."""
     held = []
     for variable, value in zip(spec.variables, point.tolist(), strict=False):
-        is_at_bound = math.isclose(value, variable.low) or math.isclose(value, variable.high)
-        if is_at_bound and variable.low < variable.high:
+        if any(math.isclose(value, end, rel_tol=1e-7) for end in _guessed_bounds(spec, variable)):
             held.append(variable.name)
-    return [f"At a bound: {', '.join(held)}. Wider bounds may give a better fit."] if held else []
+    if not held:
+        return []
+    names = ", ".join(held[:_MOST_NAMED]) + (", …" if len(held) > _MOST_NAMED else "")
+    aim = "fit" if isinstance(spec.objective, FitObjective) else "value"
+    return [f"At a bound: {names}. Wider bounds may give a better {aim}."]
+
+
+def _guessed_bounds(spec: ProblemSpec, variable: Variable) -> list[float]:
+    """A fit's bounds are usually guesses. A formula's are if they are those that the editor fills in."""
+    if variable.low == variable.high:
+        return []
+    if isinstance(spec.objective, FitObjective):
+        return [variable.low, variable.high]
+    if isinstance(spec.objective, FormulaObjective):
+        ends = ((variable.low, -GUESSED_BOUND), (variable.high, GUESSED_BOUND))
+        return [end for end, guess in ends if end == guess]
+    return []
 
 
 def _model_notes(problem: Problem) -> list[str]:

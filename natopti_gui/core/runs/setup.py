@@ -12,6 +12,7 @@ from natopti_gui.base.fingerprints import fingerprint
 from natopti_gui.base.parameters import Parameter, Settings
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.limits import RUN_SETTINGS, check_start_box
+from natopti_gui.core.problems.formula_readings import as_read_today
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.registry import Method, default_method, find_method, method_for, why_unfit
 
@@ -37,8 +38,11 @@ class Setup:
 
     def as_of_today(self) -> "Setup":
         """What is run in place of a stored setup: that setup itself, unless its results have changed since."""
-        revision = self.declaration.revision_for(self.settings, self.problem)
-        return self if revision == self.revision else dataclasses.replace(self, revision=revision)
+        problem = as_read_today(self.problem)
+        revision = self.declaration.revision_for(self.settings, problem)
+        if revision == self.revision and problem.revision == self.problem.revision:
+            return self
+        return dataclasses.replace(self, problem=problem, revision=revision)
 
     @property
     def is_outdated(self) -> bool:
