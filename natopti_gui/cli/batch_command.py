@@ -9,9 +9,9 @@ from natopti_gui.base.errors import about
 from natopti_gui.base.numbers import counted
 from natopti_gui.cli.console import Ticker, say
 from natopti_gui.core.engine.limits import SEED
-from natopti_gui.studies.execution.batch import Progress
+from natopti_gui.studies.execution.batch import JobProgress
 from natopti_gui.studies.execution.cluster import open_executor
-from natopti_gui.studies.execution.dispatch import Dispatcher, Signals
+from natopti_gui.studies.execution.dispatch import Dispatcher, StopRequests
 from natopti_gui.studies.execution.running import run_job
 from natopti_gui.studies.execution.workers import WORKERS, core_count
 from natopti_gui.studies.plan import estimate
@@ -44,10 +44,10 @@ def main(options: Namespace) -> int:
         say(f"{size}, seed {job.seed}; {job.total - job.finished:,} to do.")
         with closing(Ticker()) as ticker:
 
-            def report(progress: Progress) -> None:
+            def report(progress: JobProgress) -> None:
                 ticker.show(progress.done, progress.total, "run", progress.seconds_left)
 
-            run_job(store, job, Dispatcher(executor, Signals()), report)
+            run_job(store, job, Dispatcher(executor, StopRequests()), report)
         unusable = jobs.unusable_runs(id)
     for each in unusable[:_MOST_LISTED]:
         say(f"{each.label}, run {each.run}: {each.cause}")

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from natopti_gui.studies.analysis.results import load_results
-from natopti_gui.studies.execution.dispatch import Dispatcher, Signals
+from natopti_gui.studies.execution.dispatch import Dispatcher, StopRequests
 from natopti_gui.studies.execution.running import run_job
 from natopti_gui.studies.execution.workers import LocalWorkers
 from natopti_gui.studies.plan.published import cells_of
@@ -20,5 +20,5 @@ def results_of(study):
         jobs = Jobs(store)
         job = jobs.get(jobs.add(study, cells_of(study), SEED))
         with contextlib.closing(LocalWorkers()) as workers:
-            run_job(store, job, Dispatcher(workers, Signals()), lambda _: None)
+            run_job(store, job, Dispatcher(workers, StopRequests()), lambda _: None)
         return load_results(store)

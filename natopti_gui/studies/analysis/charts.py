@@ -32,7 +32,7 @@ _POINTS = 300
 
 
 @dataclass(frozen=True)
-class Request:
+class FigureOptions:
     kind: str = "mean"
     problem: str | None = None  # by default the first; for an ECDF, all
     labels: Sequence[str] | None = None  # by default all
@@ -52,7 +52,7 @@ def swept_columns(comparison: Comparison, problem: str) -> list[str]:
     return sorted(swept, key=lambda name: any(name not in table for table in tables))
 
 
-def build_figure(comparison: Comparison, store: Store, request: Request) -> Figure:
+def build_figure(comparison: Comparison, store: Store, request: FigureOptions) -> Figure:
     """Raises `InputError` with what is missing if these runs cannot make that figure."""
     if not comparison.problems:
         raise InputError("There are no runs to plot.")
@@ -60,7 +60,7 @@ def build_figure(comparison: Comparison, store: Store, request: Request) -> Figu
         named = [title for title in comparison.problems if title.startswith(f"{request.problem}, ")]
         if len(named) != 1:
             raise unknown("problem", request.problem, comparison.problems)
-        return build_figure(comparison, store, Request(**{**vars(request), "problem": named[0]}))
+        return build_figure(comparison, store, FigureOptions(**{**vars(request), "problem": named[0]}))
     chart = _Chart(comparison, store, request)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         return {"box": chart.boxes, "ecdf": chart.ecdf, "heat": chart.heat, "ranks": chart.ranks}.get(
@@ -69,7 +69,7 @@ def build_figure(comparison: Comparison, store: Store, request: Request) -> Figu
 
 
 class _Chart:
-    def __init__(self, comparison: Comparison, store: Store, request: Request) -> None:
+    def __init__(self, comparison: Comparison, store: Store, request: FigureOptions) -> None:
         self._comparison, self._results, self._store, self._request = comparison, comparison.results, store, request
         self._problem = request.problem or comparison.problems[0]
         self._labels = [label for label in comparison.labels if request.labels is None or label in request.labels]

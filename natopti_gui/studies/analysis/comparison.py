@@ -13,7 +13,7 @@ from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.analysis import statistics
 from natopti_gui.studies.analysis.naming import problem_title
-from natopti_gui.studies.analysis.results import Results
+from natopti_gui.studies.analysis.results import RunSet
 from natopti_gui.studies.analysis.statistics import Difference, Ranking
 from natopti_gui.studies.analysis.summary import BY_CELL, MEASURES, loss_sign, measure, published_for
 
@@ -21,7 +21,7 @@ _IMPROVEMENT_SETTINGS = {parameter.name for each in IMPROVEMENTS for parameter i
 
 
 class Comparison:
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: RunSet) -> None:
         self.results = results
         self.rows = {
             (label, problem_title({"problem": problem, "dim": dim, "case": case})): rows

@@ -7,7 +7,7 @@ from pathlib import Path
 from natopti_gui.base.errors import InputError
 from natopti_gui.report import figure_files, table_files
 from natopti_gui.report.sheet import Sheet
-from natopti_gui.studies.analysis.charts import Request, build_figure
+from natopti_gui.studies.analysis.charts import FigureOptions, build_figure
 from natopti_gui.studies.analysis.comparison import Comparison
 from natopti_gui.studies.analysis.iohprofiler import write_iohprofiler
 from natopti_gui.studies.analysis.run_tables import curves_sheet, runs_sheet
@@ -18,16 +18,16 @@ TABLES = ("runs", "summary", "curves", "comparison", "tests", "improvements")
 
 
 @dataclass(frozen=True)
-class Choices:
+class ExportOptions:
     table: str = "summary"
     measure: str = "mean"
     control: str | None = None
     group_by: Sequence[str] = BY_CELL
-    figure: Request = field(default_factory=Request)
+    figure: FigureOptions = field(default_factory=FigureOptions)
     decimal_comma: bool = False
 
 
-def build_sheet(comparison: Comparison, store: Store, choices: Choices) -> Sheet:
+def build_sheet(comparison: Comparison, store: Store, choices: ExportOptions) -> Sheet:
     results = comparison.results
     builders = {
         "runs": lambda: runs_sheet(results, store),
@@ -40,7 +40,7 @@ def build_sheet(comparison: Comparison, store: Store, choices: Choices) -> Sheet
     return builders[choices.table]()
 
 
-def export(comparison: Comparison, store: Store, choices: Choices, path: Path) -> None:
+def export(comparison: Comparison, store: Store, choices: ExportOptions, path: Path) -> None:
     ending = path.suffix.lower()
     if path.resolve() == store.path.resolve():
         raise InputError("That is the results file itself. Choose another name.")

@@ -13,7 +13,7 @@ from natopti_gui import __version__
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.files import replacing
 from natopti_gui.base.jit import Array
-from natopti_gui.studies.analysis.results import Results
+from natopti_gui.studies.analysis.results import RunSet
 from natopti_gui.studies.storage import schema
 from natopti_gui.studies.storage.store import Store
 
@@ -25,7 +25,7 @@ def _slug(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9]+", "-", text).strip("-")[:40]
 
 
-def _scenario(results: Results, store: Store, rows: Array, is_bbob: bool) -> tuple[str, list[dict[str, Any]]]:
+def _scenario(results: RunSet, store: Store, rows: Array, is_bbob: bool) -> tuple[str, list[dict[str, Any]]]:
     lines, runs = [], []
     for cell, total, optimum, point, blob in store.fields(
         results.runs["id"][rows].tolist(), "cell", "evaluations", "optimum", "point", "curve"
@@ -48,7 +48,7 @@ def _scenario(results: Results, store: Store, rows: Array, is_bbob: bool) -> tup
     return "\n".join(lines) + "\n", runs
 
 
-def _files(results: Results, store: Store) -> Iterator[tuple[str, str]]:
+def _files(results: RunSet, store: Store) -> Iterator[tuple[str, str]]:
     results = results.taking(results.usable)
 
     def function_name(id: int) -> str:
@@ -82,7 +82,7 @@ def _files(results: Results, store: Store) -> Iterator[tuple[str, str]]:
             yield f"{folder}/IOHprofiler_{stem}.json", json.dumps(info, indent=1)
 
 
-def write_iohprofiler(results: Results, store: Store, path: Path) -> None:
+def write_iohprofiler(results: RunSet, store: Store, path: Path) -> None:
     if path.suffix.lower() == ".zip":
         with replacing(path) as scratch, zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive:
             for name, text in _files(results, store):

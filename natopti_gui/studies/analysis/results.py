@@ -83,7 +83,7 @@ class Condition:
 
 
 @dataclass(frozen=True)
-class Results:
+class RunSet:
     """Immutable, so that one thread can show it while another makes the next."""
 
     cells: Mapping[int, Cell] = field(default_factory=dict)
@@ -94,11 +94,11 @@ class Results:
     def __len__(self) -> int:
         return len(self.runs)
 
-    def updated(self, store: Store) -> "Results":
+    def updated(self, store: Store) -> "RunSet":
         """With whatever the file has gained; read anew if it has lost anything."""
         last = int(self.runs["id"].max(initial=0))
         if len(self) and store.value("SELECT count(*) FROM runs WHERE id <= ?", last) != len(self):
-            return Results().updated(store)
+            return RunSet().updated(store)
         parts, causes = [self.runs], dict(self.causes)
         for rows in store.pages(("cell", "run", "seed", "status", *schema.NUMBERS, "message"), last):
             if not all(row[4] in STATUSES for row in rows):
@@ -108,9 +108,9 @@ class Results:
         cells = {**self.cells, **store.cells(after=max(self.cells, default=0))}
         if len(parts) == 1 and len(cells) == len(self.cells):
             return self
-        return Results(cells, np.concatenate(parts), causes)
+        return RunSet(cells, np.concatenate(parts), causes)
 
-    def view(self, job: Job | None = None) -> "Results":
+    def view(self, job: Job | None = None) -> "RunSet":
         """One job's runs, or all, named and in an order that does not depend on which finished first."""
         runs = self.runs
         if job:
@@ -120,12 +120,12 @@ class Results:
         ids = [id for id in job.cells if id in self.cells] if job else np.unique(runs["cell"]).tolist()
         cells = {id: self.cells[id] for id in ids}
         order = np.lexsort((runs["seed"], runs["run"], runs["cell"]))
-        return Results(cells, runs[order], self.causes, describe_cells(cells))
+        return RunSet(cells, runs[order], self.causes, describe_cells(cells))
 
-    def taking(self, rows: Array) -> "Results":
-        return Results(self.cells, self.runs[rows], self.causes, self.described)
+    def taking(self, rows: Array) -> "RunSet":
+        return RunSet(self.cells, self.runs[rows], self.causes, self.described)
 
-    def where(self, conditions: Sequence[Condition]) -> "Results":
+    def where(self, conditions: Sequence[Condition]) -> "RunSet":
         kept = np.ones(len(self), dtype=bool)
         for condition in conditions:
             values, codes = self.coded(condition.column)
@@ -220,5 +220,5 @@ def plain(column: str, number: float) -> float | int | None:
     return None if number != number else int(number) if column in WHOLE else number
 
 
-def load_results(store: Store) -> Results:
-    return Results().updated(store).view()
+def load_results(store: Store) -> RunSet:
+    return RunSet().updated(store).view()

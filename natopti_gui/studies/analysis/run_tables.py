@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from typing import Any
 
 from natopti_gui.report.sheet import Sheet
-from natopti_gui.studies.analysis.results import RUN_COLUMNS, STATUSES, Results, plain
+from natopti_gui.studies.analysis.results import RUN_COLUMNS, STATUSES, RunSet, plain
 from natopti_gui.studies.storage import schema
 from natopti_gui.studies.storage.store import Store
 
 _LEADING = ("label", "method", "problem", "dim", "case", "instance", "run", "seed", "best", "evaluations", "status")
 
 
-def run_columns(results: Results) -> list[str]:
+def run_columns(results: RunSet) -> list[str]:
     present = (*results.cell_columns, *RUN_COLUMNS)
     return list(dict.fromkeys([*(name for name in _LEADING if name in present), *RUN_COLUMNS, *present]))
 
 
-def run_values(results: Results, row: int) -> dict[str, Any]:
+def run_values(results: RunSet, row: int) -> dict[str, Any]:
     run = dict(zip(results.runs.dtype.names or (), results.runs[row].item(), strict=True))
     usable = STATUSES[run["status"]] not in STATUSES[-3:]
     run["error"] = float(results.signs[row]) * (run["best"] - run["optimum"]) if usable else None
@@ -24,7 +24,7 @@ def run_values(results: Results, row: int) -> dict[str, Any]:
     return {**results.described[run["cell"]], **numbers, "status": STATUSES[run["status"]]}
 
 
-def runs_sheet(results: Results, store: Store) -> Sheet:
+def runs_sheet(results: RunSet, store: Store) -> Sheet:
     columns = run_columns(results)
     problems = {id: results.cells[id].setup.problem for id in dict.fromkeys(results.runs["cell"].tolist())}
     variables = list(dict.fromkeys(name for problem in dict.fromkeys(problems.values()) for name in problem.names))
@@ -40,7 +40,7 @@ def runs_sheet(results: Results, store: Store) -> Sheet:
     return Sheet([*header, *(f"x_{name}" if name in header else name for name in variables)], rows())
 
 
-def curves_sheet(results: Results, store: Store) -> Sheet:
+def curves_sheet(results: RunSet, store: Store) -> Sheet:
     columns = [name for name in run_columns(results) if name in _LEADING[:8]]
 
     def rows() -> Iterator[list[Any]]:

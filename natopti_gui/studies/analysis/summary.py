@@ -7,7 +7,7 @@ import numpy as np
 
 from natopti_gui.base.jit import Array
 from natopti_gui.report.sheet import Sheet
-from natopti_gui.studies.analysis.results import Results
+from natopti_gui.studies.analysis.results import RunSet
 from natopti_gui.studies.analysis.statistics import expected_running_time
 
 BY_CELL = ("label", "problem", "dim", "case")
@@ -39,7 +39,7 @@ def _mean(values: Array) -> float | None:
     return float(values.mean()) if len(values) else None
 
 
-def measure(results: Results, rows: Array) -> dict[str, Any]:
+def measure(results: RunSet, rows: Array) -> dict[str, Any]:
     group = results.runs[rows]
     done, usable = group[results.completed[rows]], group[results.usable[rows]]
     values, sign = usable["best"], results.signs[rows[0]]
@@ -62,18 +62,18 @@ def measure(results: Results, rows: Array) -> dict[str, Any]:
     return found
 
 
-def published_for(results: Results, rows: Array) -> dict[str, float]:
+def published_for(results: RunSet, rows: Array) -> dict[str, float]:
     cells = np.unique(results.runs["cell"][rows])
     return dict(results.cells[int(cells[0])].published) if len(cells) == 1 else {}
 
 
-def _shared(results: Results, rows: Array) -> dict[str, Any]:
+def _shared(results: RunSet, rows: Array) -> dict[str, Any]:
     """The columns on which a group's cells agree."""
     first, *others = (results.described[id] for id in np.unique(results.runs["cell"][rows]).tolist())
     return {name: value for name, value in first.items() if all(other.get(name) == value for other in others)}
 
 
-def summary_sheet(results: Results, by: Sequence[str] = BY_CELL) -> Sheet:
+def summary_sheet(results: RunSet, by: Sequence[str] = BY_CELL) -> Sheet:
     groups = results.groups(by)
     records = []
     for key, rows in groups.items():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from natopti_gui.studies.analysis import statistics
-from natopti_gui.studies.analysis.results import Results
+from natopti_gui.studies.analysis.results import RunSet
 from natopti_gui.studies.storage.job import Job
 
 
@@ -18,7 +18,7 @@ class TuningVerdict:
     details: tuple[str, ...]  # a line for each problem
 
 
-def tuning_verdict(job: Job, results: Results) -> TuningVerdict | None:
+def tuning_verdict(job: Job, results: RunSet) -> TuningVerdict | None:
     """None unless the job is a tuning with all its runs."""
     if not job.effort or not job.tuned:
         return None

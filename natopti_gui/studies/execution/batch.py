@@ -16,21 +16,21 @@ _START_SECONDS = 20  # a first result that comes sooner has mostly waited for wo
 
 
 @dataclass(frozen=True)
-class Progress:
+class JobProgress:
     job: int
     done: int
     total: int
     seconds_left: float | None
 
 
-class Meter:
+class ProgressMeter:
     """Counts runs, and judges the time left from the latest minute or, with slow runs, the latest dozen reports."""
 
-    def __init__(self, job: int, done: int, total: int, report: Callable[[Progress], None]) -> None:
+    def __init__(self, job: int, done: int, total: int, report: Callable[[JobProgress], None]) -> None:
         self._job, self._done, self._total, self._report = job, done, total, report
         self._marks = collections.deque([(time.monotonic(), done)])
         self._is_starting = True
-        report(Progress(job, done, total, None))
+        report(JobProgress(job, done, total, None))
 
     def add(self, count: int, was_free: bool = False) -> None:
         """Runs that were only looked up say nothing about speed."""
@@ -44,7 +44,7 @@ class Meter:
             marks.popleft()
         gained = self._done - marks[0][1]
         left = max(0, self._total - self._done) * (now - marks[0][0]) / gained if gained else None
-        self._report(Progress(self._job, min(self._done, self._total), self._total, left))
+        self._report(JobProgress(self._job, min(self._done, self._total), self._total, left))
 
 
 def do_missing_runs(store: Store, job: Job, dispatcher: Dispatcher, count: Callable[[int], None]) -> None:

@@ -23,7 +23,7 @@ class Interrupted(BaseException):
     """The work was left unfinished on request. Not an Exception, so that it passes through a tuning's optimizer."""
 
 
-class Signals:
+class StopRequests:
     def __init__(self) -> None:
         self.wind_down = threading.Event()  # let the runs under way finish, and start no more
         self.abort = threading.Event()  # end them at once
@@ -34,8 +34,8 @@ class Signals:
 
 
 class Dispatcher:
-    def __init__(self, executor: Executor, signals: Signals) -> None:
-        self._executor, self._signals = executor, signals
+    def __init__(self, executor: Executor, stops: StopRequests) -> None:
+        self._executor, self._stops = executor, stops
         self._seconds: dict[Any, float] = {}  # that a run of each kind of setup has taken
 
     def run(self, work: Iterable[Work], receive: Callable[[list[tuple[Any, schema.Row]]], None]) -> None:
@@ -45,9 +45,9 @@ class Dispatcher:
         under_way, has_more = 0, True
         try:
             while under_way or again or has_more:
-                if self._signals.abort.is_set() or (self._signals.wind_down.is_set() and not under_way):
+                if self._stops.abort.is_set() or (self._stops.wind_down.is_set() and not under_way):
                     raise Interrupted
-                while (again or has_more) and not self._signals.wind_down.is_set() and executor.has_room():
+                while (again or has_more) and not self._stops.wind_down.is_set() and executor.has_room():
                     task = again.popleft() if again else next(tasks, None)
                     has_more = has_more and task is not None
                     if task:

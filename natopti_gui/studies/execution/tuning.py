@@ -17,7 +17,7 @@ from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Variable
 from natopti_gui.core.runs.run import execute
 from natopti_gui.core.runs.setup import Setup, make_setup
-from natopti_gui.studies.execution.batch import Meter, Progress, do_missing_runs
+from natopti_gui.studies.execution.batch import JobProgress, ProgressMeter, do_missing_runs
 from natopti_gui.studies.execution.dispatch import Dispatcher, Interrupted
 from natopti_gui.studies.plan.study import RUN_KEYS, Cell
 from natopti_gui.studies.storage import schema
@@ -82,7 +82,7 @@ class _Escape(BaseException):
 class Tuning:
     """It repeats itself exactly and keeps every value in the file, so it resumes like any other job."""
 
-    def __init__(self, store: Store, job: Job, dispatcher: Dispatcher, report: Callable[[Progress], None]) -> None:
+    def __init__(self, store: Store, job: Job, dispatcher: Dispatcher, report: Callable[[JobProgress], None]) -> None:
         assert job.effort
         self._store = store
         self._job = job
@@ -93,7 +93,7 @@ class Tuning:
         self._variables = tuple(map(_variable, self._parameters))
         rows = store.query("SELECT setup, seed, best FROM trials WHERE job = ?", job.id)
         self._known = {(setup, seed): math.inf if best is None else best for setup, seed, best in rows}
-        self._meter = Meter(job.id, done=0, total=planned_runs(job.effort), report=report)
+        self._meter = ProgressMeter(job.id, done=0, total=planned_runs(job.effort), report=report)
         repeats = job.effort.repeats
         first = job.seeds[-1] + 1  # the job's own seeds are kept for the test
         self._seeds = range(first, first + repeats)

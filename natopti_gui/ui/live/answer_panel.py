@@ -13,7 +13,7 @@ from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.trees.declarations import is_tree
 from natopti_gui.core.trees.recipes import recipe_text
 from natopti_gui.ui.kit.widgets import button, column, message, row
-from natopti_gui.ui.live.recorder import Update
+from natopti_gui.ui.live.recorder import RunUpdate
 
 _MOST_SHOWN = 100
 
@@ -57,7 +57,7 @@ class AnswerPanel(QWidget):
             self._exact = spec, value, point
             self.copy_button.setEnabled(True)
 
-    def show_update(self, spec: ProblemSpec, update: Update, budget: int) -> None:
+    def show_update(self, spec: ProblemSpec, update: RunUpdate, budget: int) -> None:
         if update.frames and len(update.point):
             self._show_best(spec, update.frames[-1].best_value, update.point.tolist())
         parts = [f"{_spent(update.evaluations, update.invalid, update.seconds)}, of {budget:,}"]

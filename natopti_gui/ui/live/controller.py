@@ -9,8 +9,8 @@ from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.core.runs.warming import Warmer
 from natopti_gui.ui.kit.widgets import Label, action, holding, row, tip
-from natopti_gui.ui.live.recorder import Update
-from natopti_gui.ui.live.run_view import RunView
+from natopti_gui.ui.live.recorder import RunUpdate
+from natopti_gui.ui.live.run_view import RunPanel
 from natopti_gui.ui.live.worker import RunWorker
 
 DURATIONS = (120, 60, 30, 15, 8, 4, 2, 0)  # seconds over which a budget is spread; 0 is full speed
@@ -21,7 +21,7 @@ class RunController(QObject):
     start_asked = Signal(bool)  # paused, as for a first step
     finished = Signal(object, object)  # the setup and its outcome
 
-    def __init__(self, window: QWidget, view: RunView) -> None:
+    def __init__(self, window: QWidget, view: RunPanel) -> None:
         super().__init__(window)
         self._view, self.warmer = view, Warmer()
         self.worker: RunWorker | None = None
@@ -111,7 +111,7 @@ class RunController(QObject):
     def _say_preparing(self) -> None:
         self._view.answer.clear("Preparing… This method is compiled once, which takes a few seconds.")
 
-    def _show(self, update: Update) -> None:
+    def _show(self, update: RunUpdate) -> None:
         if self.worker:
             recorder, started = self.worker.recorder, time.perf_counter()
             self._view.show_update(self.worker.setup, update)

@@ -28,7 +28,7 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Update:
+class RunUpdate:
     frames: tuple[Frame, ...]  # the last is the present
     curve: Array
     point: Array
@@ -40,7 +40,7 @@ class Update:
 
 
 class Recorder(Watcher):
-    def __init__(self, settings: Settings, report: Callable[[Update], None]) -> None:
+    def __init__(self, settings: Settings, report: Callable[[RunUpdate], None]) -> None:
         super().__init__()
         self.duration = 0.0  # over which the whole budget is spread; 0 is full speed
         self.next_look = 0
@@ -112,12 +112,12 @@ class Recorder(Watcher):
         spacing = min(0.04 * frame.evaluations, self._budget / 400)
         self._next_frame = frame.evaluations + max(1, self._thinning * spacing)
 
-    def update(self, run: RunView, answered: int = 0, with_present: bool = True) -> Update:
+    def update(self, run: RunView, answered: int = 0, with_present: bool = True) -> RunUpdate:
         frames = tuple(self._frames)
         if with_present and run.evaluations and (not frames or frames[-1].evaluations < run.evaluations):
             frames += (self._frame(run),)
         standing = run.standing()
-        return Update(
+        return RunUpdate(
             frames=frames,
             curve=run.curve(),
             point=run.best_point() if math.isfinite(standing.best_value) else standing.best_position[:0],

@@ -26,7 +26,7 @@ from natopti_gui.ui.live import side_figures
 from natopti_gui.ui.live.answer_panel import AnswerPanel
 from natopti_gui.ui.live.convergence_view import ConvergenceView
 from natopti_gui.ui.live.population_view import PopulationView
-from natopti_gui.ui.live.recorder import Frame, Update
+from natopti_gui.ui.live.recorder import Frame, RunUpdate
 from natopti_gui.ui.live.side_views import FiguresView, TableView
 
 _SIDE_SECONDS = 0.25  # between redraws of the smaller views during a run
@@ -40,7 +40,7 @@ def prepared(spec: ProblemSpec) -> Problem:
     return problem
 
 
-class RunView(QWidget):
+class RunPanel(QWidget):
     def __init__(self, background: Background) -> None:
         super().__init__()
         self._background = background
@@ -157,7 +157,7 @@ class RunView(QWidget):
         self._forget_run()
         self.convergence.begin(setup)
 
-    def show_update(self, setup: Setup, update: Update) -> None:
+    def show_update(self, setup: Setup, update: RunUpdate) -> None:
         self.convergence.extend(update.curve, update.evaluations)
         self.answer.show_update(setup.problem, update, setup.settings["budget"])
         self._set_frames(update.frames)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.rng import draw_seed
-from natopti_gui.studies.execution.batch import Progress
+from natopti_gui.studies.execution.batch import JobProgress
 from natopti_gui.studies.plan.published import cells_of
 from natopti_gui.studies.plan.study import Cell, Study
 from natopti_gui.studies.storage.job import Job, JobKind, JobState, TuningEffort
@@ -36,7 +36,7 @@ class QueueController(QObject):
         super().__init__(window)
         self._window, self._workspace, self._trust = window, workspace, trust
         self.worker: QueueWorker | None = None
-        self.progress: Progress | None = None
+        self.progress: JobProgress | None = None
         self.is_held = False  # by the user, or because the queue came with a file that was opened
         self._when_idle: list[Callable[[], Any]] = []
         workspace.opened.connect(self._hold_if_waiting)
@@ -81,7 +81,7 @@ class QueueController(QObject):
         else:
             then()
 
-    def _progressed(self, progress: Progress) -> None:
+    def _progressed(self, progress: JobProgress) -> None:
         self.progress = progress
         self._workspace.refresh_soon()
         self.changed.emit()

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QThread, Signal
 
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.studies.execution.cluster import open_executor
-from natopti_gui.studies.execution.dispatch import Dispatcher, Interrupted, Signals
+from natopti_gui.studies.execution.dispatch import Dispatcher, Interrupted, StopRequests
 from natopti_gui.studies.execution.running import run_job
 from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.store import Store
@@ -24,7 +24,7 @@ class QueueWorker(QThread):
     def __init__(self, parent: QObject, path: Path, workers: int | None, cluster: str, trust: Trust) -> None:
         super().__init__(parent)
         self._path, self._workers, self._cluster, self._trust = path, workers, cluster, trust
-        self._signals, self._is_leaving, self._lock = Signals(), False, threading.Lock()
+        self._stops, self._is_leaving, self._lock = StopRequests(), False, threading.Lock()
         self.job: int | None = None
         self.doubts: list[ProblemSpec] = []
         self.error: Exception | None = None
@@ -33,7 +33,7 @@ class QueueWorker(QThread):
         """Leave the present job. Unless for good, the first job in the queue is taken up next."""
         with self._lock:
             self._is_leaving |= for_good
-            (self._signals.abort if at_once else self._signals.wind_down).set()
+            (self._stops.abort if at_once else self._stops.wind_down).set()
 
     def run(self) -> None:
         try:
@@ -41,7 +41,7 @@ class QueueWorker(QThread):
                 contextlib.closing(open_executor(self._workers, self._cluster)) as executor,
                 Store(self._path) as store,
             ):
-                self._work(store, Dispatcher(executor, self._signals))
+                self._work(store, Dispatcher(executor, self._stops))
         except Exception as error:
             self.error = error
 
@@ -50,7 +50,7 @@ class QueueWorker(QThread):
             with self._lock:
                 if self._is_leaving:
                     return
-                self._signals.clear()
+                self._stops.clear()
             if not (job := Jobs(store).next()):
                 return
             self.job = job.id

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from natopti_gui.base.numbers import exact_text
-from natopti_gui.studies.analysis.results import CONTAINS, OPERATORS, RUN_COLUMNS, Condition, Results, sort_key
+from natopti_gui.studies.analysis.results import CONTAINS, OPERATORS, RUN_COLUMNS, Condition, RunSet, sort_key
 from natopti_gui.ui.kit.widgets import Dropdown, button, row
 
 _MOST_OFFERED = 200
@@ -18,7 +18,7 @@ class FilterBar(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.conditions: list[Condition] = []
-        self._results = Results()
+        self._results = RunSet()
         self.column = Dropdown(help="The column to filter on.", letters=12)
         self.sign = Dropdown([*((sign, sign) for sign in OPERATORS), (CONTAINS, "contains")], letters=6)
         self.value = Dropdown(help="Choose a value or type one.", letters=14)
@@ -31,7 +31,7 @@ class FilterBar(QWidget):
         if line := self.value.findChild(QLineEdit):
             line.returnPressed.connect(self._add)
 
-    def offer(self, results: Results) -> None:
+    def offer(self, results: RunSet) -> None:
         self._results = results
         self.column.offer((name, name) for name in (*results.cell_columns, *RUN_COLUMNS))
         if not self.value.hasFocus() and not self.value.count():

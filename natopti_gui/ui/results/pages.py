@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QMenu, QPushButton, QTableView, QWidget
 from natopti_gui.base.jit import Array
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.analysis.comparison import Comparison
-from natopti_gui.studies.analysis.exports import Choices, build_sheet
-from natopti_gui.studies.analysis.results import Results
+from natopti_gui.studies.analysis.exports import ExportOptions, build_sheet
+from natopti_gui.studies.analysis.results import RunSet
 from natopti_gui.studies.analysis.run_tables import run_columns, run_values
 from natopti_gui.studies.analysis.summary import BY_CELL, MEASURES
 from natopti_gui.studies.storage.store import Store
@@ -19,14 +19,14 @@ from natopti_gui.ui.kit.tables import SheetView
 from natopti_gui.ui.kit.widgets import Dropdown, Item, action, column, message, row, tip
 
 EMPTY = "No runs yet. Click Run, add a setup to the queue, or choose a study from the Studies menu."
-Work = Callable[[Comparison, Store], Any]
+PageWork = Callable[[Comparison, Store], Any]
 
 
 class Page(QWidget):
     changed = Signal()
     title = ""
 
-    def work(self) -> Work:
+    def work(self) -> PageWork:
         """Called on the GUI thread; what it returns is called on another."""
         raise NotImplementedError
 
@@ -41,10 +41,10 @@ class TablePage(Page):
         bar = [row(*controls, None)] if controls else []
         self.setLayout(column(*bar, self.headline, self.table, self.footnote, margin=4, stretch=self.table))
 
-    def choices(self) -> Choices:
+    def choices(self) -> ExportOptions:
         raise NotImplementedError
 
-    def work(self) -> Work:
+    def work(self) -> PageWork:
         return functools.partial(build_sheet, choices=self.choices())
 
     def present(self, comparison: Comparison, made: Sheet) -> None:
@@ -73,15 +73,15 @@ class ComparisonPage(TablePage):
             choice.currentIndexChanged.connect(self.changed)
         self._has_published: set[str] = set()
 
-    def choices(self) -> Choices:
-        return Choices(self.kind.value, self.measure.value, self.control.value)
+    def choices(self) -> ExportOptions:
+        return ExportOptions(self.kind.value, self.measure.value, self.control.value)
 
-    def work(self) -> Work:
+    def work(self) -> PageWork:
         choices = self.choices()
 
         def make(comparison: Comparison, store: Store) -> Sheet:
             control = choices.control if choices.control in comparison.labels else None
-            return build_sheet(comparison, store, Choices(choices.table, choices.measure, control))
+            return build_sheet(comparison, store, ExportOptions(choices.table, choices.measure, control))
 
         return make
 
@@ -112,8 +112,8 @@ class SummaryPage(TablePage):
         self.group_by = [each.text() for each in self.menu.actions() if each.isChecked()]
         self.changed.emit()
 
-    def choices(self) -> Choices:
-        return Choices("summary", group_by=tuple(self.group_by))
+    def choices(self) -> ExportOptions:
+        return ExportOptions("summary", group_by=tuple(self.group_by))
 
     def present(self, comparison: Comparison, made: Sheet) -> None:
         names = list(
@@ -132,7 +132,7 @@ class SummaryPage(TablePage):
 class _RunRows:
     """Rows made only when they are looked at, so that any number of runs scrolls and sorts."""
 
-    def __init__(self, results: Results, columns: list[str]) -> None:
+    def __init__(self, results: RunSet, columns: list[str]) -> None:
         self.results, self._columns = results, columns
         self._made: dict[int, list[Any]] = {}
         _ = results.signs
@@ -168,10 +168,10 @@ class RunsPage(TablePage):
         replay.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.table.addAction(replay)
 
-    def choices(self) -> Choices:
-        return Choices("runs")
+    def choices(self) -> ExportOptions:
+        return ExportOptions("runs")
 
-    def work(self) -> Work:
+    def work(self) -> PageWork:
         def make(comparison: Comparison, store: Store) -> Sheet:
             results, columns = comparison.results, run_columns(comparison.results)
             if not results.usable.all():
@@ -186,7 +186,7 @@ class RunsPage(TablePage):
 
         return make
 
-    def shown_results(self) -> Results:
+    def shown_results(self) -> RunSet:
         return self.table.sheets.rows.results.taking(self.table.sheets.order)
 
     def _replay(self, index: QModelIndex) -> None:

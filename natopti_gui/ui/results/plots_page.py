@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.report.figure import Figure, Line
-from natopti_gui.studies.analysis.charts import KINDS, Request, build_figure, swept_columns
+from natopti_gui.studies.analysis.charts import KINDS, FigureOptions, build_figure, swept_columns
 from natopti_gui.studies.analysis.comparison import Comparison
 from natopti_gui.studies.analysis.summary import MEASURES
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit.plot import Plot, series_pen
 from natopti_gui.ui.kit.widgets import Dropdown, button, column, holding, message, row, split, ticked, tip
-from natopti_gui.ui.results.pages import EMPTY, Page, Work
+from natopti_gui.ui.results.pages import EMPTY, Page, PageWork
 
 _AT_FIRST = 8  # curves, the best ones
 _MOST_LISTED = 300
@@ -68,8 +68,8 @@ class PlotsPage(Page):
         self._ticked = labels
         self.changed.emit()
 
-    def work(self) -> Work:
-        asked = Request(
+    def work(self) -> PageWork:
+        asked = FigureOptions(
             self.kind.value,
             self.problem.value,
             self._ticked,
@@ -79,7 +79,7 @@ class PlotsPage(Page):
             self.measure.value,
         )
 
-        def make(comparison: Comparison, store: Store) -> tuple[Request, list[str], Figure | str]:
+        def make(comparison: Comparison, store: Store) -> tuple[FigureOptions, list[str], Figure | str]:
             if not comparison.problems:
                 return asked, [], EMPTY
             problem = asked.problem if asked.problem in comparison.problems else comparison.problems[0]

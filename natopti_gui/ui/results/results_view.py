@@ -14,7 +14,7 @@ from natopti_gui.report.figure import Figure
 from natopti_gui.report.figure_files import write_figure
 from natopti_gui.report.table_files import write_sheet
 from natopti_gui.studies.analysis.comparison import Comparison
-from natopti_gui.studies.analysis.exports import Choices, export
+from natopti_gui.studies.analysis.exports import ExportOptions, export
 from natopti_gui.studies.storage.job import Job, JobState
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit import dialogs
@@ -181,7 +181,7 @@ class ResultsView(QWidget):
 
             def write() -> None:
                 with Store(source) as store:
-                    export(comparison, store, Choices(table, decimal_comma=chosen[1] == DECIMAL_COMMA), chosen[0])
+                    export(comparison, store, ExportOptions(table, decimal_comma=chosen[1] == DECIMAL_COMMA), chosen[0])
 
             self.background.submit(write, lambda _: self.saved.emit(chosen[0]))
 

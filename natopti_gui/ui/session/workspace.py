@@ -10,7 +10,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.folders import data_folder
-from natopti_gui.studies.analysis.results import Results
+from natopti_gui.studies.analysis.results import RunSet
 from natopti_gui.studies.analysis.tuning_verdict import TuningVerdict, tuning_verdict
 from natopti_gui.studies.storage.job import Job
 from natopti_gui.studies.storage.jobs import Jobs
@@ -36,7 +36,7 @@ def _new_untitled() -> tuple[Path, QLockFile | None]:
 @dataclass(frozen=True)
 class _Contents:
     jobs: list[Job] = field(default_factory=list)
-    results: Results = field(default_factory=Results)
+    results: RunSet = field(default_factory=RunSet)
     verdicts: Mapping[int, TuningVerdict] = field(default_factory=dict)  # of the finished tunings, by job
 
 
@@ -74,7 +74,7 @@ class Workspace(QObject):
         return self._contents.jobs
 
     @property
-    def results(self) -> Results:
+    def results(self) -> RunSet:
         return self._contents.results
 
     def verdict(self, job: Job) -> TuningVerdict | None:

@@ -21,7 +21,7 @@ from natopti_gui.studies.storage.job import JobKind, JobState, TunedSetting
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.live.controller import RunController
-from natopti_gui.ui.live.run_view import RunView
+from natopti_gui.ui.live.run_view import RunPanel
 from natopti_gui.ui.queue.controller import QueueController
 from natopti_gui.ui.queue.panel import QueuePanel
 from natopti_gui.ui.session.trust import Trust
@@ -49,7 +49,7 @@ class MainWindow(QMainWindow):
         self.trust = Trust()
         self.queue = QueueController(self, self.workspace, self.trust)
         self.setup = SetupPanel()
-        self.run_view = RunView(self.background)
+        self.run_view = RunPanel(self.background)
         self.controller = RunController(self, self.run_view)
         self.queue_panel = QueuePanel(self.workspace, self.queue)
         self.runs = runs_box()

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QSpinBox, QTabWidget, QWidget
 
 from natopti_gui.studies.plan.study import RUNS
 from natopti_gui.ui.kit.widgets import column, holding, scrolling, split, tip
-from natopti_gui.ui.live.run_view import RunView
+from natopti_gui.ui.live.run_view import RunPanel
 from natopti_gui.ui.queue.panel import QueuePanel
 from natopti_gui.ui.setup.setup_panel import SetupPanel
 
@@ -32,7 +32,7 @@ def runs_box() -> QSpinBox:
 class Panels:
     """The setup on the left; the tabs and, below them, the queue on the right."""
 
-    def __init__(self, *, setup: SetupPanel, run_view: RunView, queue_panel: QueuePanel) -> None:
+    def __init__(self, *, setup: SetupPanel, run_view: RunPanel, queue_panel: QueuePanel) -> None:
         self.setup = setup
         self.queue_panel = queue_panel
         self.tabs = QTabWidget(documentMode=True)

@@ -10,7 +10,7 @@ from support import read_csv
 
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.report.table_files import write_sheet
-from natopti_gui.studies.analysis.charts import KINDS, Request, build_figure
+from natopti_gui.studies.analysis.charts import KINDS, FigureOptions, build_figure
 from natopti_gui.studies.analysis.comparison import Comparison
 from natopti_gui.studies.analysis.exports import TABLES
 from natopti_gui.studies.storage.store import Store
@@ -132,7 +132,7 @@ def test_figures_show_the_right_numbers(tmp_path):
     comparison = Comparison(results_with(tmp_path, {("A", "sphere"): [1e-9, 1, 2, 4, 50]}))
     with Store(tmp_path / "made-up.natopti") as store:
         figures = {
-            kind: build_figure(comparison, store, Request(kind, log=False)).items
+            kind: build_figure(comparison, store, FigureOptions(kind, log=False)).items
             for kind in ("median", "range", "box", "ecdf")
         }
     band, median = figures["median"]

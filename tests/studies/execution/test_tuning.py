@@ -5,7 +5,7 @@ import pytest
 
 from natopti_gui.studies.analysis.results import load_results
 from natopti_gui.studies.analysis.tuning_verdict import tuning_verdict
-from natopti_gui.studies.execution.dispatch import Dispatcher, Interrupted, Signals
+from natopti_gui.studies.execution.dispatch import Dispatcher, Interrupted, StopRequests
 from natopti_gui.studies.execution.running import run_job
 from natopti_gui.studies.execution.tuning import default_cells
 from natopti_gui.studies.execution.workers import LocalWorkers
@@ -17,7 +17,7 @@ from natopti_gui.studies.storage.store import Store
 
 def tuned(path, problem, method, interrupt_at=None):
     study = Study({"runs": 30, "budget": 1500, "problems": [problem], "methods": [method]}, Path())
-    signals = Signals()
+    stops = StopRequests()
     with Store(path, create=True) as store, contextlib.closing(LocalWorkers(1)) as workers:
         jobs = Jobs(store)
         id = jobs.add(study, default_cells(expand(study)), 1, TuningEffort(problems=1, candidates=60, repeats=2))
@@ -26,11 +26,11 @@ def tuned(path, problem, method, interrupt_at=None):
                 run_job(
                     store,
                     jobs.get(id),
-                    Dispatcher(workers, signals),
-                    lambda at: at.done > interrupt_at and signals.abort.set(),
+                    Dispatcher(workers, stops),
+                    lambda at: at.done > interrupt_at and stops.abort.set(),
                 )
-            signals.clear()
-        run_job(store, jobs.get(id), Dispatcher(workers, signals), lambda _: None)
+            stops.clear()
+        run_job(store, jobs.get(id), Dispatcher(workers, stops), lambda _: None)
         assert not store.query("SELECT seed FROM trials INTERSECT SELECT seed FROM runs")  # the test's seeds are fresh
         return jobs.get(id).tuned.settings, tuning_verdict(jobs.get(id), load_results(store))
 
