@@ -8,7 +8,7 @@ from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import make_setup
 from natopti_gui.studies.analysis.results import load_results
 from natopti_gui.studies.plan.study import Cell
-from natopti_gui.studies.storage.schema import to_row
+from natopti_gui.studies.storage.rows import NumberedRun, pack
 from natopti_gui.studies.storage.store import Store
 
 
@@ -36,6 +36,6 @@ def results_with(folder, samples, maximize=False):
                     succeeded="success_evaluations" in fields,
                     **fields | {"status": Status(fields["status"])},
                 )
-                rows.append((cell, number, *to_row(outcome)))
+                rows.append(NumberedRun(cell, number, pack(outcome)))
             store.add_runs(rows)
         return load_results(store)

@@ -1,14 +1,15 @@
 """The commands' arguments."""
 
 import argparse
+from enum import StrEnum
 from pathlib import Path
 from typing import NoReturn
 
 from natopti_gui import __version__
 from natopti_gui.base.errors import InputError
-from natopti_gui.studies.analysis.charts import KINDS
-from natopti_gui.studies.analysis.exports import TABLES
-from natopti_gui.studies.analysis.summary import MEASURES
+from natopti_gui.studies.analysis.charts import FigureKind
+from natopti_gui.studies.analysis.exports import TableKind
+from natopti_gui.studies.analysis.summary import Measure
 
 _MAY_BE_NEGATIVE = ("--bounds", "--target", "--formula")
 
@@ -16,6 +17,10 @@ _MAY_BE_NEGATIVE = ("--bounds", "--target", "--formula")
 class _ArgumentParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See {self.prog} --help.")
+
+
+def _words(options: type[StrEnum]) -> list[str]:
+    return [each.value for each in options]
 
 
 def _build_parser() -> argparse.ArgumentParser:
@@ -64,11 +69,13 @@ def _build_parser() -> argparse.ArgumentParser:
     export.add_argument(
         "--to", metavar="FILE", type=Path, required=True, help=".csv .xlsx .tex .md .png .svg .pdf .zip .ioh"
     )
-    export.add_argument("--table", choices=TABLES, default="summary", help="summary by default")
-    export.add_argument("--figure", choices=KINDS, help="by default mean for --table curves, else box")
+    export.add_argument("--table", choices=_words(TableKind), default="summary", help="summary by default")
+    export.add_argument("--figure", choices=_words(FigureKind), help="by default mean for --table curves, else box")
     export.add_argument("--where", metavar="FILTER", action="append", default=[], help="such as method=de or 'dim>=10'")
     export.add_argument("--group-by", metavar="COLUMNS", help="the summary's groups, such as method,problem")
-    export.add_argument("--measure", choices=MEASURES, default="mean", metavar="NAME", help="a column of the summary")
+    export.add_argument(
+        "--measure", choices=_words(Measure), default="mean", metavar="NAME", help="a column of the summary"
+    )
     export.add_argument("--control", metavar="LABEL", help="test the others against this one")
     export.add_argument("--problem", metavar="NAME", help="a figure's problem; the first by default")
     export.add_argument("--linear", action="store_true", help="plot values, not their distance to the optimum")

@@ -1,9 +1,11 @@
 """The figures that compare methods."""
 
+import dataclasses
 import functools
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 
@@ -13,18 +15,31 @@ from natopti_gui.base.numbers import short_text
 from natopti_gui.report.figure import ERROR_FLOOR, ERROR_LABEL, INK, Band, Dots, Figure, Heat, Line, Text
 from natopti_gui.studies.analysis.comparison import Comparison
 from natopti_gui.studies.analysis.results import sort_key
-from natopti_gui.studies.analysis.summary import MEASURES, loss_sign, measure
-from natopti_gui.studies.storage import schema
+from natopti_gui.studies.analysis.summary import MEASURES, Measure, loss_sign, summarize
+from natopti_gui.studies.storage.rows import unpack_curve
 from natopti_gui.studies.storage.store import Store
 
-KINDS = {
-    "mean": "Mean convergence",
-    "median": "Median with quartile band",
-    "range": "Best, mean and worst run",
-    "box": "Box plots",
-    "ecdf": "Run-time ECDF",
-    "heat": "Heat map",
-    "ranks": "Critical difference",
+
+class FigureKind(StrEnum):
+    """A figure, by its name on the command line."""
+
+    MEAN = "mean"
+    MEDIAN = "median"
+    RANGE = "range"
+    BOX = "box"
+    ECDF = "ecdf"
+    HEAT = "heat"
+    RANKS = "ranks"
+
+
+FIGURE_TITLES = {
+    FigureKind.MEAN: "Mean convergence",
+    FigureKind.MEDIAN: "Median with quartile band",
+    FigureKind.RANGE: "Best, mean and worst run",
+    FigureKind.BOX: "Box plots",
+    FigureKind.ECDF: "Run-time ECDF",
+    FigureKind.HEAT: "Heat map",
+    FigureKind.RANKS: "Critical difference",
 }
 ECDF_TARGETS = 10 ** np.linspace(2, -8, 51)
 _NOT_SWEPT = ("label", "problem", "case", "goal", "improvements", "dim", "instance")
@@ -33,46 +48,57 @@ _POINTS = 300
 
 @dataclass(frozen=True)
 class FigureOptions:
-    kind: str = "mean"
+    """Which figure to draw, and of what."""
+
+    kind: FigureKind = FigureKind.MEAN
     problem: str | None = None  # by default the first; for an ECDF, all
     labels: Sequence[str] | None = None  # by default all
     log: bool = True  # the distance to the optimum on a log scale, where the optimum is known
     across: str | None = None  # a heat map's two parameters
     down: str | None = None
-    measure: str = "mean"
+    measure: Measure = Measure.MEAN
 
 
 def swept_columns(comparison: Comparison, problem: str) -> list[str]:
     """The settings that take several values on a problem, those that every method has first."""
     tables = [
-        comparison.description(label, problem) for label in comparison.labels if (label, problem) in comparison.rows
+        comparison.description(label, problem).columns
+        for label in comparison.labels
+        if (label, problem) in comparison.rows
     ]
     names = [name for name in comparison.results.cell_columns if name not in _NOT_SWEPT]
     swept = [name for name in names if len({table[name] for table in tables if name in table}) > 1]
     return sorted(swept, key=lambda name: any(name not in table for table in tables))
 
 
-def build_figure(comparison: Comparison, store: Store, request: FigureOptions) -> Figure:
+def build_figure(comparison: Comparison, store: Store, options: FigureOptions) -> Figure:
     """Raises `InputError` with what is missing if these runs cannot make that figure."""
     if not comparison.problems:
         raise InputError("There are no runs to plot.")
-    if request.problem and request.problem not in comparison.problems:
-        named = [title for title in comparison.problems if title.startswith(f"{request.problem}, ")]
+    if options.problem and options.problem not in comparison.problems:
+        named = [title for title in comparison.problems if title.startswith(f"{options.problem}, ")]
         if len(named) != 1:
-            raise unknown("problem", request.problem, comparison.problems)
-        return build_figure(comparison, store, FigureOptions(**{**vars(request), "problem": named[0]}))
-    chart = _Chart(comparison, store, request)
+            raise unknown("problem", options.problem, comparison.problems)
+        return build_figure(comparison, store, dataclasses.replace(options, problem=named[0]))
+    chart = _Chart(comparison, store, options)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        return {"box": chart.boxes, "ecdf": chart.ecdf, "heat": chart.heat, "ranks": chart.ranks}.get(
-            request.kind, chart.curves
-        )()
+        builders = {
+            FigureKind.BOX: chart.boxes,
+            FigureKind.ECDF: chart.ecdf,
+            FigureKind.HEAT: chart.heat,
+            FigureKind.RANKS: chart.ranks,
+        }
+        return builders.get(options.kind, chart.curves)()
 
 
 class _Chart:
-    def __init__(self, comparison: Comparison, store: Store, request: FigureOptions) -> None:
-        self._comparison, self._results, self._store, self._request = comparison, comparison.results, store, request
-        self._problem = request.problem or comparison.problems[0]
-        self._labels = [label for label in comparison.labels if request.labels is None or label in request.labels]
+    def __init__(self, comparison: Comparison, store: Store, options: FigureOptions) -> None:
+        self._comparison = comparison
+        self._results = comparison.results
+        self._store = store
+        self._options = options
+        self._problem = options.problem or comparison.problems[0]
+        self._labels = [label for label in comparison.labels if options.labels is None or label in options.labels]
 
     @functools.cached_property
     def _series(self) -> dict[str, Array]:
@@ -87,7 +113,7 @@ class _Chart:
     @functools.cached_property
     def _shows_error(self) -> bool:
         return (
-            self._request.log
+            self._options.log
             and bool(self._series)
             and not any(np.isnan(self._results.runs["optimum"][rows]).any() for rows in self._series.values())
         )
@@ -102,14 +128,13 @@ class _Chart:
         return np.maximum(self._results.signs[row] * (values - self._results.runs["optimum"][row]), ERROR_FLOOR)
 
     def _curves(self, rows: Array) -> list[Array]:
-        return [
-            schema.floats(blob).reshape(-1, 2)
-            for (blob,) in self._store.fields(self._results.runs["id"][rows].tolist(), "curve")
-        ]
+        return [unpack_curve(blob) for (blob,) in self._store.fields(self._results.runs["id"][rows].tolist(), "curve")]
 
     def curves(self) -> Figure:
-        kind = self._request.kind
-        figure = Figure(f"{KINDS[kind]}: {self._problem}", "Evaluations", self._value_label, y_log=self._shows_error)
+        kind = self._options.kind
+        figure = Figure(
+            f"{FIGURE_TITLES[kind]}: {self._problem}", "Evaluations", self._value_label, y_log=self._shows_error
+        )
         longest = max((self._results.runs["evaluations"][rows].max() for rows in self._series.values()), default=1)
         grid = np.unique(np.r_[np.linspace(1, longest, _POINTS), np.geomspace(1, longest, 40)].round())
         for series, (label, rows) in enumerate(self._series.items()):
@@ -118,12 +143,12 @@ class _Chart:
             )
             started = ~np.isnan(table).any(axis=0)
             x, table = grid[started], self._shown(table[:, started], rows[0])
-            if kind == "median":
+            if kind == FigureKind.MEDIAN:
                 low, middle, high = np.percentile(table, (25, 50, 75), axis=0)
                 figure.items += [Band(x, low, high, series), Line(x, middle, series, label)]
                 continue
             figure.items.append(Line(x, table.mean(axis=0), series, label))
-            if kind == "range":
+            if kind == FigureKind.RANGE:
                 ends = table[:, -1].argsort()[[0, -1]]
                 figure.items += [Line(x, table[end], series, width=1, dash="dotted") for end in ends]
         return figure
@@ -166,7 +191,7 @@ class _Chart:
     def ecdf(self) -> Figure:
         results, problems = (
             self._results,
-            [self._request.problem] if self._request.problem else self._comparison.problems,
+            [self._options.problem] if self._options.problem else self._comparison.problems,
         )
         judged = results.completed & ~np.isnan(results.runs["succeeded"])
         title = f"Run-time ECDF: {problems[0] if len(problems) == 1 else f'{len(problems)} problems'}"
@@ -186,16 +211,16 @@ class _Chart:
         return figure
 
     def heat(self) -> Figure:
-        request, swept = self._request, swept_columns(self._comparison, self._problem)
-        across = request.across or next((name for name in swept if name != request.down), None)
-        down = request.down or next((name for name in swept if name != across), None)
+        options, swept = self._options, swept_columns(self._comparison, self._problem)
+        across = options.across or next((name for name in swept if name != options.down), None)
+        down = options.down or next((name for name in swept if name != across), None)
         if not across or not down or across == down:
             raise InputError("A heat map needs two parameters that each take several values. Sweep them in a study.")
         part = self._results.taking(
             np.concatenate([rows for (_, problem), rows in self._comparison.rows.items() if problem == self._problem])
         )
         cells = {
-            key: measure(part, rows)[request.measure]
+            key: summarize(part, rows).values[options.measure]
             for key, rows in part.groups([down, across]).items()
             if None not in key
         }
@@ -203,11 +228,11 @@ class _Chart:
         values = np.array([[cells.get((row, column)) for column in columns] for row in rows], dtype=float).reshape(
             len(rows), len(columns)
         )
-        merits = -loss_sign(request.measure, part.signs[0]) * values
+        merits = -loss_sign(options.measure, part.signs[0]) * values
         levels = np.unique(merits[~np.isnan(merits)])
         shades = np.where(np.isnan(merits), np.nan, levels.searchsorted(merits) / max(1, len(levels) - 1))
         figure = Figure(
-            f"{MEASURES[request.measure]} on {self._problem} (brighter is better)", across, down, [Heat(shades)]
+            f"{MEASURES[options.measure]} on {self._problem} (brighter is better)", across, down, [Heat(shades)]
         )
         figure.x_names, figure.y_names = [short_text(each) for each in columns], [short_text(each) for each in rows]
         if len(columns) <= 12 and len(rows) <= 30:

@@ -12,29 +12,39 @@ from natopti_gui.base.numbers import counted
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.analysis import statistics
-from natopti_gui.studies.analysis.naming import problem_title
+from natopti_gui.studies.analysis.naming import NO_IMPROVEMENTS, CellDescription, problem_title
 from natopti_gui.studies.analysis.results import RunSet
 from natopti_gui.studies.analysis.statistics import Difference, Ranking
-from natopti_gui.studies.analysis.summary import BY_CELL, MEASURES, loss_sign, measure, published_for
+from natopti_gui.studies.analysis.summary import (
+    BY_CELL,
+    MEASURES,
+    GroupSummary,
+    Measure,
+    loss_sign,
+    published_for,
+    summarize,
+)
 
 _IMPROVEMENT_SETTINGS = {parameter.name for each in IMPROVEMENTS for parameter in each.parameters}
 
 
 class Comparison:
+    """Runs arranged by label and problem, with their tests and ranks."""
+
     def __init__(self, results: RunSet) -> None:
         self.results = results
         self.rows = {
-            (label, problem_title({"problem": problem, "dim": dim, "case": case})): rows
+            (label, problem_title(problem, dim, case)): rows
             for (label, problem, dim, case), rows in results.groups(BY_CELL).items()
         }
         self.labels = list(dict.fromkeys(label for label, _ in self.rows))
         self.problems = list(dict.fromkeys(problem for _, problem in self.rows))
 
     @functools.cached_property
-    def measures(self) -> dict[tuple[str, str], dict[str, Any]]:
-        return {place: measure(self.results, rows) for place, rows in self.rows.items()}
+    def measures(self) -> dict[tuple[str, str], GroupSummary]:
+        return {place: summarize(self.results, rows) for place, rows in self.rows.items()}
 
-    def description(self, label: str, problem: str) -> Any:
+    def description(self, label: str, problem: str) -> CellDescription:
         return self.results.described[int(self.results.runs["cell"][self.rows[label, problem][0]])]
 
     def sample(self, label: str, problem: str) -> Array:
@@ -118,15 +128,13 @@ class Comparison:
             return f"{opening}; the ranks do differ ({test}), but it cannot be told from {counted(level, 'other')}."
         return f"{opening}, and is clearly ahead of all others ({test})."
 
-    def _merit(self, name: str, place: tuple[str, str]) -> float:
-        value = self.measures[place][name] if place in self.rows else None
+    def _merit(self, name: Measure, place: tuple[str, str]) -> float:
+        value = self.measures[place].values[name] if place in self.rows else None
         if value is None:
             return np.inf
         return float(value * loss_sign(name, self.results.signs[self.rows[place][0]]))
 
-    def sheet(self, name: str = "mean", control: str | None = None) -> Sheet:
-        if name not in MEASURES:
-            raise unknown("measure", name, MEASURES)
+    def sheet(self, name: Measure = Measure.MEAN, control: str | None = None) -> Sheet:
         if control and control not in self.labels:
             raise unknown("label", control, self.labels)
         rows: list[list[Any]] = [[label] for label in self.labels]
@@ -134,7 +142,8 @@ class Comparison:
             ["label"], rows, notes=[self.verdict, f"{MEASURES[name]} of the runs; the best on each problem is in bold."]
         )
         for problem in self.problems:
-            self._add_problem(sheet, rows, problem, name, self.against(control, problem) if control else {})
+            tests = self.against(control, problem) if control else {}
+            self._add_problem(sheet, rows, problem=problem, name=name, tests=tests)
         if control:
             sheet.header.append("+/−/=")
             tallies = collections.Counter((row, mark) for (row, _), mark in sheet.marks.items())
@@ -152,24 +161,31 @@ class Comparison:
         return sheet
 
     def _add_problem(
-        self, sheet: Sheet, rows: list[list[Any]], problem: str, name: str, tests: dict[str, Difference]
+        self, sheet: Sheet, rows: list[list[Any]], problem: str, name: Measure, tests: dict[str, Difference]
     ) -> None:
-        column, places = len(sheet.header), [(label, problem) for label in self.labels]
+        column = len(sheet.header)
+        places = [(label, problem) for label in self.labels]
         merits = [self._merit(name, place) for place in places]
         published = [
             published_for(self.results, self.rows[place]).get(name) if place in self.rows else None for place in places
         ]
-        has_published, best = any(figure is not None for figure in published), min(merits)
-        sheet.header += [problem, *[f"{problem} (published)"] * has_published]
-        sheet.published |= {column + 1} if has_published else set()
+        has_published = any(figure is not None for figure in published)
+        best = min(merits)
+        sheet.header.append(problem)
+        if has_published:
+            sheet.header.append(f"{problem} (published)")
+            sheet.published.add(column + 1)
         for k, (row, place) in enumerate(zip(rows, places, strict=True)):
-            found = self.measures.get(place, {})
-            row += [found.get(name), *[published[k]] * has_published]
+            summary = self.measures.get(place)
+            row.append(summary.values[name] if summary else None)
+            if has_published:
+                row.append(published[k])
             if merits[k] == best < np.inf:
                 sheet.bold.add((k, column))
-            if found:
-                unusable = f"; {found['unusable']} more failed or found no usable point" * bool(found["unusable"])
-                sheet.tips[k, column] = counted(found["runs"], "run") + unusable
+            if summary:
+                sheet.tips[k, column] = counted(summary.runs, "run")
+                if summary.unusable:
+                    sheet.tips[k, column] += f"; {summary.unusable} more failed or found no usable point"
             if test := tests.get(place[0]):
                 sheet.marks[k, column] = test.mark
                 sheet.tips[k, column] += (
@@ -196,13 +212,17 @@ class Comparison:
 
         def twin_key(label: str, problem: str) -> Any:
             ignored = {"label", "improvements", "collapse", "perturbation_partner", *_IMPROVEMENT_SETTINGS}
-            return problem, tuple(item for item in self.description(label, problem).items() if item[0] not in ignored)
+            columns = self.description(label, problem).columns
+            return problem, tuple(item for item in columns.items() if item[0] not in ignored)
 
-        plain = {twin_key(*place): place for place in self.rows if self.description(*place)["improvements"] == "none"}
+        plain = {
+            twin_key(*place): place for place in self.rows if self.description(*place).improvements == NO_IMPROVEMENTS
+        }
         tests = collections.defaultdict(list)
         for place in self.rows:
-            name, twin = self.description(*place)["improvements"], plain.get(twin_key(*place))
-            if name != "none" and twin:
+            name = self.description(*place).improvements
+            twin = plain.get(twin_key(*place))
+            if name != NO_IMPROVEMENTS and twin:
                 tests[name].append(statistics.rank_sum(self.sample(*place), self.sample(*twin)))
         rows: list[list[Any]] = []
         for name, found in tests.items():

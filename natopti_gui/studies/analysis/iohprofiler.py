@@ -14,7 +14,7 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.files import replacing
 from natopti_gui.base.jit import Array
 from natopti_gui.studies.analysis.results import RunSet
-from natopti_gui.studies.storage import schema
+from natopti_gui.studies.storage.rows import unpack_curve, unpack_point
 from natopti_gui.studies.storage.store import Store
 
 _FORMAT_VERSION = "0.3.18"
@@ -33,18 +33,19 @@ def _scenario(results: RunSet, store: Store, rows: Array, is_bbob: bool) -> tupl
         problem = results.cells[cell].setup.problem
         # As ioh does, BBOB values are distances to the optimum.
         offset = optimum if is_bbob and optimum is not None else 0.0
-        curve = [(int(evaluation), value - offset) for evaluation, value in schema.floats(blob).reshape(-1, 2).tolist()]
+        curve = [(int(evaluation), value - offset) for evaluation, value in unpack_curve(blob).tolist()]
         runs.append(
             {
                 "instance": problem.instance,
                 "evals": total,
-                "best": {"evals": curve[-1][0], "y": curve[-1][1], "x": schema.floats(point).tolist()},
+                "best": {"evals": curve[-1][0], "y": curve[-1][1], "x": unpack_point(point).tolist()},
             }
         )
-        # Readers find a run by its evaluation 1.
-        start = [(1, -math.inf if problem.maximize else math.inf)] * (curve[0][0] > 1)
-        end = [(total, curve[-1][1])] * (curve[-1][0] < total)
-        lines += ["evaluations raw_y", *(f"{evaluation} {value!r}" for evaluation, value in (*start, *curve, *end))]
+        if curve[0][0] > 1:  # readers find a run by its evaluation 1
+            curve.insert(0, (1, -math.inf if problem.maximize else math.inf))
+        if curve[-1][0] < total:
+            curve.append((total, curve[-1][1]))
+        lines += ["evaluations raw_y", *(f"{evaluation} {value!r}" for evaluation, value in curve)]
     return "\n".join(lines) + "\n", runs
 
 
@@ -53,8 +54,8 @@ def _files(results: RunSet, store: Store) -> Iterator[tuple[str, str]]:
 
     def function_name(id: int) -> str:
         described = results.described[id]
-        case = re.sub(r"(, )?instance=\d+", "", described["case"] or "").strip(", ")
-        return f"{described['problem']} ({case})" if case else str(described["problem"])
+        case = re.sub(r"(, )?instance=\d+", "", described.case or "").strip(", ")
+        return f"{described.problem} ({case})" if case else described.problem
 
     names = results.per_run(function_name)
     numbers = {name: _FIRST_OWN_ID + k for k, name in enumerate(dict.fromkeys(names.tolist()))}

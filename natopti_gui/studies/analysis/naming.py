@@ -1,15 +1,51 @@
 """Names for cells, lengthened just enough that different settings never share a row or a column."""
 
 import collections
+import functools
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from natopti_gui.base.numbers import exact_text
+from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.studies.plan.study import Cell
 
+NO_IMPROVEMENTS = "none"
 # Runs are compared only if these are equal.
 _CONDITIONS = ("budget", "iterations", "time_limit", "target", "start_box")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CellDescription:
+    """What a cell is called among the others on show, and its settings."""
+
+    label: str
+    method: str
+    improvements: str
+    problem: str
+    dim: int
+    case: str | None
+    instance: int | None
+    goal: str
+    settings: Settings
+
+    @functools.cached_property
+    def columns(self) -> Mapping[str, Any]:
+        """By the names that tables, filters and groups use."""
+        columns = {
+            "label": self.label,
+            "method": self.method,
+            "improvements": self.improvements,
+            "problem": self.problem,
+            "dim": self.dim,
+            "case": self.case,
+            "instance": self.instance,
+            "goal": self.goal,
+        }
+        for name, value in self.settings.items():
+            columns["iteration_limit" if name == "iterations" else name] = value
+        return columns
 
 
 def _differing(tables: Sequence[Mapping[str, Any]]) -> list[str]:
@@ -45,8 +81,7 @@ def _cases(cells: Mapping[int, Cell]) -> dict[int, str]:
     return cases
 
 
-def describe_cells(cells: Mapping[int, Cell]) -> dict[int, dict[str, Any]]:
-    """Each cell's columns: what it is called, then its settings."""
+def describe_cells(cells: Mapping[int, Cell]) -> dict[int, CellDescription]:
     cases = _cases(cells)
     rivals = collections.defaultdict(list)
     for id, cell in cells.items():
@@ -56,28 +91,28 @@ def describe_cells(cells: Mapping[int, Cell]) -> dict[int, dict[str, Any]]:
         )
     telling: dict[str, dict[str, None]] = collections.defaultdict(dict)
     for (label, *_), tables in rivals.items():
-        mixes_methods = len({table["method"] for table in tables}) > 1
-        telling[label] |= dict.fromkeys(["method"] * mixes_methods)
+        if len({table["method"] for table in tables}) > 1:
+            telling[label]["method"] = None
         for method in dict.fromkeys(table["method"] for table in tables):
             telling[label] |= dict.fromkeys(_differing([table for table in tables if table["method"] == method]))
     described = {}
     for id, cell in cells.items():
         setup = cell.setup
         suffix = _listed({"method": setup.method, **setup.settings}, list(telling[cell.label]))
-        described[id] = {
-            "label": f"{cell.label} ({suffix})" if suffix else cell.label,
-            "method": setup.method,
-            "improvements": " + ".join(each.name.lower() for each in IMPROVEMENTS if setup.settings.get(each.id))
-            or "none",
-            "problem": setup.problem.name,
-            "dim": setup.problem.dim,
-            "case": cases[id] or None,
-            "instance": setup.problem.instance if setup.problem.has_instances else None,
-            "goal": "maximize" if setup.problem.maximize else "minimize",
-            **{"iteration_limit" if name == "iterations" else name: value for name, value in setup.settings.items()},
-        }
+        improvements = [each.name.lower() for each in IMPROVEMENTS if setup.settings.get(each.id)]
+        described[id] = CellDescription(
+            label=f"{cell.label} ({suffix})" if suffix else cell.label,
+            method=setup.method,
+            improvements=" + ".join(improvements) or NO_IMPROVEMENTS,
+            problem=setup.problem.name,
+            dim=setup.problem.dim,
+            case=cases[id] or None,
+            instance=setup.problem.instance if setup.problem.has_instances else None,
+            goal="maximize" if setup.problem.maximize else "minimize",
+            settings=setup.settings,
+        )
     return described
 
 
-def problem_title(description: Mapping[str, Any]) -> str:
-    return ", ".join(filter(None, (description["problem"], f"{description['dim']}-D", description["case"])))
+def problem_title(problem: str, dim: int, case: str | None) -> str:
+    return ", ".join(filter(None, (problem, f"{dim}-D", case)))

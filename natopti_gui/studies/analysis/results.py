@@ -4,6 +4,7 @@ Points and curves stay on disk.
 """
 
 import functools
+import math
 import operator
 import re
 from collections.abc import Mapping, Sequence
@@ -16,14 +17,14 @@ from natopti_gui.base.errors import InputError, about, unknown
 from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import exact_text, parse_number
 from natopti_gui.core.engine.status import FINISHED, Status
-from natopti_gui.studies.analysis.naming import describe_cells
+from natopti_gui.studies.analysis.naming import CellDescription, describe_cells
 from natopti_gui.studies.plan.study import Cell
-from natopti_gui.studies.storage import schema
 from natopti_gui.studies.storage.job import Job
+from natopti_gui.studies.storage.rows import NUMBERS
 from natopti_gui.studies.storage.store import Store
 
 STATUSES = tuple(map(str, (*FINISHED, Status.NO_FINITE_VALUE, Status.INFEASIBLE, Status.FAILED)))
-RUN_COLUMNS = ("run", "seed", "status", "error", *schema.NUMBERS)
+RUN_COLUMNS = ("run", "seed", "status", "error", *NUMBERS)
 WHOLE = (
     "run",
     "seed",
@@ -38,7 +39,7 @@ _RUN = np.dtype(
     [
         *((name, np.int64) for name in ("id", "cell", "run", "seed")),
         ("status", np.int8),
-        *((n, float) for n in schema.NUMBERS),
+        *((n, float) for n in NUMBERS),
     ]
 )
 OPERATORS = {
@@ -54,6 +55,8 @@ CONTAINS = "~"
 
 @dataclass(frozen=True)
 class Condition:
+    """A filter on one column, such as dim >= 10."""
+
     column: str
     sign: str
     value: str
@@ -84,12 +87,12 @@ class Condition:
 
 @dataclass(frozen=True)
 class RunSet:
-    """Immutable, so that one thread can show it while another makes the next."""
+    """Stored runs with their cells. Immutable, so that one thread can show it while another makes the next."""
 
     cells: Mapping[int, Cell] = field(default_factory=dict)
     runs: Array = field(default_factory=lambda: np.empty(0, _RUN))
     causes: Mapping[int, str] = field(default_factory=dict)  # why a run found no usable point, by its id
-    described: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
+    described: Mapping[int, CellDescription] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.runs)
@@ -99,12 +102,17 @@ class RunSet:
         last = int(self.runs["id"].max(initial=0))
         if len(self) and store.value("SELECT count(*) FROM runs WHERE id <= ?", last) != len(self):
             return RunSet().updated(store)
-        parts, causes = [self.runs], dict(self.causes)
-        for rows in store.pages(("cell", "run", "seed", "status", *schema.NUMBERS, "message"), last):
-            if not all(row[4] in STATUSES for row in rows):
-                raise InputError(f"Cannot use {store.path}: it is damaged, or from a newer NatOpti.")
-            parts.append(np.array([(*row[:4], STATUSES.index(row[4]), *row[5:-1]) for row in rows], _RUN))
-            causes |= {row[0]: row[-1] for row in rows if row[4] not in FINISHED}
+        parts = [self.runs]
+        causes = dict(self.causes)
+        for page in store.pages(("cell", "run", "seed", "status", "message", *NUMBERS), last):
+            records = []
+            for run_id, cell, run, seed, status, message, *numbers in page:
+                if status not in STATUSES:
+                    raise InputError(f"Cannot use {store.path}: it is damaged, or from a newer NatOpti.")
+                if status not in FINISHED:
+                    causes[run_id] = message
+                records.append((run_id, cell, run, seed, STATUSES.index(status), *numbers))
+            parts.append(np.array(records, _RUN))
         cells = {**self.cells, **store.cells(after=max(self.cells, default=0))}
         if len(parts) == 1 and len(cells) == len(self.cells):
             return self
@@ -135,7 +143,7 @@ class RunSet:
 
     @functools.cached_property
     def cell_columns(self) -> list[str]:
-        names = (name for table in self.described.values() for name, value in table.items() if value is not None)
+        names = (name for each in self.described.values() for name, value in each.columns.items() if value is not None)
         leading = ["label", "method", "improvements", "problem", "dim"]
         found = dict.fromkeys(names)
         return list(dict.fromkeys([*leading, *(name for name in ("case", "instance") if name in found), *found]))
@@ -181,7 +189,7 @@ class RunSet:
         if column not in (*self.cell_columns, "case", "instance") and len(self):
             raise unknown("column", column, (*self.cell_columns, *RUN_COLUMNS))
         places: dict[Any, int] = {}
-        codes = self.per_run(lambda id: places.setdefault(self.described[id].get(column), len(places)))
+        codes = self.per_run(lambda id: places.setdefault(self.described[id].columns.get(column), len(places)))
         return list(places), codes.astype(int)
 
     def groups(self, columns: Sequence[str]) -> dict[tuple[Any, ...], Array]:
@@ -217,7 +225,9 @@ def sort_key(value: Any) -> tuple[Any, ...]:
 
 
 def plain(column: str, number: float) -> float | int | None:
-    return None if number != number else int(number) if column in WHOLE else number
+    if math.isnan(number):
+        return None
+    return int(number) if column in WHOLE else number
 
 
 def load_results(store: Store) -> RunSet:

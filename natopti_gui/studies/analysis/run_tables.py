@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
+from natopti_gui.core.engine.status import FINISHED
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.analysis.results import RUN_COLUMNS, STATUSES, RunSet, plain
-from natopti_gui.studies.storage import schema
+from natopti_gui.studies.storage.rows import unpack_curve, unpack_point
 from natopti_gui.studies.storage.store import Store
 
-_LEADING = ("label", "method", "problem", "dim", "case", "instance", "run", "seed", "best", "evaluations", "status")
+_NAMING = ("label", "method", "problem", "dim", "case", "instance", "run", "seed")
+_LEADING = (*_NAMING, "best", "evaluations", "status")
 
 
 def run_columns(results: RunSet) -> list[str]:
@@ -18,10 +20,10 @@ def run_columns(results: RunSet) -> list[str]:
 
 def run_values(results: RunSet, row: int) -> dict[str, Any]:
     run = dict(zip(results.runs.dtype.names or (), results.runs[row].item(), strict=True))
-    usable = STATUSES[run["status"]] not in STATUSES[-3:]
+    usable = STATUSES[run["status"]] in FINISHED
     run["error"] = float(results.signs[row]) * (run["best"] - run["optimum"]) if usable else None
     numbers = {name: plain(name, run[name]) for name in RUN_COLUMNS if run[name] is not None}
-    return {**results.described[run["cell"]], **numbers, "status": STATUSES[run["status"]]}
+    return {**results.described[run["cell"]].columns, **numbers, "status": STATUSES[run["status"]]}
 
 
 def runs_sheet(results: RunSet, store: Store) -> Sheet:
@@ -34,19 +36,19 @@ def runs_sheet(results: RunSet, store: Store) -> Sheet:
         stored = store.fields(results.runs["id"].tolist(), "cell", "message", "version", "point")
         for row, (cell, message, version, point) in enumerate(stored):
             values, problem = run_values(results, row), problems[cell]
-            position = dict(zip(problem.names, problem.shown(schema.floats(point).tolist()), strict=False))
+            position = dict(zip(problem.names, problem.shown(unpack_point(point).tolist()), strict=False))
             yield [*map(values.get, columns), message, version, *map(position.get, variables)]
 
     return Sheet([*header, *(f"x_{name}" if name in header else name for name in variables)], rows())
 
 
 def curves_sheet(results: RunSet, store: Store) -> Sheet:
-    columns = [name for name in run_columns(results) if name in _LEADING[:8]]
+    columns = [name for name in run_columns(results) if name in _NAMING]
 
     def rows() -> Iterator[list[Any]]:
         for row, (blob, total) in enumerate(store.fields(results.runs["id"].tolist(), "curve", "evaluations")):
             names = list(map(run_values(results, row).get, columns))
-            curve = schema.floats(blob).reshape(-1, 2).tolist()
+            curve = unpack_curve(blob).tolist()
             if curve and curve[-1][0] < total:
                 curve.append([total, curve[-1][1]])
             yield from ([*names, int(evaluation), value] for evaluation, value in curve)

@@ -14,12 +14,16 @@ ALPHA = 0.05
 
 @dataclass(frozen=True)
 class Difference:
+    """How a sample differs from a control."""
+
     p: float
     effect: float  # Vargha and Delaney's A: the chance that a run beats one of the control's
 
     @property
     def mark(self) -> str:
-        return "=" if self.p >= ALPHA else "+" if self.effect > 0.5 else "−"
+        if self.p >= ALPHA:
+            return "="
+        return "+" if self.effect > 0.5 else "−"
 
     @property
     def verdict(self) -> str:
@@ -47,6 +51,8 @@ def corrected(tests: Sequence[Difference]) -> list[Difference]:
 
 @dataclass(frozen=True)
 class Ranking:
+    """Methods' mean ranks over some problems, and whether they differ."""
+
     mean_ranks: Array
     p: float
     critical_difference: float  # Nemenyi's
@@ -66,9 +72,8 @@ def friedman(values: Array) -> Ranking:
     else:
         p = stats.friedmanchisquare(*ranks).pvalue
     quantile = stats.studentized_range.ppf(1 - ALPHA, methods, np.inf) / math.sqrt(2)
-    return Ranking(
-        ranks.mean(axis=1), float(p), float(quantile * math.sqrt(methods * (methods + 1) / (6 * problems))), problems
-    )
+    difference = float(quantile * math.sqrt(methods * (methods + 1) / (6 * problems)))
+    return Ranking(mean_ranks=ranks.mean(axis=1), p=float(p), critical_difference=difference, problems=problems)
 
 
 def expected_running_time(hits: Array, evaluations: Array) -> float:

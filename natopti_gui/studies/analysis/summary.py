@@ -1,6 +1,8 @@
 """The summary: descriptive statistics for each group of runs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any
 
 import numpy as np
@@ -11,27 +13,56 @@ from natopti_gui.studies.analysis.results import RunSet
 from natopti_gui.studies.analysis.statistics import expected_running_time
 
 BY_CELL = ("label", "problem", "dim", "case")
+
+
+class Measure(StrEnum):
+    """A statistic of a group of runs, by its column's name."""
+
+    MEAN = "mean"
+    SD = "sd"
+    MEDIAN = "median"
+    Q1 = "q1"
+    Q3 = "q3"
+    BEST = "best"
+    WORST = "worst"
+    MEAN_ERROR = "mean_error"
+    SUCCESS_PERCENT = "success_percent"
+    EVALUATIONS_TO_SUCCESS = "evaluations_to_success"
+    ITERATIONS_TO_SUCCESS = "iterations_to_success"
+    ERT = "ert"
+
+
 MEASURES = {
-    "mean": "Mean",
-    "sd": "Standard deviation",
-    "median": "Median",
-    "q1": "Lower quartile",
-    "q3": "Upper quartile",
-    "best": "Best",
-    "worst": "Worst",
-    "mean_error": "Mean error",
-    "success_percent": "Success rate (%)",
-    "evaluations_to_success": "Evaluations to success",
-    "iterations_to_success": "Iterations to success",
-    "ert": "Expected running time",
+    Measure.MEAN: "Mean",
+    Measure.SD: "Standard deviation",
+    Measure.MEDIAN: "Median",
+    Measure.Q1: "Lower quartile",
+    Measure.Q3: "Upper quartile",
+    Measure.BEST: "Best",
+    Measure.WORST: "Worst",
+    Measure.MEAN_ERROR: "Mean error",
+    Measure.SUCCESS_PERCENT: "Success rate (%)",
+    Measure.EVALUATIONS_TO_SUCCESS: "Evaluations to success",
+    Measure.ITERATIONS_TO_SUCCESS: "Iterations to success",
+    Measure.ERT: "Expected running time",
 }
+_IN_OBJECTIVE_VALUES = (Measure.MEAN, Measure.MEDIAN, Measure.Q1, Measure.Q3, Measure.BEST, Measure.WORST)
 
 
-def loss_sign(name: str, goal_sign: float) -> float:
+@dataclass(frozen=True, kw_only=True)
+class GroupSummary:
+    """The statistics of one group of runs."""
+
+    runs: int  # those that are usable
+    unusable: int
+    values: Mapping[Measure, float | None]  # None where the runs cannot tell
+
+
+def loss_sign(name: Measure, goal_sign: float) -> float:
     """What to multiply a measure by, so that less is better."""
-    if name in ("mean", "median", "q1", "q3", "best", "worst"):
+    if name in _IN_OBJECTIVE_VALUES:
         return goal_sign
-    return -1.0 if name == "success_percent" else 1.0
+    return -1.0 if name == Measure.SUCCESS_PERCENT else 1.0
 
 
 def _mean(values: Array) -> float | None:
@@ -39,27 +70,30 @@ def _mean(values: Array) -> float | None:
     return float(values.mean()) if len(values) else None
 
 
-def measure(results: RunSet, rows: Array) -> dict[str, Any]:
+def summarize(results: RunSet, rows: Array) -> GroupSummary:
     group = results.runs[rows]
     done, usable = group[results.completed[rows]], group[results.usable[rows]]
     values, sign = usable["best"], results.signs[rows[0]]
-    found: dict[str, Any] = {"runs": len(values), "unusable": len(group) - len(values), **dict.fromkeys(MEASURES)}
+    found: dict[Measure, float | None] = dict.fromkeys(Measure)
     if len(values):
         with np.errstate(all="ignore"):
             # Squares of 1e-300 or 1e300 stay in range.
             scale = 2.0 ** np.clip(np.frexp(np.abs(values).max())[1], -1000, 1000)
-            found["mean"] = float((values / scale).mean() * scale)
-            found["sd"] = float((values / scale).std(ddof=1) * scale) if len(values) > 1 else None
-            found["q1"], found["median"], found["q3"] = np.percentile(values, (25, 50, 75)).tolist()
-            found["best"], found["worst"] = float(sign * (sign * values).min()), float(sign * (sign * values).max())
-            found["mean_error"] = _mean(sign * (values - usable["optimum"]))
+            found[Measure.MEAN] = float((values / scale).mean() * scale)
+            found[Measure.SD] = float((values / scale).std(ddof=1) * scale) if len(values) > 1 else None
+            found[Measure.Q1], found[Measure.MEDIAN], found[Measure.Q3] = np.percentile(values, (25, 50, 75)).tolist()
+            found[Measure.BEST], found[Measure.WORST] = (
+                float(sign * (sign * values).min()),
+                float(sign * (sign * values).max()),
+            )
+            found[Measure.MEAN_ERROR] = _mean(sign * (values - usable["optimum"]))
     judged = done[~np.isnan(done["succeeded"])]
     if len(judged):
-        found["success_percent"] = 100 * float(judged["succeeded"].sum()) / len(judged)
-        found["evaluations_to_success"] = _mean(judged["success_evaluations"])
-        found["iterations_to_success"] = _mean(judged["success_iterations"])
-        found["ert"] = expected_running_time(judged["success_evaluations"], judged["evaluations"])
-    return found
+        found[Measure.SUCCESS_PERCENT] = 100 * float(judged["succeeded"].sum()) / len(judged)
+        found[Measure.EVALUATIONS_TO_SUCCESS] = _mean(judged["success_evaluations"])
+        found[Measure.ITERATIONS_TO_SUCCESS] = _mean(judged["success_iterations"])
+        found[Measure.ERT] = expected_running_time(judged["success_evaluations"], judged["evaluations"])
+    return GroupSummary(runs=len(values), unusable=len(group) - len(values), values=found)
 
 
 def published_for(results: RunSet, rows: Array) -> dict[str, float]:
@@ -69,25 +103,30 @@ def published_for(results: RunSet, rows: Array) -> dict[str, float]:
 
 def _shared(results: RunSet, rows: Array) -> dict[str, Any]:
     """The columns on which a group's cells agree."""
-    first, *others = (results.described[id] for id in np.unique(results.runs["cell"][rows]).tolist())
+    first, *others = (results.described[id].columns for id in np.unique(results.runs["cell"][rows]).tolist())
     return {name: value for name, value in first.items() if all(other.get(name) == value for other in others)}
+
+
+def _published_column(name: str) -> str:
+    return "published" if name == Measure.MEAN else f"published_{name}"
 
 
 def summary_sheet(results: RunSet, by: Sequence[str] = BY_CELL) -> Sheet:
     groups = results.groups(by)
     records = []
     for key, rows in groups.items():
-        published = {
-            "published" if name == "mean" else f"published_{name}": v
-            for name, v in published_for(results, rows).items()
-        }
-        records.append(
-            {**_shared(results, rows), **measure(results, rows), **published, **dict(zip(by, key, strict=True))}
-        )
+        summary = summarize(results, rows)
+        record = {**_shared(results, rows), "runs": summary.runs, "unusable": summary.unusable}
+        record |= {name.value: value for name, value in summary.values.items()}
+        record |= {_published_column(name): value for name, value in published_for(results, rows).items()}
+        record |= dict(zip(by, key, strict=True))
+        records.append(record)
     filled = {name for record in records for name, value in record.items() if value is not None}
     header = [*(name for name in by if name != "case" or name in filled), "runs"]
     for name in MEASURES:
-        header += [name, *filled & {"published" if name == "mean" else f"published_{name}"}]
+        header.append(name.value)
+        if _published_column(name) in filled:
+            header.append(_published_column(name))
     header = list(dict.fromkeys([*header, "unusable", *(name for name in results.cell_columns if name in filled)]))
     sheet = Sheet(header, [[record.get(name) for name in header] for record in records])
     sheet.published = {k for k, name in enumerate(header) if name.startswith("published")}

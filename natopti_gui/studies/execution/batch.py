@@ -2,13 +2,12 @@
 
 import collections
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
-from natopti_gui.studies.execution.dispatch import Dispatcher
-from natopti_gui.studies.storage import schema
+from natopti_gui.studies.execution.dispatch import Assignment, Dispatcher, FinishedRun
 from natopti_gui.studies.storage.job import Job
+from natopti_gui.studies.storage.rows import NumberedRun
 from natopti_gui.studies.storage.store import Store
 
 _COMMIT_SECONDS = 0.1  # runs that finish closer together share a commit
@@ -17,6 +16,8 @@ _START_SECONDS = 20  # a first result that comes sooner has mostly waited for wo
 
 @dataclass(frozen=True)
 class JobProgress:
+    """How many of a job's runs are done."""
+
     job: int
     done: int
     total: int
@@ -27,14 +28,18 @@ class ProgressMeter:
     """Counts runs, and judges the time left from the latest minute or, with slow runs, the latest dozen reports."""
 
     def __init__(self, job: int, done: int, total: int, report: Callable[[JobProgress], None]) -> None:
-        self._job, self._done, self._total, self._report = job, done, total, report
+        self._job = job
+        self._done = done
+        self._total = total
+        self._report = report
         self._marks = collections.deque([(time.monotonic(), done)])
         self._is_starting = True
-        report(JobProgress(job, done, total, None))
+        report(JobProgress(job=job, done=done, total=total, seconds_left=None))
 
     def add(self, count: int, was_free: bool = False) -> None:
         """Runs that were only looked up say nothing about speed."""
-        now, marks = time.monotonic(), self._marks
+        now = time.monotonic()
+        marks = self._marks
         self._done += count
         if was_free or (self._is_starting and now - marks[0][0] < _START_SECONDS):
             marks.clear()
@@ -44,32 +49,40 @@ class ProgressMeter:
             marks.popleft()
         gained = self._done - marks[0][1]
         left = max(0, self._total - self._done) * (now - marks[0][0]) / gained if gained else None
-        self._report(JobProgress(self._job, min(self._done, self._total), self._total, left))
+        self._report(
+            JobProgress(job=self._job, done=min(self._done, self._total), total=self._total, seconds_left=left)
+        )
 
 
 def do_missing_runs(store: Store, job: Job, dispatcher: Dispatcher, count: Callable[[int], None]) -> None:
-    unsaved: list[schema.Row] = []
+    unsaved: list[NumberedRun] = []
     committed = 0.0
 
     def commit() -> None:
         nonlocal committed
-        rows, unsaved[:] = unsaved[:], []
+        rows = unsaved.copy()
+        unsaved.clear()
         if rows:
             store.add_runs(rows)
             committed = time.monotonic()
             count(len(rows))
 
-    def receive(runs: list[tuple[Any, schema.Row]]) -> None:
-        unsaved.extend((cell, row[0] - seeds[0] + 1, *row) for cell, row in runs)
+    def receive(runs: list[FinishedRun]) -> None:
+        for each in runs:
+            number = seeds.index(each.outcome.seed) + 1
+            unsaved.append(NumberedRun(cell=each.owner, run=number, outcome=each.outcome))
         if time.monotonic() - committed >= _COMMIT_SECONDS:
             commit()
 
-    def missing(cell: int) -> Any:
+    def missing(cell: int) -> Iterator[int]:
         done = store.seeds_done(cell, seeds)
         return (seed for seed in seeds if seed not in done)
 
     seeds = job.seeds
     try:
-        dispatcher.run(((id, cell.setup, missing(id)) for id, cell in store.cells(job.id).items()), receive)
+        cells = store.cells(job.id)
+        dispatcher.run(
+            (Assignment(owner=id, setup=cell.setup, seeds=missing(id)) for id, cell in cells.items()), receive
+        )
     finally:
         commit()

@@ -7,18 +7,18 @@ from typing import Any
 from natopti_gui import __version__
 from natopti_gui.base.errors import InputError
 from natopti_gui.core.runs.setup import Setup
-from natopti_gui.studies.execution.workers import Answer, Executor, LocalWorkers, Task, drain, run_seeds
-from natopti_gui.studies.storage.schema import Row
+from natopti_gui.studies.execution.workers import Executor, LocalWorkers, Task, TaskReply, drain, run_seeds
+from natopti_gui.studies.storage.rows import PackedOutcome
 
 
-def _run_there(version: str, setup: Setup, seeds: list[int]) -> list[Row]:
+def _run_there(version: str, setup: Setup, seeds: list[int]) -> list[PackedOutcome]:
     if version != __version__:
         raise RuntimeError(f"it has NatOpti {__version__}, not {version}")
     return run_seeds(setup, seeds)
 
 
 class Cluster:
-    """Dask itself gives a lost worker's tasks to another."""
+    """The workers of a Dask scheduler. Dask itself gives a lost worker's tasks to another."""
 
     def __init__(self, address: str) -> None:
         try:
@@ -32,12 +32,14 @@ class Cluster:
             raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._tasks: dict[Any, Task] = {}
-        self._room, self._counted = 0, -1e9
+        self._room = 0
+        self._counted = -1e9
 
     def has_room(self) -> bool:
         if time.monotonic() - self._counted > 2:  # workers come and go
             self._require_scheduler()
-            self._room, self._counted = 2 + 2 * sum(self._client.nthreads().values()), time.monotonic()
+            self._room = 2 + 2 * sum(self._client.nthreads().values())
+            self._counted = time.monotonic()
         return len(self._tasks) < self._room
 
     def submit(self, task: Task) -> None:
@@ -46,10 +48,10 @@ class Cluster:
         self._tasks[future] = task
         future.add_done_callback(self._finished.put)
 
-    def collect(self, timeout: float) -> list[Answer]:
+    def collect(self, timeout: float) -> list[TaskReply]:
         from distributed import KilledWorker
 
-        answers: list[Answer] = []
+        replies: list[TaskReply] = []
         for future in drain(self._finished, timeout):
             if future not in self._tasks:
                 continue
@@ -58,17 +60,17 @@ class Cluster:
                 continue
             self._require_scheduler()
             try:
-                answers.append((self._tasks[future], future.result(timeout=2)))
+                replies.append(TaskReply(self._tasks[future], outcomes=future.result(timeout=2)))
             except TimeoutError:
                 future.add_done_callback(self._finished.put)
                 continue
             except KilledWorker:
-                answers.append((self._tasks[future], "The run ended the workers that took it."))
+                replies.append(TaskReply(self._tasks[future], loss="The run ended the workers that took it."))
             except Exception as error:
                 raise InputError(f"The cluster at {self._address} cannot do these runs: {error!r}.") from None
             del self._tasks[future]
         self._require_scheduler()
-        return answers
+        return replies
 
     def _require_scheduler(self) -> None:
         if self._client.status != "running":

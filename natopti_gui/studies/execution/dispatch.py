@@ -3,20 +3,36 @@
 import collections
 import itertools
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from natopti_gui.core.engine.status import Status
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
-from natopti_gui.studies.execution.workers import Executor, Task
-from natopti_gui.studies.storage import schema
+from natopti_gui.studies.execution.workers import Executor, Task, TaskReply
+from natopti_gui.studies.storage.rows import PackedOutcome, pack
 
 _TASK_SECONDS = 0.05
 _LARGEST_TASK = 200
 _MOST_LOSSES = 3
-_SECONDS = schema.OUTCOME_COLUMNS.index("seconds")
-Work = tuple[Any, Setup, Iterable[int]]  # (owner, setup, seeds)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assignment:
+    """The runs that are wanted of one setup. `owner` comes back with each of them."""
+
+    owner: Any
+    setup: Setup
+    seeds: Iterable[int]
+
+
+@dataclass(frozen=True)
+class FinishedRun:
+    """One run of an assignment."""
+
+    owner: Any
+    outcome: PackedOutcome
 
 
 class Interrupted(BaseException):
@@ -24,6 +40,8 @@ class Interrupted(BaseException):
 
 
 class StopRequests:
+    """How another thread asks a dispatcher to leave off."""
+
     def __init__(self) -> None:
         self.wind_down = threading.Event()  # let the runs under way finish, and start no more
         self.abort = threading.Event()  # end them at once
@@ -34,15 +52,20 @@ class StopRequests:
 
 
 class Dispatcher:
+    """Keeps an executor busy, and gives a lost worker's runs to another."""
+
     def __init__(self, executor: Executor, stops: StopRequests) -> None:
-        self._executor, self._stops = executor, stops
+        self._executor = executor
+        self._stops = stops
         self._seconds: dict[Any, float] = {}  # that a run of each kind of setup has taken
 
-    def run(self, work: Iterable[Work], receive: Callable[[list[tuple[Any, schema.Row]]], None]) -> None:
+    def run(self, work: Iterable[Assignment], receive: Callable[[list[FinishedRun]], None]) -> None:
         """`receive` gets finished runs with their owners. It is called at least ten times a second, even with none."""
-        executor, tasks = self._executor, self._tasks(work)
+        executor = self._executor
+        tasks = self._tasks(work)
         again: collections.deque[Task] = collections.deque()
-        under_way, has_more = 0, True
+        under_way = 0
+        has_more = True
         try:
             while under_way or again or has_more:
                 if self._stops.abort.is_set() or (self._stops.wind_down.is_set() and not under_way):
@@ -53,30 +76,35 @@ class Dispatcher:
                     if task:
                         executor.submit(task)
                         under_way += 1
-                answers = executor.collect(0.05) if under_way else []
-                under_way -= len(answers)
-                receive([(task.owner, row) for task, answer in answers for row in self._rows(task, answer, again)])
+                replies = executor.collect(0.05) if under_way else []
+                under_way -= len(replies)
+                receive(
+                    [FinishedRun(reply.task.owner, each) for reply in replies for each in self._outcomes(reply, again)]
+                )
         finally:
             executor.cancel()
 
-    def _rows(self, task: Task, answer: list[schema.Row] | str, again: collections.deque[Task]) -> list[schema.Row]:
-        if not isinstance(answer, str):
-            self._seconds[_kind(task.setup)] = sum(row[_SECONDS] for row in answer) / len(answer) + 1e-4
-            return answer
+    def _outcomes(self, reply: TaskReply, again: collections.deque[Task]) -> Sequence[PackedOutcome]:
+        task = reply.task
+        if not reply.loss:
+            seconds = sum(each.seconds for each in reply.outcomes)
+            self._seconds[_kind(task.setup)] = seconds / len(reply.outcomes) + 1e-4
+            return reply.outcomes
         if task.losses + 1 >= _MOST_LOSSES:
-            return [schema.to_row(Outcome(status=Status.FAILED, message=answer, seed=seed)) for seed in task.seeds]
+            return [pack(Outcome(status=Status.FAILED, message=reply.loss, seed=seed)) for seed in task.seeds]
         again.extend(Task(task.owner, task.setup, [seed], losses=task.losses + 1) for seed in task.seeds)
         return []
 
-    def _tasks(self, work: Iterable[Work]) -> Iterator[Task]:
-        for owner, setup, seeds in work:
-            waiting = iter(seeds)
+    def _tasks(self, work: Iterable[Assignment]) -> Iterator[Task]:
+        for assignment in work:
+            setup = assignment.setup
+            waiting = iter(assignment.seeds)
             while True:
                 seconds = 1e9 if setup.problem.objective.runs_code else self._seconds.get(_kind(setup), 1e9)
                 chunk = list(itertools.islice(waiting, min(max(1, int(_TASK_SECONDS / seconds)), _LARGEST_TASK)))
                 if not chunk:
                     break
-                yield Task(owner, setup, chunk, is_short=seconds < 10 * _TASK_SECONDS)
+                yield Task(assignment.owner, setup, chunk, is_short=seconds < 10 * _TASK_SECONDS)
 
 
 def _kind(setup: Setup) -> tuple[Any, ...]:

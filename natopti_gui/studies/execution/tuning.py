@@ -18,11 +18,11 @@ from natopti_gui.core.problems.variables import Variable
 from natopti_gui.core.runs.run import execute
 from natopti_gui.core.runs.setup import Setup, make_setup
 from natopti_gui.studies.execution.batch import JobProgress, ProgressMeter, do_missing_runs
-from natopti_gui.studies.execution.dispatch import Dispatcher, Interrupted
+from natopti_gui.studies.execution.dispatch import Assignment, Dispatcher, FinishedRun, Interrupted
 from natopti_gui.studies.plan.study import RUN_KEYS, Cell
-from natopti_gui.studies.storage import schema
 from natopti_gui.studies.storage.job import Job, TunedSetting, TuningEffort
 from natopti_gui.studies.storage.jobs import Jobs
+from natopti_gui.studies.storage.rows import PackedOutcome
 from natopti_gui.studies.storage.store import Store
 
 CANDIDATES = Whole(
@@ -35,7 +35,6 @@ TEST_RUNS = 30
 _FINALISTS = 6
 _FINAL_REPEATS = 4
 _UNFIT_SCORE = 1e9  # of a setting that the method refuses
-_BEST = schema.OUTCOME_COLUMNS.index("best")
 
 
 def _is_searchable(parameter: Parameter) -> bool:
@@ -80,7 +79,7 @@ class _Escape(BaseException):
 
 
 class Tuning:
-    """It repeats itself exactly and keeps every value in the file, so it resumes like any other job."""
+    """A tuning under way. It repeats itself exactly and stores every value, so it resumes like any other job."""
 
     def __init__(self, store: Store, job: Job, dispatcher: Dispatcher, report: Callable[[JobProgress], None]) -> None:
         assert job.effort
@@ -148,23 +147,22 @@ class Tuning:
     def _values(self, candidates: Sequence[Sequence[Setup]], seeds: range) -> list[Array]:
         """For each candidate, a row for each problem of its runs' best values, with less being better."""
         setups = {setup.key: setup for candidate in candidates for setup in candidate}
-        work = [
-            (setup, setup, [seed for seed in seeds if (key, seed) not in self._known]) for key, setup in setups.items()
-        ]
-        if free := len(candidates) * len(self._defaults) * len(seeds) - sum(len(missing) for _, _, missing in work):
+        missing = {key: [seed for seed in seeds if (key, seed) not in self._known] for key in setups}
+        wanted = len(candidates) * len(self._defaults) * len(seeds)
+        if free := wanted - sum(map(len, missing.values())):
             self._meter.add(free, was_free=True)
+        work = [Assignment(owner=setup, setup=setup, seeds=missing[key]) for key, setup in setups.items()]
         self._dispatcher.run(work, self._receive)
         return [
             np.array([[self._known[setup.key, seed] for seed in seeds] for setup in candidate])
             for candidate in candidates
         ]
 
-    def _receive(self, runs: list[tuple[Setup, schema.Row]]) -> None:
+    def _receive(self, runs: list[FinishedRun]) -> None:
         if runs:
-            found = {(setup.key, row[0]): _loss(setup, row[1], row[_BEST]) for setup, row in runs}
-            self._store.many(
-                "INSERT OR IGNORE INTO trials VALUES (?, ?, ?, ?)", [(self._job.id, *k, v) for k, v in found.items()]
-            )
+            found = {(each.owner.key, each.outcome.seed): _loss(each.owner, each.outcome) for each in runs}
+            rows = [(self._job.id, key, seed, loss) for (key, seed), loss in found.items()]
+            self._store.many("INSERT OR IGNORE INTO trials VALUES (?, ?, ?, ?)", rows)
             self._known |= found
             self._meter.add(len(runs))
 
@@ -187,17 +185,17 @@ def _rounded(parameter: Parameter, value: float | str) -> float | str:
     return float(f"{value:.3g}")
 
 
-def _loss(setup: Setup, status: str, best: float) -> float:
-    if status not in FINISHED:
+def _loss(setup: Setup, outcome: PackedOutcome) -> float:
+    if outcome.status not in FINISHED or outcome.best is None:
         return math.inf
-    return -best if setup.problem.maximize else best
+    return -outcome.best if setup.problem.maximize else outcome.best
 
 
 def _score(setup: Setup, values: Array, reference: Array) -> float:
     """Orders of magnitude, so that every problem has a say: of the error, or of the difference from the defaults."""
     optimum = build_problem(setup.problem).optimum
     if optimum is not None:
-        errors = values - _loss(setup, "budget", optimum)
+        errors = values - (-optimum if setup.problem.maximize else optimum)
         return float(np.log(np.clip(errors, max(setup.settings["tolerance"], 1e-300), 1e300)).mean())
     usable = reference[np.isfinite(reference)]
     centre, spread = (np.median(usable), np.ptp(usable)) if len(usable) else (0.0, 1.0)

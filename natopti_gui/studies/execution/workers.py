@@ -3,6 +3,7 @@
 import contextlib
 import os
 import queue
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -16,13 +17,15 @@ from natopti_gui.core.runs.registry import METHODS
 from natopti_gui.core.runs.run import execute
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.core.runs.warming import note_compiled
-from natopti_gui.studies.storage.schema import Row, to_row
+from natopti_gui.studies.storage.rows import PackedOutcome, pack
 
 WORKERS = Whole("workers", low=1, high=1024, blank="all cores", help="How many runs go on at once on this machine.")
 
 
 @dataclass(eq=False)
 class Task:
+    """Some runs of one setup, for one worker."""
+
     owner: Any  # tells the sender whose results these are
     setup: Setup
     seeds: list[int]
@@ -30,15 +33,23 @@ class Task:
     losses: int = 0
 
 
-Answer = tuple[Task, list[Row] | str]  # its runs, or why its worker was lost
+@dataclass(frozen=True)
+class TaskReply:
+    """A task's runs, or why its worker was lost."""
+
+    task: Task
+    outcomes: Sequence[PackedOutcome] = ()
+    loss: str = ""
 
 
 class Executor(Protocol):
+    """Whatever does tasks: this machine's cores, or a cluster."""
+
     def has_room(self) -> bool: ...
 
     def submit(self, task: Task) -> None: ...
 
-    def collect(self, timeout: float) -> list[Answer]: ...
+    def collect(self, timeout: float) -> list[TaskReply]: ...
 
     def cancel(self) -> None:
         """Drop all tasks, finished or not."""
@@ -46,16 +57,16 @@ class Executor(Protocol):
     def close(self) -> None: ...
 
 
-def run_seeds(setup: Setup, seeds: list[int]) -> list[Row]:
-    rows = []
+def run_seeds(setup: Setup, seeds: list[int]) -> list[PackedOutcome]:
+    outcomes = []
     for seed in seeds:
         try:
             outcome = execute(setup, seed)
         except Exception as error:  # one run's fault must not end the others
             cause = str(error) if isinstance(error, InputError) else exception_text(error)
             outcome = Outcome(status=Status.FAILED, message=cause, seed=seed)
-        rows.append(to_row(outcome))
-    return rows
+        outcomes.append(pack(outcome))
+    return outcomes
 
 
 def serve_runs() -> None:
@@ -84,6 +95,8 @@ def drain(inbox: "queue.SimpleQueue[Any]", timeout: float) -> list[Any]:
 
 
 class LocalWorkers:
+    """Worker processes on this machine, started as they are needed."""
+
     def __init__(self, count: int | None = None) -> None:
         self._count = count or core_count()
         self._inbox: queue.SimpleQueue[tuple[Helper, Any]] = queue.SimpleQueue()
@@ -103,17 +116,16 @@ class LocalWorkers:
         self._tasks[helper].append(task)
         helper.send((task.setup, task.seeds))
 
-    def collect(self, timeout: float) -> list[Answer]:
-        answers: list[Answer] = []
+    def collect(self, timeout: float) -> list[TaskReply]:
+        replies: list[TaskReply] = []
         for helper, message in drain(self._inbox, timeout):
             if helper in self._tasks and message == GONE:
                 helper.close()
-                answers += [
-                    (task, f"The worker {exit_text(helper.process.returncode)}.") for task in self._tasks.pop(helper)
-                ]
+                loss = f"The worker {exit_text(helper.process.returncode)}."
+                replies += [TaskReply(task, loss=loss) for task in self._tasks.pop(helper)]
             elif helper in self._tasks:
-                answers.append((self._tasks[helper].pop(0), message))
-        return answers
+                replies.append(TaskReply(self._tasks[helper].pop(0), outcomes=message))
+        return replies
 
     def cancel(self) -> None:
         for helper in [helper for helper, tasks in self._tasks.items() if tasks]:

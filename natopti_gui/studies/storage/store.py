@@ -9,17 +9,19 @@ from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.studies.plan.study import Cell
-from natopti_gui.studies.storage import schema
 from natopti_gui.studies.storage.database import Database
+from natopti_gui.studies.storage.rows import NumberedRun, PackedOutcome, pack, unpack
 
 _INSERT_RUN = (
-    f"INSERT OR IGNORE INTO runs (cell, run, {', '.join(schema.OUTCOME_COLUMNS)}) "
-    f"VALUES (?, ?{', ?' * len(schema.OUTCOME_COLUMNS)})"
+    f"INSERT OR IGNORE INTO runs (cell, run, {', '.join(PackedOutcome._fields)}) "
+    f"VALUES (?, ?{', ?' * len(PackedOutcome._fields)})"
 )
 _PAGE = 500  # rows read at once, so that a long read neither fills memory nor holds up a writer
 
 
 class Store(Database):
+    """A results file: its cells and their runs."""
+
     @property
     def own_seed(self) -> int:
         """The seed of studies that name none, so that the same command resumes them."""
@@ -65,16 +67,16 @@ class Store(Database):
         except (ValueError, TypeError, KeyError) as error:
             raise InputError(f"Cannot use {self.path}: it is damaged, or from a newer NatOpti ({error}).") from None
 
-    def add_runs(self, rows: Sequence[schema.Row]) -> None:
-        """Rows of (cell, run, outcome…). A run that is there already, as from a second process, stays as it is."""
-        self.many(_INSERT_RUN, rows)
+    def add_runs(self, runs: Sequence[NumberedRun]) -> None:
+        """A run that is there already, as from a second process, stays as it is."""
+        self.many(_INSERT_RUN, [(each.cell, each.run, *each.outcome) for each in runs])
 
     def add_single_run(self, setup: Setup, outcome: Outcome) -> None:
         with self.writing():
             (cell,) = self.add_cells([Cell(setup.label, setup)])
             self.query("DELETE FROM runs WHERE cell = ? AND seed = ? AND status = 'failed'", cell, outcome.seed)
             run = self.value("SELECT count(*) + 1 FROM runs WHERE cell = ?", cell)
-            self.add_runs([(cell, run, *schema.to_row(outcome))])
+            self.add_runs([NumberedRun(cell, run, pack(outcome))])
 
     def seeds_done(self, cell: int, seeds: range) -> set[int]:
         rows = self.query("SELECT seed FROM runs WHERE cell = ? AND seed BETWEEN ? AND ?", cell, seeds[0], seeds[-1])
@@ -88,15 +90,15 @@ class Store(Database):
             yield rows
             after = rows[-1][0]
 
-    def fields(self, ids: Sequence[int], *columns: str) -> Iterator[tuple[Any, ...]]:
+    def fields(self, ids: Sequence[int], *columns: str) -> Iterator[list[Any]]:
         """Some columns of the given runs, in their order."""
         for start in range(0, len(ids), _PAGE):
             page = [int(id) for id in ids[start : start + _PAGE]]
             rows = self.query(f"SELECT id, {', '.join(columns)} FROM runs WHERE id IN ({','.join(map(str, page))})")
-            by_id = {row[0]: row[1:] for row in rows}
+            by_id = {id: values for id, *values in rows}
             if len(by_id) < len(page):
                 raise InputError("Some runs were removed from the results file meanwhile. Please try again.")
             yield from (by_id[id] for id in page)
 
     def outcome(self, run: int) -> Outcome:
-        return schema.from_row(next(self.fields([run], *schema.OUTCOME_COLUMNS)))
+        return unpack(PackedOutcome(*next(self.fields([run], *PackedOutcome._fields))))

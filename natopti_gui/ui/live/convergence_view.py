@@ -74,7 +74,7 @@ class ConvergenceView(QWidget):
         self.traces, self.plot.hint = traces, "" if traces else _HINT
         names = describe_cells({k: Cell(trace.setup.label, trace.setup) for k, trace in enumerate(traces)})
         for k, trace in enumerate(traces):
-            trace.name = names[k]["label"]
+            trace.name = names[k].label
         keys = (
             f'<span style="color:{colour_of(t.series)}">▬</span>&nbsp;{html.escape(t.name).replace(" ", "&nbsp;")}'
             for t in traces

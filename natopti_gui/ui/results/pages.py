@@ -1,5 +1,6 @@
 """The Results tab's tables. A page says what it wants worked out, and shows it when that is done."""
 
+import dataclasses
 import functools
 from collections.abc import Callable
 from typing import Any
@@ -10,10 +11,10 @@ from PySide6.QtWidgets import QMenu, QPushButton, QTableView, QWidget
 from natopti_gui.base.jit import Array
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.analysis.comparison import Comparison
-from natopti_gui.studies.analysis.exports import ExportOptions, build_sheet
+from natopti_gui.studies.analysis.exports import ExportOptions, TableKind, build_sheet
 from natopti_gui.studies.analysis.results import RunSet
 from natopti_gui.studies.analysis.run_tables import run_columns, run_values
-from natopti_gui.studies.analysis.summary import BY_CELL, MEASURES
+from natopti_gui.studies.analysis.summary import BY_CELL, MEASURES, Measure
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit.tables import SheetView
 from natopti_gui.ui.kit.widgets import Dropdown, Item, action, column, message, row, tip
@@ -23,6 +24,8 @@ PageWork = Callable[[Comparison, Store], Any]
 
 
 class Page(QWidget):
+    """One tab of the results."""
+
     changed = Signal()
     title = ""
 
@@ -35,17 +38,19 @@ class Page(QWidget):
 
 
 class TablePage(Page):
+    """A page that shows a sheet, with its notes above and below."""
+
     def __init__(self, *controls: Item) -> None:
         super().__init__()
         self.table, self.headline, self.footnote = SheetView(EMPTY), message(), message(muted=True)
         bar = [row(*controls, None)] if controls else []
         self.setLayout(column(*bar, self.headline, self.table, self.footnote, margin=4, stretch=self.table))
 
-    def choices(self) -> ExportOptions:
+    def options(self) -> ExportOptions:
         raise NotImplementedError
 
     def work(self) -> PageWork:
-        return functools.partial(build_sheet, choices=self.choices())
+        return functools.partial(build_sheet, options=self.options())
 
     def present(self, comparison: Comparison, made: Sheet) -> None:
         self.table.show_sheet(made)
@@ -55,14 +60,16 @@ class TablePage(Page):
 
 
 class ComparisonPage(TablePage):
+    """Methods against problems, their tests, or the improvements."""
+
     title = "Table"
 
     def __init__(self) -> None:
         self.kind = Dropdown(
             [
-                ("comparison", "Methods × problems"),
-                ("tests", "Tests against the control"),
-                ("improvements", "What each improvement does"),
+                (TableKind.COMPARISON, "Methods × problems"),
+                (TableKind.TESTS, "Tests against the control"),
+                (TableKind.IMPROVEMENTS, "What each improvement does"),
             ],
             letters=22,
         )
@@ -73,30 +80,32 @@ class ComparisonPage(TablePage):
             choice.currentIndexChanged.connect(self.changed)
         self._has_published: set[str] = set()
 
-    def choices(self) -> ExportOptions:
-        return ExportOptions(self.kind.value, self.measure.value, self.control.value)
+    def options(self) -> ExportOptions:
+        return ExportOptions(table=self.kind.value, measure=self.measure.value, control=self.control.value)
 
     def work(self) -> PageWork:
-        choices = self.choices()
+        options = self.options()
 
         def make(comparison: Comparison, store: Store) -> Sheet:
-            control = choices.control if choices.control in comparison.labels else None
-            return build_sheet(comparison, store, ExportOptions(choices.table, choices.measure, control))
+            control = options.control if options.control in comparison.labels else None
+            return build_sheet(comparison, store, dataclasses.replace(options, control=control))
 
         return make
 
     def present(self, comparison: Comparison, made: Sheet) -> None:
-        self.measure.setEnabled(self.kind.value == "comparison")
-        self.control.setEnabled(self.kind.value != "improvements")
+        self.measure.setEnabled(self.kind.value == TableKind.COMPARISON)
+        self.control.setEnabled(self.kind.value != TableKind.IMPROVEMENTS)
         self.control.offer([(None, "none"), *((label, label) for label in comparison.labels)])
         super().present(comparison, made)
         published = {name for cell in comparison.results.cells.values() for name in cell.published}
         if published != self._has_published:  # turn to a measure that has the paper's figures beside it
             self._has_published = published
-            self.measure.choose(next((name for name in MEASURES if name in published), "mean"))
+            self.measure.choose(next((name for name in MEASURES if name in published), Measure.MEAN))
 
 
 class SummaryPage(TablePage):
+    """Statistics for groups of runs."""
+
     title = "Summary"
 
     def __init__(self) -> None:
@@ -112,8 +121,8 @@ class SummaryPage(TablePage):
         self.group_by = [each.text() for each in self.menu.actions() if each.isChecked()]
         self.changed.emit()
 
-    def choices(self) -> ExportOptions:
-        return ExportOptions("summary", group_by=tuple(self.group_by))
+    def options(self) -> ExportOptions:
+        return ExportOptions(TableKind.SUMMARY, group_by=tuple(self.group_by))
 
     def present(self, comparison: Comparison, made: Sheet) -> None:
         names = list(
@@ -157,6 +166,8 @@ class _RunRows:
 
 
 class RunsPage(TablePage):
+    """One row for each run."""
+
     title = "Runs"
     replay_asked = Signal(object, object)  # a setup and its seed
 
@@ -168,8 +179,8 @@ class RunsPage(TablePage):
         replay.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.table.addAction(replay)
 
-    def choices(self) -> ExportOptions:
-        return ExportOptions("runs")
+    def options(self) -> ExportOptions:
+        return ExportOptions(TableKind.RUNS)
 
     def work(self) -> PageWork:
         def make(comparison: Comparison, store: Store) -> Sheet:

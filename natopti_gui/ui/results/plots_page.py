@@ -1,6 +1,7 @@
 """The Results tab's plots. The list of methods beside them is their legend, and chooses which are drawn."""
 
 import dataclasses
+from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
@@ -9,7 +10,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.report.figure import Figure, Line
-from natopti_gui.studies.analysis.charts import KINDS, FigureOptions, build_figure, swept_columns
+from natopti_gui.studies.analysis.charts import FIGURE_TITLES, FigureKind, FigureOptions, build_figure, swept_columns
 from natopti_gui.studies.analysis.comparison import Comparison
 from natopti_gui.studies.analysis.summary import MEASURES
 from natopti_gui.studies.storage.store import Store
@@ -32,14 +33,27 @@ def _swatch(series: int | None) -> QIcon:
     return QIcon(pixmap)
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Drawn:
+    options: FigureOptions  # with every open choice made
+    swept: list[str]
+    figure: Figure | None = None
+    hint: str = ""  # why there is no figure
+
+
 class PlotsPage(Page):
+    """A figure of the chosen kind, and the methods that it draws."""
+
     title = "Plots"
 
     def __init__(self) -> None:
         super().__init__()
         self.figure: Figure | None = None
         self._ticked: list[str] | None = None  # None until the user chooses
-        self.kind, self.problem = Dropdown(KINDS.items(), letters=20), Dropdown(help="The problem to plot.", letters=18)
+        self.kind, self.problem = (
+            Dropdown(FIGURE_TITLES.items(), letters=20),
+            Dropdown(help="The problem to plot.", letters=18),
+        )
         self.across, self.down = Dropdown(help="Along the bottom."), Dropdown(help="Down the side.")
         self.measure = Dropdown(MEASURES.items(), "What the colour shows.")
         self.log = ticked("Log scale")
@@ -70,66 +84,66 @@ class PlotsPage(Page):
 
     def work(self) -> PageWork:
         asked = FigureOptions(
-            self.kind.value,
-            self.problem.value,
-            self._ticked,
-            self.log.isChecked(),
-            self.across.value,
-            self.down.value,
-            self.measure.value,
+            kind=self.kind.value,
+            problem=self.problem.value,
+            labels=self._ticked,
+            log=self.log.isChecked(),
+            across=self.across.value,
+            down=self.down.value,
+            measure=self.measure.value,
         )
 
-        def make(comparison: Comparison, store: Store) -> tuple[FigureOptions, list[str], Figure | str]:
+        def make(comparison: Comparison, store: Store) -> _Drawn:
             if not comparison.problems:
-                return asked, [], EMPTY
+                return _Drawn(options=asked, swept=[], hint=EMPTY)
             problem = asked.problem if asked.problem in comparison.problems else comparison.problems[0]
             labels, swept = asked.labels, swept_columns(comparison, problem)
             if labels is None or (labels and not set(labels) & set(comparison.labels)):
-                labels = comparison.labels_on(problem)[: 4 * _AT_FIRST if asked.kind == "box" else _AT_FIRST]
+                labels = comparison.labels_on(problem)[: 4 * _AT_FIRST if asked.kind == FigureKind.BOX else _AT_FIRST]
             across = asked.across if asked.across in swept else next(iter(swept), None)
             down = (
                 asked.down
                 if asked.down in swept and asked.down != across
                 else next((each for each in swept if each != across), None)
             )
-            wants_all = asked.kind == "ecdf" and asked.problem == _ALL
-            request = dataclasses.replace(
+            wants_all = asked.kind == FigureKind.ECDF and asked.problem == _ALL
+            options = dataclasses.replace(
                 asked, problem=None if wants_all else problem, labels=labels, across=across, down=down
             )
             try:
-                return request, swept, build_figure(comparison, store, request)
+                return _Drawn(options=options, swept=swept, figure=build_figure(comparison, store, options))
             except InputError as error:
-                return request, swept, str(error)
+                return _Drawn(options=options, swept=swept, hint=str(error))
 
         return make
 
-    def present(self, comparison: Comparison, made: Any) -> None:
-        request, swept, figure = made
-        kind = request.kind
-        self.problem.offer(
-            [*((title, title) for title in comparison.problems), *[(_ALL, "All problems")] * (kind == "ecdf")]
-        )
-        for choice, name in ((self.across, request.across), (self.down, request.down)):
-            choice.offer((each, each) for each in swept)
+    def present(self, comparison: Comparison, made: _Drawn) -> None:
+        options = made.options
+        kind = options.kind
+        problems = [(title, title) for title in comparison.problems]
+        if kind == FigureKind.ECDF:
+            problems.append((_ALL, "All problems"))
+        self.problem.offer(problems)
+        for choice, name in ((self.across, options.across), (self.down, options.down)):
+            choice.offer((each, each) for each in made.swept)
             with QSignalBlocker(choice):
                 choice.choose(name)
         for widget in (self.across, self.down, self.measure):
-            widget.setVisible(kind == "heat")
-        self.problem.setVisible(kind != "ranks")
-        self.log.setVisible(kind not in ("ranks", "heat", "ecdf"))
-        self._side.setVisible(kind not in ("ranks", "heat") and bool(comparison.labels))
-        self.figure = figure if isinstance(figure, Figure) else None
+            widget.setVisible(kind == FigureKind.HEAT)
+        self.problem.setVisible(kind != FigureKind.RANKS)
+        self.log.setVisible(kind not in (FigureKind.RANKS, FigureKind.HEAT, FigureKind.ECDF))
+        self._side.setVisible(kind not in (FigureKind.RANKS, FigureKind.HEAT) and bool(comparison.labels))
+        self.figure = made.figure
         if self.figure:
             self.plot.show_figure(self.figure)
         else:
-            self.plot.show_hint(figure)
-        shown = request.labels or ()
+            self.plot.show_hint(made.hint)
+        shown = options.labels or ()
         is_cut = self._ticked is None and len(shown) < len(comparison.labels) and not self._side.isHidden()
-        self.caption.say(
-            self.figure.title + f". The best {len(shown)} of {len(comparison.labels)} are ticked." * is_cut
-            if self.figure
-            else ""
-        )
+        caption = self.figure.title if self.figure else ""
+        if self.figure and is_cut:
+            caption += f". The best {len(shown)} of {len(comparison.labels)} are ticked."
+        self.caption.say(caption)
         self._list(comparison.labels[:_MOST_LISTED], shown)
 
     def _list(self, labels: list[str], shown: Any) -> None:

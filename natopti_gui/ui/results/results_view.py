@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,8 @@ from natopti_gui.report.figure import Figure
 from natopti_gui.report.figure_files import write_figure
 from natopti_gui.report.table_files import write_sheet
 from natopti_gui.studies.analysis.comparison import Comparison
-from natopti_gui.studies.analysis.exports import ExportOptions, export
+from natopti_gui.studies.analysis.exports import ExportOptions, TableKind, export
+from natopti_gui.studies.analysis.results import RunSet
 from natopti_gui.studies.storage.job import Job, JobState
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit import dialogs
@@ -26,15 +28,25 @@ from natopti_gui.ui.results.pages import ComparisonPage, Page, RunsPage, Summary
 from natopti_gui.ui.results.plots_page import PlotsPage
 from natopti_gui.ui.session.workspace import Workspace
 
-FIGURE_KINDS = {"PNG image": ".png", "PDF": ".pdf", "SVG": ".svg"}
+_FIGURE_FORMATS = {"PNG image": ".png", "PDF": ".pdf", "SVG": ".svg"}
 
 
 def save_figure(parent: QWidget, background: Background, figure: Figure, saved: Callable[[Path], Any]) -> None:
-    if chosen := dialogs.choose_to_save(parent, "Save the figure", figure.title or "figure", FIGURE_KINDS):
+    if chosen := dialogs.choose_to_save(parent, "Save the figure", figure.title or "figure", _FIGURE_FORMATS):
         background.submit(lambda: write_figure(figure, chosen[0]), lambda _: saved(chosen[0]))
 
 
+@dataclass(frozen=True, kw_only=True)
+class _WorkedOut:
+    unfiltered: RunSet
+    comparison: Comparison
+    content: Any  # for the page
+    seconds: float
+
+
 class ResultsView(QWidget):
+    """The Results tab."""
+
     saved = Signal(object)
     tuning_applied = Signal(object)
 
@@ -66,8 +78,10 @@ class ResultsView(QWidget):
         )
         self.more = QPushButton("Export")
         self.more.setMenu(menu := QMenu(self))
-        self.curves_action = action(self, "Every run's curve…", lambda: self._export("curves", TABLE_KINDS))
-        self.ioh_action = action(self, "For IOHanalyzer…", lambda: self._export("runs", {"IOHprofiler data": ".zip"}))
+        self.curves_action = action(self, "Every run's curve…", lambda: self._export(TableKind.CURVES, TABLE_KINDS))
+        self.ioh_action = action(
+            self, "For IOHanalyzer…", lambda: self._export(TableKind.RUNS, {"IOHprofiler data": ".zip"})
+        )
         menu.addActions([self.curves_action, self.ioh_action])
         self.report = message()
         self.apply_button = button(
@@ -125,20 +139,27 @@ class ResultsView(QWidget):
         source = (id(results), job and (job.cells, job.seeds), conditions)
         known = self.comparison if source == self._source else None
 
-        def make() -> tuple[Any, ...]:
-            started, whole = time.perf_counter(), results.view(job)
+        def make() -> _WorkedOut:
+            started = time.perf_counter()
+            whole = results.view(job)
             comparison = known or Comparison(whole.where(conditions))
-            if not len(comparison.results):
-                return whole, comparison, work(comparison, None), 0.0  # type: ignore[arg-type]
+            if not len(comparison.results):  # there may be no file yet
+                content = work(comparison, None)  # type: ignore[arg-type]
+                return _WorkedOut(unfiltered=whole, comparison=comparison, content=content, seconds=0.0)
             with Store(path) as store:
-                return whole, comparison, work(comparison, store), time.perf_counter() - started
+                content = work(comparison, store)
+            seconds = time.perf_counter() - started
+            return _WorkedOut(unfiltered=whole, comparison=comparison, content=content, seconds=seconds)
 
-        def show(made: tuple[Any, ...]) -> None:
-            whole, self.comparison, content, self._cost = made
-            self._source, self._kept_alive = source, results  # or its id could be used again
-            self.fault.say("No run passes the filters." if len(whole) and not len(made[1].results) else "")
-            self.filters.offer(whole)
-            page.present(made[1], content)
+        def show(made: _WorkedOut) -> None:
+            self.comparison = made.comparison
+            self._cost = made.seconds
+            self._source = source
+            self._kept_alive = results  # or its id could be used again
+            is_all_filtered = len(made.unfiltered) and not len(made.comparison.results)
+            self.fault.say("No run passes the filters." if is_all_filtered else "")
+            self.filters.offer(made.unfiltered)
+            page.present(made.comparison, made.content)
             self._adapt()
 
         self._show_report(job)
@@ -165,9 +186,9 @@ class ResultsView(QWidget):
     def save(self) -> None:
         page = self.page
         if page is self.runs:
-            self._export("runs", TABLE_KINDS, Comparison(self.runs.shown_results()))
+            self._export(TableKind.RUNS, TABLE_KINDS, Comparison(self.runs.shown_results()))
         elif isinstance(page, TablePage):
-            if chosen := dialogs.choose_to_save(self, "Save the table", page.choices().table, TABLE_KINDS):
+            if chosen := dialogs.choose_to_save(self, "Save the table", page.options().table, TABLE_KINDS):
                 make, (path, kind) = page.table.shown(), chosen
                 self.background.submit(
                     lambda: write_sheet(make(), path, kind == DECIMAL_COMMA), lambda _: self.saved.emit(path)
@@ -175,7 +196,7 @@ class ResultsView(QWidget):
         elif self.plots.figure:
             save_figure(self, self.background, self.plots.figure, self.saved.emit)
 
-    def _export(self, table: str, kinds: dict[str, str], ordered: Comparison | None = None) -> None:
+    def _export(self, table: TableKind, kinds: dict[str, str], ordered: Comparison | None = None) -> None:
         comparison, source = ordered or self.comparison, self._workspace.path
         if comparison and (chosen := dialogs.choose_to_save(self, f"Save the {table}", table, kinds)):
 

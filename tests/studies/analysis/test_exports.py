@@ -10,9 +10,9 @@ from support import read_csv
 
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.report.table_files import write_sheet
-from natopti_gui.studies.analysis.charts import KINDS, FigureOptions, build_figure
+from natopti_gui.studies.analysis.charts import FigureKind, FigureOptions, build_figure
 from natopti_gui.studies.analysis.comparison import Comparison
-from natopti_gui.studies.analysis.exports import TABLES
+from natopti_gui.studies.analysis.exports import TableKind
 from natopti_gui.studies.storage.store import Store
 
 LABELS = ["DE, F=0,5", "=1+1", "<b>x</b>", "a_b & 5%", '$\\frac{ "x" |']
@@ -103,12 +103,12 @@ def test_latex_gets_commands_for_the_signs_that_pdflatex_does_not_know(tmp_path)
 
 
 def test_every_table_and_figure_in_every_format(sweep, export):
-    for table in TABLES:
+    for table in TableKind:
         assert all(
             export(f"t{ending}", "--table", table, source=sweep).stat().st_size
             for ending in (".csv", ".xlsx", ".tex", ".md")
         )
-    for kind in KINDS:
+    for kind in FigureKind:
         assert matplotlib.image.imread(export("f.png", "--figure", kind, source=sweep))[..., :3].std() > 0.03
     assert export("f.pdf", "--table", "curves", source=sweep).read_bytes().startswith(b"%PDF")
     assert b"<image" not in export("f.svg", "--figure", "median", source=sweep).read_bytes()
@@ -124,7 +124,7 @@ def test_runs_without_a_finite_value_still_export_and_plot(natopti, write, expor
     assert {(row["status"], row["best"]) for row in read_csv(export("t.csv", "--table", "runs"))} == {
         ("no-finite-value", "")
     }
-    assert all(export(f"{table}.xlsx", "--table", table).exists() for table in TABLES)
+    assert all(export(f"{table}.xlsx", "--table", table).exists() for table in TableKind)
     assert all(export("f.png", "--figure", kind).exists() for kind in ("mean", "median", "range", "box"))
 
 

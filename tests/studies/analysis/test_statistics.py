@@ -72,7 +72,7 @@ def test_marks_bold_and_the_verdict_follow_the_goal(tmp_path, maximize):
     sheet = comparison.sheet(control="mid")
     assert (sheet.bold, sheet.marks) == ({(2 * maximize, 1)}, {(0, 1): "+−"[maximize], (2, 1): "−+"[maximize]})
     assert comparison.verdict.startswith(f"{'high' if maximize else 'low'} wins")
-    assert comparison.measures["low", comparison.problems[0]]["best"] == (6 if maximize else 1)
+    assert comparison.measures["low", comparison.problems[0]].values["best"] == (6 if maximize else 1)
 
 
 def test_runs_without_a_usable_point_rank_last(tmp_path):

@@ -10,7 +10,7 @@ from support import read_csv
 from user import LEFT, painted, pixels
 
 from natopti_gui.report.figure import COLOURS
-from natopti_gui.studies.analysis.charts import KINDS
+from natopti_gui.studies.analysis.charts import FIGURE_TITLES
 from natopti_gui.studies.plan.study import expand, read_study
 from natopti_gui.ui.editors.study_dialog import StudyDialog
 from natopti_gui.ui.editors.tune_dialog import TuneDialog
@@ -92,7 +92,7 @@ def test_the_thesis_from_the_menu(user):
     user.settle()
     assert results.table.headline.text().startswith("Random change helps most")
     user.tab(results.tabs, "Plots")
-    for title in KINDS.values():
+    for title in FIGURE_TITLES.values():
         user.pick(results.plots.kind, title)
         user.settle()
         assert pixels(results.plots.plot).std() > 8
