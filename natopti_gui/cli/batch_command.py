@@ -16,6 +16,7 @@ from natopti_gui.studies.execution.running import run_job
 from natopti_gui.studies.execution.workers import WORKERS, core_count
 from natopti_gui.studies.plan import estimate
 from natopti_gui.studies.plan.published import cells_of
+from natopti_gui.studies.plan.revisions import changes_in, predecessors, renewal_note
 from natopti_gui.studies.plan.study import read_study
 from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.store import Store
@@ -42,6 +43,8 @@ def main(options: Namespace) -> int:
         job = jobs.get(id)
         assert job
         say(f"{size}, seed {job.seed}; {job.total - job.finished:,} to do.")
+        if job.finished < job.total and (changes := changes_in(predecessors(store.cells().values(), cells))):
+            say(f"Note: {renewal_note(changes)}")
         with closing(Ticker()) as ticker:
 
             def report(progress: JobProgress) -> None:

@@ -42,7 +42,7 @@ FIGURE_TITLES = {
     FigureKind.RANKS: "Critical difference",
 }
 ECDF_TARGETS = 10 ** np.linspace(2, -8, 51)
-_NOT_SWEPT = ("label", "problem", "case", "goal", "improvements", "dim", "instance")
+_NOT_SWEPT = ("label", "problem", "case", "goal", "improvements", "dim", "instance", "revision")
 _POINTS = 300
 
 
@@ -219,6 +219,10 @@ class _Chart:
         part = self._results.taking(
             np.concatenate([rows for (_, problem), rows in self._comparison.rows.items() if problem == self._problem])
         )
+        remark = ""
+        if part.has_superseded_runs and len(part.without_superseded()):
+            part = part.without_superseded()
+            remark = "; earlier revisions left out"
         cells = {
             key: summarize(part, rows).values[options.measure]
             for key, rows in part.groups([down, across]).items()
@@ -232,7 +236,7 @@ class _Chart:
         levels = np.unique(merits[~np.isnan(merits)])
         shades = np.where(np.isnan(merits), np.nan, levels.searchsorted(merits) / max(1, len(levels) - 1))
         figure = Figure(
-            f"{MEASURES[options.measure]} on {self._problem} (brighter is better)", across, down, [Heat(shades)]
+            f"{MEASURES[options.measure]} on {self._problem} (brighter is better{remark})", across, down, [Heat(shades)]
         )
         figure.x_names, figure.y_names = [short_text(each) for each in columns], [short_text(each) for each in rows]
         if len(columns) <= 12 and len(rows) <= 30:

@@ -211,15 +211,16 @@ class Comparison:
         """Each improved setting against its plain twin, on every problem."""
 
         def twin_key(label: str, problem: str) -> Any:
-            ignored = {"label", "improvements", "collapse", "perturbation_partner", *_IMPROVEMENT_SETTINGS}
+            ignored = {"label", "improvements", "collapse", "perturbation_partner", "revision", *_IMPROVEMENT_SETTINGS}
             columns = self.description(label, problem).columns
             return problem, tuple(item for item in columns.items() if item[0] not in ignored)
 
+        places = [place for place in self.rows if not self.description(*place).is_superseded]
         plain = {
-            twin_key(*place): place for place in self.rows if self.description(*place).improvements == NO_IMPROVEMENTS
+            twin_key(*place): place for place in places if self.description(*place).improvements == NO_IMPROVEMENTS
         }
         tests = collections.defaultdict(list)
-        for place in self.rows:
+        for place in places:
             name = self.description(*place).improvements
             twin = plain.get(twin_key(*place))
             if name != NO_IMPROVEMENTS and twin:
@@ -246,4 +247,6 @@ class Comparison:
         sheet.notes.append(
             "A case is one method on one problem. A is the chance that an improved run beats a plain one."
         )
+        if len(places) < len(self.rows):
+            sheet.notes.append("Runs of earlier revisions are left out.")
         return sheet

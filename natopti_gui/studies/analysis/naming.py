@@ -28,6 +28,8 @@ class CellDescription:
     case: str | None
     instance: int | None
     goal: str
+    revision: int
+    is_superseded: bool  # outdated, beside another revision of its method
     settings: Settings
 
     @functools.cached_property
@@ -45,6 +47,7 @@ class CellDescription:
         }
         for name, value in self.settings.items():
             columns["iteration_limit" if name == "iterations" else name] = value
+        columns["revision"] = self.revision
         return columns
 
 
@@ -81,6 +84,18 @@ def _cases(cells: Mapping[int, Cell]) -> dict[int, str]:
     return cases
 
 
+def _superseded(cells: Mapping[int, Cell]) -> set[int]:
+    """Revisions alone cannot tell: one that changed only some problems leaves two current ones side by side."""
+    revisions = collections.defaultdict(set)
+    for cell in cells.values():
+        revisions[cell.setup.method].add(cell.setup.revision)
+    return {
+        id
+        for id, cell in cells.items()
+        if len(revisions[cell.setup.method]) > 1 and cell.setup.as_of_today().revision != cell.setup.revision
+    }
+
+
 def describe_cells(cells: Mapping[int, Cell]) -> dict[int, CellDescription]:
     cases = _cases(cells)
     rivals = collections.defaultdict(list)
@@ -95,10 +110,13 @@ def describe_cells(cells: Mapping[int, Cell]) -> dict[int, CellDescription]:
             telling[label]["method"] = None
         for method in dict.fromkeys(table["method"] for table in tables):
             telling[label] |= dict.fromkeys(_differing([table for table in tables if table["method"] == method]))
+    superseded = _superseded(cells)
     described = {}
     for id, cell in cells.items():
         setup = cell.setup
         suffix = _listed({"method": setup.method, **setup.settings}, list(telling[cell.label]))
+        if id in superseded:
+            suffix = ", ".join(filter(None, (suffix, f"revision {setup.revision}")))
         improvements = [each.name.lower() for each in IMPROVEMENTS if setup.settings.get(each.id)]
         described[id] = CellDescription(
             label=f"{cell.label} ({suffix})" if suffix else cell.label,
@@ -109,6 +127,8 @@ def describe_cells(cells: Mapping[int, Cell]) -> dict[int, CellDescription]:
             case=cases[id] or None,
             instance=setup.problem.instance if setup.problem.has_instances else None,
             goal="maximize" if setup.problem.maximize else "minimize",
+            revision=setup.revision,
+            is_superseded=id in superseded,
             settings=setup.settings,
         )
     return described

@@ -146,7 +146,17 @@ class RunSet:
         names = (name for each in self.described.values() for name, value in each.columns.items() if value is not None)
         leading = ["label", "method", "improvements", "problem", "dim"]
         found = dict.fromkeys(names)
-        return list(dict.fromkeys([*leading, *(name for name in ("case", "instance") if name in found), *found]))
+        leading += [name for name in ("case", "instance") if name in found]
+        others = [name for name in found if name not in (*leading, "revision")]
+        return [*leading, *others, "revision"]
+
+    @property
+    def has_superseded_runs(self) -> bool:
+        return any(self.described[id].is_superseded for id in self._cell_places[0].tolist())
+
+    def without_superseded(self) -> "RunSet":
+        """For whatever pools runs across labels."""
+        return self.taking(~self.per_run(lambda id: self.described[id].is_superseded).astype(bool))
 
     @functools.cached_property
     def _cell_places(self) -> tuple[Array, Array]:

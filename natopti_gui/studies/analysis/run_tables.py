@@ -47,10 +47,11 @@ def curves_sheet(results: RunSet, store: Store) -> Sheet:
 
     def rows() -> Iterator[list[Any]]:
         for row, (blob, total) in enumerate(store.fields(results.runs["id"].tolist(), "curve", "evaluations")):
-            names = list(map(run_values(results, row).get, columns))
+            values = run_values(results, row)
+            names = list(map(values.get, columns))
             curve = unpack_curve(blob).tolist()
             if curve and curve[-1][0] < total:
                 curve.append([total, curve[-1][1]])
-            yield from ([*names, int(evaluation), value] for evaluation, value in curve)
+            yield from ([*names, int(evaluation), value, values["revision"]] for evaluation, value in curve)
 
-    return Sheet([*columns, "evaluations", "best"], rows())
+    return Sheet([*columns, "evaluations", "best", "revision"], rows())

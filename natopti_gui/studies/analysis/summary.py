@@ -112,6 +112,8 @@ def _published_column(name: str) -> str:
 
 
 def summary_sheet(results: RunSet, by: Sequence[str] = BY_CELL) -> Sheet:
+    if results.has_superseded_runs and not {"label", "revision"} & set(by):
+        by = [*by, "revision"]  # two revisions never share a row
     groups = results.groups(by)
     records = []
     for key, rows in groups.items():

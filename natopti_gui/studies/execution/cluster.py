@@ -66,6 +66,8 @@ class Cluster:
                 continue
             except KilledWorker:
                 replies.append(TaskReply(self._tasks[future], loss="The run ended the workers that took it."))
+            except InputError as error:
+                raise InputError(f"The cluster at {self._address} cannot do these runs. {error}") from None
             except Exception as error:
                 raise InputError(f"The cluster at {self._address} cannot do these runs: {error!r}.") from None
             del self._tasks[future]

@@ -11,6 +11,7 @@ from natopti_gui.studies.storage.store import Store
 
 def run_job(store: Store, job: Job, dispatcher: Dispatcher, report: Callable[[JobProgress], None]) -> None:
     """Raises `Interrupted` if asked to leave off; all that was finished is saved."""
+    job = Jobs(store).renew(job)
     if job.kind is JobKind.TUNING:
         from natopti_gui.studies.execution.tuning import Tuning
 

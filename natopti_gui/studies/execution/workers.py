@@ -17,6 +17,7 @@ from natopti_gui.core.runs.registry import METHODS
 from natopti_gui.core.runs.run import execute
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.core.runs.warming import note_compiled
+from natopti_gui.studies.plan.revisions import require_current
 from natopti_gui.studies.storage.rows import PackedOutcome, pack
 
 WORKERS = Whole("workers", low=1, high=1024, blank="all cores", help="How many runs go on at once on this machine.")
@@ -42,6 +43,11 @@ class TaskReply:
     loss: str = ""
 
 
+@dataclass(frozen=True)
+class _Refusal:
+    reason: str
+
+
 class Executor(Protocol):
     """Whatever does tasks: this machine's cores, or a cluster."""
 
@@ -58,6 +64,8 @@ class Executor(Protocol):
 
 
 def run_seeds(setup: Setup, seeds: list[int]) -> list[PackedOutcome]:
+    """An outdated setup is refused whole: even a failed run would land in its cell."""
+    require_current(setup)
     outcomes = []
     for seed in seeds:
         try:
@@ -74,7 +82,11 @@ def serve_runs() -> None:
     used = set()
     while True:
         setup, seeds = receive()
-        send(run_seeds(setup, seeds))
+        try:
+            send(run_seeds(setup, seeds))
+        except InputError as error:
+            send(_Refusal(str(error)))
+            continue
         if setup.method not in used and setup.declaration is METHODS[setup.method]:
             used.add(setup.method)
             note_compiled(setup.method)
@@ -123,6 +135,8 @@ class LocalWorkers:
                 helper.close()
                 loss = f"The worker {exit_text(helper.process.returncode)}."
                 replies += [TaskReply(task, loss=loss) for task in self._tasks.pop(helper)]
+            elif helper in self._tasks and isinstance(message, _Refusal):
+                raise InputError(f"A worker cannot do these runs. {message.reason}")
             elif helper in self._tasks:
                 replies.append(TaskReply(self._tasks[helper].pop(0), outcomes=message))
         return replies

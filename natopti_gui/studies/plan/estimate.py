@@ -1,5 +1,6 @@
 """How long a study will take, judged from short trial runs."""
 
+import dataclasses
 import threading
 from collections.abc import Sequence
 
@@ -23,9 +24,9 @@ def size_text(cells: int, runs: int) -> str:
 
 def _run_seconds(setup: Setup, watcher: Watcher) -> float:
     settings = setup.settings
-    trial = Setup(setup.problem, setup.method, {**settings, "time_limit": _TRIAL_SECONDS})
-    # A first short run loads the method.
-    execute(Setup(setup.problem, setup.method, {**trial.settings, "budget": min(settings["budget"], 200)}), 0, watcher)
+    trial = dataclasses.replace(setup, settings={**settings, "time_limit": _TRIAL_SECONDS})
+    loading = dataclasses.replace(trial, settings={**trial.settings, "budget": min(settings["budget"], 200)})
+    execute(loading, 0, watcher)  # a first short run loads the method
     outcome = execute(trial, 0, watcher)
     if outcome.status != Status.TIME:
         return outcome.seconds + 1e-4

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,6 +10,7 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.files import replacing
 from natopti_gui.base.rng import draw_seed
 from natopti_gui.studies.storage import schema
+from natopti_gui.studies.storage.migrations import migration_from
 
 _CAUSES = {
     "SQLITE_FULL": "the disk is full. What was saved before is intact",
@@ -49,7 +50,7 @@ class Database:
     def _prepare(self, create: bool) -> None:
         self.query("PRAGMA trusted_schema = OFF")
         if create and self._is_blank():
-            with self.writing():
+            with self._transaction("IMMEDIATE"):
                 if self._is_blank():  # unless another process was quicker
                     for statement in schema.TABLES:
                         self.query(statement)
@@ -58,10 +59,18 @@ class Database:
                     self.query(f"PRAGMA user_version = {schema.FORMAT}")
         if self.value("PRAGMA application_id") != schema.APPLICATION_ID:
             raise InputError(f"Cannot use {self.path}: {_CAUSES['SQLITE_NOTADB']}.")
-        if (version := self.value("PRAGMA user_version")) > schema.FORMAT:
+        self.stored_format()
+
+    def stored_format(self) -> int:
+        """Another process may migrate the file at any time, so this holds only inside `reading` or `writing`."""
+        version = int(self.value("PRAGMA user_version"))
+        if version > schema.FORMAT:
             raise InputError(
                 f"{self.path} has format {version}, from a newer NatOpti: please upgrade. It was left as it is."
             )
+        if version < 1:
+            raise InputError(f"Cannot use {self.path}: {_CAUSES['SQLITE_CORRUPT']}.")
+        return version
 
     def _is_blank(self) -> bool:
         # SQLite takes a file of a few bytes for an empty database, and would overwrite it.
@@ -88,13 +97,26 @@ class Database:
             raise InputError(f"Cannot use {self.path}: {_CAUSES.get(name, f'it may be damaged ({error})')}.") from None
 
     @contextmanager
-    def writing(self) -> Iterator[None]:
-        """All or nothing."""
+    def _transaction(self, kind: str) -> Iterator[None]:
         if self._connection.in_transaction:
             yield
             return
         with self._explained(), self._connection:
-            self._connection.execute("BEGIN IMMEDIATE")
+            self._connection.execute(f"BEGIN {kind}")
+            yield
+
+    def reading(self) -> AbstractContextManager[None]:
+        """Queries inside it all see the file as it stood at one moment."""
+        return self._transaction("DEFERRED")
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """All or nothing, with the migration of an older file. Every change to a file goes through here."""
+        with self._transaction("IMMEDIATE"):
+            # Asked while holding the lock, so that only one of two processes migrates.
+            if (stored := self.stored_format()) < schema.FORMAT:
+                for statement in migration_from(stored):
+                    self.query(statement)
             yield
 
     def query(self, statement: str, *values: Any) -> list[tuple[Any, ...]]:

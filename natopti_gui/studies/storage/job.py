@@ -21,6 +21,7 @@ class JobState(StrEnum):
     WAITING = "waiting"
     CANCELLED = "cancelled"
     DONE = "done"
+    SUPERSEDED = "superseded"  # it holds the runs of an earlier revision, and gets no more
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +57,7 @@ class Job:
     failed: int
     effort: TuningEffort | None = None
     tuned: TunedSetting | None = None
+    revised: tuple[str, ...] = ()  # what changed, if the job has moved on to another revision
 
     @property
     def seeds(self) -> range:

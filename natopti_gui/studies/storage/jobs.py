@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.rng import run_seed
 from natopti_gui.core.engine.status import FINISHED
+from natopti_gui.studies.plan.revisions import changes_in, renewed
 from natopti_gui.studies.plan.study import Cell, Study
 from natopti_gui.studies.storage.job import Job, JobKind, JobState, TunedSetting, TuningEffort
 from natopti_gui.studies.storage.store import Store
@@ -74,6 +75,7 @@ class Jobs:
                 failed=int(failed),
                 effort=_record(TuningEffort, extra),
                 tuned=_record(TunedSetting, extra),
+                revised=tuple(extra.get("revised", ())),
             )
         except ValueError as error:
             raise InputError(f"Cannot use {store.path}: it is damaged, or from a newer NatOpti ({error}).") from None
@@ -111,9 +113,40 @@ class Jobs:
         statement = "SELECT id FROM jobs WHERE (kind, study, seed) = (?, ?, ?)"
         for (id,) in self._store.query(statement, JobKind.STUDY, document, seed):
             job = self.get(id)
-            if job and job.cells == cells:
+            if job and job.state is JobState.WAITING:
+                job = self.renew(job)
+            if job and job.state is not JobState.SUPERSEDED and job.cells == cells:
                 return job
         return None
+
+    def renew(self, job: Job) -> Job:
+        """Move a job's outdated cells on to today's revision. Its runs so far stay on show, as a superseded job."""
+        store = self._store
+        if not changes_in(store.cells(job.id).values()):
+            return job
+        with store.writing():
+            present = self.get(job.id)
+            cells = list(store.cells(job.id).values())
+            changes = changes_in(cells)
+            if present and changes:  # unless another process was quicker
+                if present.finished:
+                    self._keep_as_superseded(present)
+                extra: dict[str, Any] = {"revised": changes} if present.finished else {}
+                if present.effort:  # a tuning searches again
+                    cells = cells[: present.effort.problems]
+                    extra |= dataclasses.asdict(present.effort)
+                self.set_cells(job.id, store.add_cells([renewed(cell) for cell in cells]))
+                store.query("UPDATE jobs SET extra = ? WHERE id = ?", json.dumps(extra), job.id)
+            return self.get(job.id) or job
+
+    def _keep_as_superseded(self, job: Job) -> None:
+        copied = "position, kind, runs, seed, base_seed, study, folder, extra"
+        statement = f"INSERT INTO jobs (title, state, {copied}) SELECT ?, ?, {copied} FROM jobs WHERE id = ?"
+        self._store.query(statement, f"{job.title} (earlier revision)", JobState.SUPERSEDED, job.id)
+        self.set_cells(self._store.value("SELECT last_insert_rowid()"), job.cells)
+
+    def cell_keys(self, id: int) -> list[str]:
+        return [cell.key for cell in self._store.cells(id).values()]
 
     def set_cells(self, id: int, cells: Sequence[int]) -> None:
         rows = [(cell, id) for cell in cells]
@@ -143,12 +176,11 @@ class Jobs:
             self._store.query("UPDATE jobs SET state = ? WHERE id = ?", state, id)
 
     def set_tuned(self, id: int, tuned: TunedSetting) -> None:
-        self._add_extra(id, dataclasses.asdict(tuned))
-
-    def _add_extra(self, id: int, fields: Mapping[str, Any]) -> None:
         with self._store.writing():
             extra = json.loads(self._store.value("SELECT extra FROM jobs WHERE id = ?", id) or "{}")
-            self._store.query("UPDATE jobs SET extra = ? WHERE id = ?", json.dumps({**extra, **fields}), id)
+            self._store.query(
+                "UPDATE jobs SET extra = ? WHERE id = ?", json.dumps(extra | dataclasses.asdict(tuned)), id
+            )
 
     def move(self, id: int, places: int) -> None:
         with self._store.writing():
@@ -161,6 +193,8 @@ class Jobs:
     def retry(self, id: int) -> None:
         """Forget a job's failed runs, and queue it for them and for whatever else is missing."""
         with self._store.writing():
+            if job := self.get(id):
+                self.renew(job)  # an earlier revision's failures are part of its record
             self._store.query(
                 f"DELETE FROM runs WHERE id IN (SELECT runs.id {_RUNS_OF_JOBS} WHERE jobs.id = ? AND "
                 "status = 'failed')",

@@ -1,14 +1,14 @@
 """The tables of a .natopti file at the present format."""
 
 APPLICATION_ID = 0x4E61744F  # "NatO"
-FORMAT = 1
+FORMAT = 2
 TABLES = (
     "CREATE TABLE meta (name TEXT PRIMARY KEY, value)",
     "CREATE TABLE problems (key TEXT PRIMARY KEY, spec TEXT NOT NULL)",
     """CREATE TABLE cells (
         id INTEGER PRIMARY KEY, key TEXT UNIQUE NOT NULL, label TEXT NOT NULL, problem_case TEXT NOT NULL,
         problem TEXT NOT NULL REFERENCES problems, method TEXT NOT NULL, settings TEXT NOT NULL,
-        published TEXT NOT NULL)""",
+        published TEXT NOT NULL, revision INTEGER NOT NULL DEFAULT 1)""",
     """CREATE TABLE jobs (
         id INTEGER PRIMARY KEY AUTOINCREMENT, position INTEGER NOT NULL, kind TEXT NOT NULL, title TEXT NOT NULL,
         state TEXT NOT NULL, runs INTEGER NOT NULL, seed INTEGER NOT NULL, base_seed INTEGER NOT NULL,

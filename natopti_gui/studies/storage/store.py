@@ -8,6 +8,7 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
+from natopti_gui.studies.plan.revisions import require_current
 from natopti_gui.studies.plan.study import Cell
 from natopti_gui.studies.storage.database import Database
 from natopti_gui.studies.storage.rows import NumberedRun, PackedOutcome, pack, unpack
@@ -15,6 +16,10 @@ from natopti_gui.studies.storage.rows import NumberedRun, PackedOutcome, pack, u
 _INSERT_RUN = (
     f"INSERT OR IGNORE INTO runs (cell, run, {', '.join(PackedOutcome._fields)}) "
     f"VALUES (?, ?{', ?' * len(PackedOutcome._fields)})"
+)
+_INSERT_CELL = (
+    "INSERT OR IGNORE INTO cells (key, label, problem_case, problem, method, settings, revision, published) "
+    "VALUES (?, ?, ?, ?, ?, ?, ?, '{}')"
 )
 _PAGE = 500  # rows read at once, so that a long read neither fills memory nor holds up a writer
 
@@ -37,6 +42,7 @@ class Store(Database):
                 cell.setup.problem.key,
                 cell.setup.method,
                 json.dumps(cell.setup.settings),
+                cell.setup.revision,
             )
             for cell in cells
         ]
@@ -44,34 +50,39 @@ class Store(Database):
             # Replaced, not ignored: the problem's folder may have moved.
             specs = [(key, json.dumps(problem.to_data())) for key, problem in problems.items()]
             self.many("INSERT OR REPLACE INTO problems VALUES (?, ?)", specs)
-            self.many("INSERT OR IGNORE INTO cells VALUES (NULL, ?, ?, ?, ?, ?, ?, '{}')", rows)
+            self.many(_INSERT_CELL, rows)
             figures = [(json.dumps(cell.published), cell.key) for cell in cells if cell.published]
             self.many("UPDATE cells SET published = ? WHERE key = ?", figures)
             return [self.value("SELECT id FROM cells WHERE key = ?", cell.key) for cell in cells]
 
     def cells(self, job: int | None = None, after: int = 0) -> dict[int, Cell]:
-        columns = "SELECT id, label, problem_case, problem, method, settings, published FROM cells"
-        if job is None:
-            rows = self.query(f"{columns} WHERE id > ? ORDER BY id", after)
-        else:
-            rows = self.query(f"{columns} JOIN job_cells ON cell = id WHERE job = ? ORDER BY job_cells.rowid", job)
+        """Those of one job, in its order; or else all that came after the one numbered `after`."""
+        with self.reading():
+            revision = "revision" if self.stored_format() > 1 else "1"
+            columns = f"SELECT id, label, problem_case, problem, method, settings, {revision}, published FROM cells"
+            if job is None:
+                rows = self.query(f"{columns} WHERE id > ? ORDER BY id", after)
+            else:
+                rows = self.query(f"{columns} JOIN job_cells ON cell = id WHERE job = ? ORDER BY job_cells.rowid", job)
+        problems: dict[str, ProblemSpec] = {}
+        cells = {}
         try:
-            problems = {
-                key: ProblemSpec.from_data(json.loads(self.value("SELECT spec FROM problems WHERE key = ?", key)))
-                for key in {row[3] for row in rows}
-            }
-            return {
-                id: Cell(label, Setup(problems[problem], method, json.loads(settings)), case, json.loads(published))
-                for id, label, case, problem, method, settings, published in rows
-            }
+            for id, label, case, problem, method, settings, revision, published in rows:
+                if problem not in problems:
+                    spec = self.value("SELECT spec FROM problems WHERE key = ?", problem)
+                    problems[problem] = ProblemSpec.from_data(json.loads(spec))
+                setup = Setup(problems[problem], method, json.loads(settings), revision=int(revision))
+                cells[id] = Cell(label=label, setup=setup, case=case, published=json.loads(published))
         except (ValueError, TypeError, KeyError) as error:
             raise InputError(f"Cannot use {self.path}: it is damaged, or from a newer NatOpti ({error}).") from None
+        return cells
 
     def add_runs(self, runs: Sequence[NumberedRun]) -> None:
         """A run that is there already, as from a second process, stays as it is."""
         self.many(_INSERT_RUN, [(each.cell, each.run, *each.outcome) for each in runs])
 
     def add_single_run(self, setup: Setup, outcome: Outcome) -> None:
+        require_current(setup)
         with self.writing():
             (cell,) = self.add_cells([Cell(setup.label, setup)])
             self.query("DELETE FROM runs WHERE cell = ? AND seed = ? AND status = 'failed'", cell, outcome.seed)

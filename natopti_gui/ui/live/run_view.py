@@ -21,7 +21,7 @@ from natopti_gui.report.figure import Figure
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.analysis.recipes import classes_sheet, optima_sheet, slacks_sheet
 from natopti_gui.ui.kit.background import Background
-from natopti_gui.ui.kit.widgets import Label, column, row, split, tip
+from natopti_gui.ui.kit.widgets import Label, column, message, row, split, tip
 from natopti_gui.ui.live import side_figures
 from natopti_gui.ui.live.answer_panel import AnswerPanel
 from natopti_gui.ui.live.convergence_view import ConvergenceView
@@ -78,7 +78,8 @@ class RunPanel(QWidget):
         self.replay.valueChanged.connect(lambda: self._show_moment())
         self._moment.setMinimumWidth(self.fontMetrics().horizontalAdvance("iteration 0,000 · evaluation 000,000"))
         slider = row("Replay", self.replay, self._moment, stretch=self.replay)
-        self.setLayout(column(halves, slider, self.answer, margin=6, stretch=halves))
+        self.caveat = message()  # about the run on show
+        self.setLayout(column(self.caveat, halves, slider, self.answer, margin=6, stretch=halves))
 
     @property
     def shows_diagnostics(self) -> bool:
@@ -90,6 +91,7 @@ class RunPanel(QWidget):
         """`then` is called once the problem is ready to be run and drawn."""
         if self.spec is None or spec.key != self.spec.key:
             self.spec, self.problem = spec, None
+            self.caveat.say("")
             self.convergence.show_problem(None)
             self.population.show_problem(None, "Preparing…")
             self._forget_run()

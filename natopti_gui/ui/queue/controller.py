@@ -146,10 +146,9 @@ class QueueController(QObject):
             if job.kind is JobKind.STUDY and job.failed:
                 with contextlib.suppress(InputError):  # the files are gone, but the job holds all that it needs
                     cells = cells_of(job.study)
-                    if [cell.key for cell in cells] != [known[id].key for id in job.cells]:
+                    if [cell.key for cell in cells] != jobs.cell_keys(job.id):
                         jobs.replace(job, job.study, cells)
 
-        known = self._workspace.results.cells
         self.is_held &= self.has_waiting
         self._alter(job, work, True)
 

@@ -193,6 +193,8 @@ class QueuePanel(QWidget):
             progress = None
         done, total = (progress.done, progress.total) if progress else (job.finished, job.total)
         status = self._running_text(done) if is_running else self._resting_text(job)
+        if job.revised and job.state is not JobState.SUPERSEDED:
+            status += ", on a new revision"
         if job.failed:
             status += f", {job.failed:,} failed"
         knows_total = progress or job.kind is JobKind.STUDY or job.state is JobState.DONE
@@ -212,6 +214,8 @@ class QueuePanel(QWidget):
             return "Paused" if self._queue.is_held else "Waiting"
         if job.state is JobState.CANCELLED:
             return "Cancelled"
+        if job.state is JobState.SUPERSEDED:
+            return "Superseded"
         if verdict := self._workspace.verdict(job):
             return "Done: a gain" if verdict.has_gained else "Done: no gain"
         return "Done"
@@ -231,9 +235,10 @@ class QueuePanel(QWidget):
             self.state.setText("")
         self.up.setEnabled(bool(job) and job is not jobs[0])
         self.down.setEnabled(bool(job) and job is not jobs[-1])
-        self.edit.setEnabled(bool(job and job.kind is JobKind.STUDY))
+        is_open = job is not None and job.state is not JobState.SUPERSEDED
+        self.edit.setEnabled(bool(job and is_open and job.kind is JobKind.STUDY))
         self.cancel.setEnabled(bool(job and job.state is JobState.WAITING))
-        self.retry.setEnabled(bool(job and (job.failed or job.state is JobState.CANCELLED)))
+        self.retry.setEnabled(bool(job and is_open and (job.failed or job.state is JobState.CANCELLED)))
         self.remove.setEnabled(bool(job))
 
     def _toggle(self) -> None:

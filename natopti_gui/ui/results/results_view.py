@@ -17,6 +17,7 @@ from natopti_gui.report.table_files import write_sheet
 from natopti_gui.studies.analysis.comparison import Comparison
 from natopti_gui.studies.analysis.exports import ExportOptions, TableKind, export
 from natopti_gui.studies.analysis.results import RunSet
+from natopti_gui.studies.plan.revisions import renewal_note
 from natopti_gui.studies.storage.job import Job, JobState
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit import dialogs
@@ -83,13 +84,18 @@ class ResultsView(QWidget):
             self, "For IOHanalyzer…", lambda: self._export(TableKind.RUNS, {"IOHprofiler data": ".zip"})
         )
         menu.addActions([self.curves_action, self.ioh_action])
+        self.revision_note = message()
         self.report = message()
         self.apply_button = button(
             "Apply this setting", self._apply, "Put the tuned parameters into the panel on the left."
         )
         self._tuning = holding(row(self.report, self.apply_button, stretch=self.report))
         bar = row("Show", self.jobs, self.filter_button, None, self.copy_button, self.save_button, self.more)
-        self.setLayout(column(bar, self.filters, self.fault, self._tuning, self.tabs, margin=6, stretch=self.tabs))
+        self.setLayout(
+            column(
+                bar, self.filters, self.fault, self.revision_note, self._tuning, self.tabs, margin=6, stretch=self.tabs
+            )
+        )
         self._later = QTimer(self, singleShot=True)
         self._later.timeout.connect(self._catch_up)
         for source in (self.jobs.currentIndexChanged, self.filters.changed, self.tabs.currentChanged):
@@ -166,6 +172,8 @@ class ResultsView(QWidget):
         self.background.submit(make, show, self._refuse, topic="page")
 
     def _show_report(self, job: Job | None) -> None:
+        is_renewed = job and job.revised and job.state is not JobState.SUPERSEDED
+        self.revision_note.say(f"{renewal_note(job.revised)} All runs shows both." if job and is_renewed else "")
         verdict = self._workspace.verdict(job) if job else None
         self.report.say("\n".join([verdict.headline, *verdict.details]) if verdict else "")
         self._tuning.setVisible(verdict is not None)

@@ -17,6 +17,7 @@ from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
+from natopti_gui.studies.plan.revisions import replay_note
 from natopti_gui.studies.storage.job import JobKind, JobState, TunedSetting
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
@@ -65,7 +66,7 @@ class MainWindow(QMainWindow):
         )
         self._results: ResultsView | None = None
         self._laboratory: LaboratoryView | None = None
-        self._replayed: Setup | None = None  # its run is in the results already
+        self._replayed: Setup | None = None  # a replay is never stored
         self._problem_key = ""
         self.help: HelpWindow | None = None
         self._lay_out()
@@ -201,19 +202,20 @@ class MainWindow(QMainWindow):
         else:
             start(None)
 
-    def _watch(self, setup: Setup, seed: int | None, is_paused: bool = False) -> None:
+    def _watch(self, setup: Setup, seed: int | None, is_paused: bool = False, caveat: str = "") -> None:
         if not self.controller.is_active and self.trust.obtain(self, [setup.problem]):
             self._show_problem_soon.stop()
             self.tabs.setCurrentIndex(Tab.RUN)
             self.controller.start(setup, seed, is_paused)
+            self.run_view.caveat.say(caveat)
 
     def _replay(self, setup: Setup, seed: int) -> None:
         if self.controller.is_active:
             self.controller.stop()
             QTimer.singleShot(30, self, lambda: self._replay(setup, seed))
         else:
-            self._replayed = setup
-            self._watch(setup, seed)
+            self._replayed = setup.as_of_today()
+            self._watch(self._replayed, seed, caveat=replay_note(setup))
 
     def _keep(self, setup: Setup, outcome: Outcome) -> None:
         if outcome.status != Status.STOPPED and outcome.evaluations and setup is not self._replayed:

@@ -1,0 +1,54 @@
+"""Writes the sample of results format 2, which must stay as it is once that format is released.
+
+python tests/samples/write_results_sample.py
+"""
+
+import contextlib
+import dataclasses
+import shutil
+import tempfile
+from pathlib import Path
+
+from natopti_gui.cli import main
+from natopti_gui.core.runs.run import execute
+from natopti_gui.studies.execution.dispatch import Dispatcher, StopRequests
+from natopti_gui.studies.execution.running import run_job
+from natopti_gui.studies.execution.tuning import TEST_RUNS, default_cells
+from natopti_gui.studies.execution.workers import LocalWorkers
+from natopti_gui.studies.plan.study import Study, expand
+from natopti_gui.studies.storage.job import TuningEffort
+from natopti_gui.studies.storage.jobs import Jobs
+from natopti_gui.studies.storage.rows import NumberedRun, pack
+from natopti_gui.studies.storage.store import Store
+
+FOLDER = Path(__file__).parent / "format-2"
+MADE_UP_REVISION = 99  # no release has it, so its job is always outdated
+
+
+def study(title, runs):
+    document = {"title": title, "runs": runs, "budget": 60, "problems": [{"function": "sphere"}]}
+    return Study({**document, "methods": [{"method": "de", "population": 10}]}, Path())
+
+
+def fill(store):
+    """A job that has moved on from another revision, and a tuning."""
+    jobs = Jobs(store)
+    revised = study("Sample", runs=2)
+    (cell,) = expand(revised)
+    outdated = dataclasses.replace(cell, setup=dataclasses.replace(cell.setup, revision=MADE_UP_REVISION))
+    job = jobs.get(jobs.add(revised, [outdated], seed=1))
+    store.add_runs([NumberedRun(job.cells[0], 1, pack(execute(cell.setup, job.seeds[0])))])
+    tuning = study("Sample tuning", runs=TEST_RUNS)
+    jobs.add(tuning, default_cells(expand(tuning)), seed=2, effort=TuningEffort(problems=1, candidates=20, repeats=1))
+    with contextlib.closing(LocalWorkers(1)) as workers:
+        while job := jobs.next():
+            run_job(store, job, Dispatcher(workers, StopRequests()), lambda _: None)
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        with Store(Path(scratch) / "results.natopti", create=True) as store:
+            fill(store)
+        results = shutil.copy(store.path, FOLDER)
+    raise SystemExit(main(["export", results, "--table", "runs", "--to", str(FOLDER / "results-runs.csv")]))
