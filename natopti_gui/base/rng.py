@@ -41,6 +41,7 @@ def reserve(rng: Array, count: int) -> np.uint64:
 
 @kernel
 def uniform_at(block: np.uint64, index: int) -> float:
+    """Number `index` of a reserved block, in [0, 1): the top 53 bits of its scrambled counter."""
     bits = block + np.uint64(index + 1) * _STEP
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MIX
     bits = (bits ^ (bits >> np.uint64(27))) * _SECOND_MIX
@@ -55,6 +56,7 @@ def uniform(rng: Array) -> float:
 
 @kernel
 def below(rng: Array, count: int) -> int:
+    """One of 0, 1, …, count − 1."""
     return int(uniform(rng) * count)
 
 
@@ -66,6 +68,7 @@ def other_than(rng: Array, count: int, excluded: int) -> int:
 
 @kernel
 def normal(rng: Array) -> float:
+    """N(0, 1), by the transform of Box and Muller."""
     radius = math.sqrt(-2.0 * math.log(1.0 - uniform(rng)))
     return radius * math.cos(2.0 * math.pi * uniform(rng))
 
@@ -96,5 +99,6 @@ def mix(rng: Array, trial: Array, other: Array, rate: float) -> None:
     """Each coordinate stays with probability `rate`, and otherwise comes from `other`."""
     block = reserve(rng, len(trial))
     for j in range(len(trial)):
-        own, theirs = trial[j], other[j]
+        own = trial[j]  # both are read before the choice, so that the loop has no branch
+        theirs = other[j]
         trial[j] = own if uniform_at(block, j) < rate else theirs

@@ -1,14 +1,17 @@
-"""Pátek's (2009) four improvements. The loop applies them to any compiled method's new points."""
+"""Pátek's (2009) four improvements, sections 3.4 to 3.7. The loop applies them to any compiled method's new points.
+
+The sequential scheme (3.5) changes when points are evaluated, so it is part of the loop itself.
+"""
 
 import math
 from dataclasses import dataclass
 from typing import Any
 
-from natopti_gui.base.jit import Array, Record, kernel
+from natopti_gui.base.jit import Array, kernel
 from natopti_gui.base.parameters import Choice, Number, Parameter, Switch, needs
 from natopti_gui.base.rng import mix, reserve, uniform, uniform_at
 from natopti_gui.core.engine.ledger import Ledger
-from natopti_gui.core.engine.population import MOVED, Population
+from natopti_gui.core.engine.population import Made, Population
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,39 +150,52 @@ IMPROVEMENTS = (
 
 @kernel
 def chase(rng: Array, predator: Array, best: Array, speed: float) -> None:
+    """Section 3.7: x_p ← x_p + rand·speed·(x_g − x_p)."""
     share = uniform(rng) * speed
     for j in range(len(predator)):
         predator[j] += share * (best[j] - predator[j])
 
 
 @kernel
-def _scare(rng: Array, control: Record, predator: Array, trial: Array, velocity: Array) -> None:
-    """An empty `velocity` asks for Pátek's form."""
+def _scare(pop: Population, rng: Array, i: int, trial: Array, on_velocity: bool) -> None:
+    """Section 3.7: with probability `fear`, a coordinate is pushed by sgn(dist)·α·exp(−β|dist|).
+
+    The thesis prints the exponent without the absolute value. Silva's form pushes the velocity, by a random share.
+    """
+    control = pop.control
     block = reserve(rng, len(trial))
     for j in range(len(trial)):
-        gap = trial[j] - predator[j]
+        gap = trial[j] - pop.predator[j]
         if uniform_at(block, j) < control.predator_fear and gap != 0:
             push = math.copysign(control.predator_alpha * math.exp(-control.predator_beta * abs(gap)), gap)
-            if len(velocity):
+            if on_velocity:
                 push *= uniform(rng)
-                velocity[j] += push
+                pop.v[i, j] += push
             trial[j] += push
 
 
 @kernel
-def improve(pop: Population, run: Ledger, i: int, made: int, trial: Array) -> None:
-    control, rng, dim = pop.control, run.rng, len(trial)
-    if control.perturbation > 0:
-        mix(rng, trial, pop.x[i] if made == MOVED else pop.partner, control.perturbation)
+def _change_at_random(pop: Population, run: Ledger, i: int, trial: Array, has_moved: bool) -> None:
+    """Section 3.4: a coordinate is redrawn with probability c_p, and one of the velocity with c_v."""
+    dim = len(trial)
+    block = reserve(run.rng, 2 * dim)
+    for j in range(dim):
+        width = run.high[j] - run.low[j]
+        if uniform_at(block, j) < pop.control.random_change:
+            trial[j] = run.low[j] + uniform(run.rng) * width
+        if has_moved and uniform_at(block, dim + j) < pop.control.random_change_velocity:
+            pop.v[i, j] = (2 * uniform(run.rng) - 1) * min(pop.vmax[j], width)
+
+
+@kernel
+def improve(pop: Population, run: Ledger, i: int, made: Made, trial: Array) -> None:
+    """Apply the improvements that are switched on to the round's i-th point."""
+    control = pop.control
+    has_moved = made == Made.MOVED
+    if control.perturbation > 0:  # section 3.6
+        unmoved = pop.x[i] if has_moved else pop.partner
+        mix(run.rng, trial, unmoved, control.perturbation)
     if control.predator:
-        _scare(
-            rng, control, pop.predator, trial, pop.v[i] if made == MOVED and control.predator_on_velocity else trial[:0]
-        )
+        _scare(pop, run.rng, i, trial, on_velocity=has_moved and control.predator_on_velocity)
     if control.random_change > 0:
-        block = reserve(rng, 2 * dim)
-        for j in range(dim):
-            width = run.high[j] - run.low[j]
-            if uniform_at(block, j) < control.random_change:
-                trial[j] = run.low[j] + uniform(rng) * width
-            if made == MOVED and uniform_at(block, dim + j) < control.random_change_velocity:
-                pop.v[i, j] = (2 * uniform(rng) - 1) * min(pop.vmax[j], width)
+        _change_at_random(pop, run, i, trial, has_moved=has_moved)

@@ -23,7 +23,10 @@ UNANSWERED = -1.0  # in place of a violation: the objective never got to this po
 
 # Methods compare one number, the key. Feasible keys lie below all infeasible ones, and invalid values come last.
 LARGEST_PLAIN_KEY = 1e100
-_INFEASIBLE, _INFEASIBLE_AND_INVALID = 1e150, 1e250
+_INFEASIBLE = 1e150  # times the violation
+_INFEASIBLE_AND_INVALID = 1e250
+_LEAST_VIOLATION = 1e-40  # between these two, the bands of keys cannot overlap
+_MOST_VIOLATION = 1e40
 _CURVE_SPACING = 1.01  # kept points lie 1% of the evaluations apart, so any budget fits
 CURVE_CAPACITY = 4500
 
@@ -75,8 +78,11 @@ def _call_objective(_typing: Any, address: Any, points: Any, count: Any, values:
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         pointer = ir.IntType(8).as_pointer()
         function = ir.FunctionType(ir.VoidType(), [pointer, ir.IntType(64), pointer])
-        source, target = (builder.inttoptr(arguments[k], pointer) for k in (1, 3))
-        builder.call(builder.inttoptr(arguments[0], function.as_pointer()), [source, arguments[2], target])
+        callee, source, rows, target = arguments
+        builder.call(
+            builder.inttoptr(callee, function.as_pointer()),
+            [builder.inttoptr(source, pointer), rows, builder.inttoptr(target, pointer)],
+        )
         return context.get_dummy_value()
 
     return types.void(types.int64, types.uintp, types.int64, types.uintp), emit
@@ -104,13 +110,16 @@ def progress(tally: Record) -> float:
 
 
 @kernel
-def _rank(value: float, violation: float) -> float:
-    valid = math.isfinite(value)
+def _key_of(value: float, violation: float) -> float:
+    is_valid = math.isfinite(value)
     if violation > 0:
-        return (_INFEASIBLE if valid else _INFEASIBLE_AND_INVALID) * min(max(violation, 1e-40), 1e40)
-    if not valid:
+        band = _INFEASIBLE if is_valid else _INFEASIBLE_AND_INVALID
+        return band * min(max(violation, _LEAST_VIOLATION), _MOST_VIOLATION)
+    if not is_valid:
         return math.inf
-    return value if value <= LARGEST_PLAIN_KEY else LARGEST_PLAIN_KEY * (1 + math.log(value / LARGEST_PLAIN_KEY))
+    if value <= LARGEST_PLAIN_KEY:
+        return value
+    return LARGEST_PLAIN_KEY * (1 + math.log(value / LARGEST_PLAIN_KEY))  # in order, yet below the infeasible
 
 
 @kernel
@@ -118,7 +127,8 @@ def _note_feasible_best(tally: Record, curve: Array, best: Array, optima: Array)
     length = tally.curve_length
     if length >= 2 and curve[length - 1, 0] < curve[length - 2, 0] * _CURVE_SPACING:
         length -= 1
-    curve[length, 0], curve[length, 1] = tally.evaluations, tally.best_value
+    curve[length, 0] = tally.evaluations
+    curve[length, 1] = tally.best_value
     tally.curve_length = length + 1
     if tally.success_evaluations == 0:
         succeeded = tally.best_value <= tally.success_value
@@ -148,7 +158,8 @@ def score(run: Ledger, first: int, stop: int) -> int:
             tally.halt = Halt.INTERRUPTED.value
             continue
         tally.evaluations += 1
-        key = run.keys[k] = _rank(value, violation)
+        key = _key_of(value, violation)
+        run.keys[k] = key
         if not math.isfinite(value):
             tally.invalid += 1
             if tally.evaluations == 1:  # swarms need somewhere to steer by

@@ -1,5 +1,7 @@
 """The settings of a run that belong to no method: when it stops, where it starts and what counts as success."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from natopti_gui.base.errors import InputError
@@ -59,11 +61,16 @@ RUN_SETTINGS = (
 )
 
 
+def _pair_for_each(box: Sequence[tuple[float, float]], count: int) -> Sequence[tuple[float, float]]:
+    """A single pair of ends stands for every variable."""
+    return list(box) * count if len(box) == 1 else box
+
+
 def start_box(settings: Settings, space: Space) -> tuple[Array, Array]:
     if "start_box" not in settings:
         return space.low, space.high
-    box = parse_box(settings["start_box"])
-    pairs = [box[index if len(box) > 1 else 0] for index in space.indices]
+    box = _pair_for_each(parse_box(settings["start_box"]), max(space.indices, default=0) + 1)
+    pairs = [box[index] for index in space.indices]
     ends = np.array([[coordinate_of(axis, end) for end in pair] for axis, pair in zip(space.axes, pairs, strict=True)])
     return np.clip(ends[:, 0], space.low, space.high), np.clip(ends[:, 1], space.low, space.high)
 
@@ -72,7 +79,7 @@ def check_start_box(text: str, variables: tuple[Variable, ...]) -> None:
     box = parse_box(text)
     if len(box) not in (1, len(variables)):
         raise InputError(f"start_box has {len(box)} pairs for {len(variables)} variables.", "start_box")
-    for variable, (low, high) in zip(variables, box * (len(variables) // len(box)), strict=True):
+    for variable, (low, high) in zip(variables, _pair_for_each(box, len(variables)), strict=True):
         if not (low <= high and low <= variable.last and high >= variable.first):
             raise InputError(
                 f"start_box {low:g}:{high:g} leaves no room inside the bounds of {variable.name}.", "start_box"

@@ -6,7 +6,7 @@ from natopti_gui.base.jit import Array, kernel
 from natopti_gui.base.rng import draw_in_box
 from natopti_gui.core.engine.improvements import chase, improve
 from natopti_gui.core.engine.ledger import Halt, Ledger, score
-from natopti_gui.core.engine.population import SKIPPED, Population, has_collapsed, repair
+from natopti_gui.core.engine.population import Made, Population, has_collapsed, repair
 
 
 @kernel
@@ -15,7 +15,7 @@ def prepare(state: Any, pop: Population, run: Ledger) -> int:
     return pop.control.size
 
 
-ask: Any  # (state, pop, run, i, trial) -> SKIPPED, BRED or MOVED: write the round's i-th point into `trial`
+ask: Any  # (state, pop, run, i, trial) -> Made: write the round's i-th point into `trial`
 tell: Any  # (state, pop, run, i, trial, key): take in that point, as it was evaluated
 
 
@@ -27,7 +27,8 @@ def finish(state: Any, pop: Population, run: Ledger) -> None:
 @kernel
 def advance(state: Any, pop: Population, run: Ledger, until: int) -> None:
     """Do one round, and more until `until` evaluations are spent. Where this returns changes no result."""
-    tally, control = run.tally, pop.control
+    tally = run.tally
+    control = pop.control
     while tally.halt == Halt.RUNNING:
         if not control.mid_iteration:
             tally.iteration += 1
@@ -35,14 +36,15 @@ def advance(state: Any, pop: Population, run: Ledger, until: int) -> None:
                 chase(run.rng, pop.predator, run.best, control.predator_speed)
         count = prepare(state, pop, run)
         is_improved = control.predator or control.perturbation > 0 or control.random_change > 0
-        asked = told = 0
+        asked = 0  # trials made in this round
+        told = 0  # those of them that the method has taken in
         for i in range(count):
             trial = run.trials[asked]
             made = ask(state, pop, run, i, trial)  # noqa: F821
-            if made != SKIPPED:
+            if made != Made.SKIPPED:
                 if is_improved:
-                    improve(pop, run, i, made, trial)
-                repair(run.rng, trial, run.low, run.high, control.boundary)
+                    improve(pop, run, i, made=made, trial=trial)
+                repair(run.rng, trial, low=run.low, high=run.high, boundary=control.boundary)
                 pop.tickets[asked] = i
                 asked += 1
             if asked > told and (control.sequential or i == count - 1):
@@ -64,5 +66,6 @@ def advance(state: Any, pop: Population, run: Ledger, until: int) -> None:
 
 @kernel
 def scatter(rng: Array, low: Array, high: Array, points: Array) -> None:
+    """Fill `points` with uniform draws from the box."""
     for i in range(len(points)):
         draw_in_box(rng, low, high, points[i])

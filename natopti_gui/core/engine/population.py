@@ -1,5 +1,6 @@
 """The individuals of a compiled method, and what keeps them inside the bounds."""
 
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -7,12 +8,25 @@ import numpy as np
 from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
 from natopti_gui.base.parameters import Settings
 from natopti_gui.base.rng import uniform
+from natopti_gui.core.engine.word_enum import WordEnum
 
-BOUNDARIES = ("redraw", "clamp", "reflect", "mixed")
-_REDRAW, _CLAMP, _REFLECT, _MIXED = range(4)
 
-# What `ask` has done: nothing, made a new point, or moved particle i by its velocity.
-SKIPPED, BRED, MOVED = range(3)
+class Boundary(WordEnum):
+    """What happens to a coordinate that leaves the bounds."""
+
+    REDRAW = 0
+    CLAMP = 1
+    REFLECT = 2
+    MIXED = 3  # clamp or reflect, at even odds
+
+
+class Made(IntEnum):
+    """What a method's `ask` has done."""
+
+    SKIPPED = 0  # nothing: there is no point to evaluate
+    BRED = 1  # made a new point
+    MOVED = 2  # moved particle i by its velocity
+
 
 CONTROL = record_type(
     size=np.int64,
@@ -37,7 +51,7 @@ def new_control(settings: Settings) -> Record:
     return new_record(
         CONTROL,
         size=settings["population"],
-        boundary=BOUNDARIES.index(settings.get("boundary", "redraw")),
+        boundary=Boundary.code(settings.get("boundary", "redraw")),
         collapse=settings.get("collapse", 0.0),
         sequential=settings.get("sequential", False),
         random_change=random_change,
@@ -56,37 +70,40 @@ class Population(NamedTuple):
     """A compiled method's individuals, a row for each, and the settings by which the loop treats their new points."""
 
     control: Record
-    x: Array
-    key: Array
+    x: Array  # positions
+    key: Array  # their values, as the ledger ranks them: less is better
     memory: Array  # a second point for each individual: in a swarm, its own best
     memory_key: Array
-    v: Array  # has no rows in a method without velocities
-    vmax: Array
+    v: Array  # velocities; no rows in a method without velocities
+    vmax: Array  # the speed limit along each variable
     partner: Array  # where a bred point's unperturbed coordinates come from
-    predator: Array
+    predator: Array  # its position
     tickets: Array  # which `ask` made each trial
 
 
 @kernel
 def repair(rng: Array, trial: Array, low: Array, high: Array, boundary: int) -> None:
-    outside = 0
-    for j in range(len(trial)):  # a pass without branches, which is usually all that is needed
-        outside += 1 - ((trial[j] >= low[j]) & (trial[j] <= high[j]))
-    if outside == 0:
+    """Bring each coordinate inside the bounds, in the way that a `Boundary` names."""
+    is_inside = True
+    for j in range(len(trial)):  # `&` makes a pass without branches, which is usually all that is needed
+        is_inside &= (trial[j] >= low[j]) & (trial[j] <= high[j])
+    if is_inside:
         return
     for j in range(len(trial)):
-        value, width = trial[j], high[j] - low[j]
+        value = trial[j]
+        width = high[j] - low[j]
         if low[j] <= value <= high[j]:
             continue
-        if boundary == _REDRAW or not np.isfinite(value):
+        if boundary == Boundary.REDRAW or not np.isfinite(value):
             value = low[j] + uniform(rng) * width
-        elif width > 0 and (boundary == _REFLECT or (boundary == _MIXED and uniform(rng) < 0.5)):
+        elif width > 0 and (boundary == Boundary.REFLECT or (boundary == Boundary.MIXED and uniform(rng) < 0.5)):
             value = high[j] - abs((value - low[j]) % (2 * width) - width)
         trial[j] = min(max(value, low[j]), high[j])
 
 
 @kernel
 def has_collapsed(pop: Population, low: Array, high: Array) -> bool:
+    """Whether all positions, and in a swarm all own bests, lie together and nothing moves."""
     for i in range(pop.control.size - 1, -1, -1):
         for j in range(len(low)):
             gap = abs(pop.x[i, j] - pop.x[0, j])

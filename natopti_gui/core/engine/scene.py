@@ -2,10 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from natopti_gui.base.jit import Array
+
+
+class Regions(NamedTuple):
+    """The extents of niches, a row for each."""
+
+    centres: Array
+    radii: Array  # along each axis
+
+
+class Ellipse(NamedTuple):
+    """A normal distribution that a method samples."""
+
+    mean: Array
+    covariance: Array
 
 
 @dataclass
@@ -17,15 +32,16 @@ class Scene:
     links: Array | None = None  # pairs of individuals that inform each other
     roles: dict[str, Array] = field(default_factory=dict)  # who has each role
     niches: Array | None = None  # each individual's niche, or −1
-    regions: tuple[Array, Array] | None = None  # the niches' centres, and their radii along each axis
-    ellipses: list[tuple[Array, Array]] = field(default_factory=list)  # (mean, covariance)
+    regions: Regions | None = None
+    ellipses: list[Ellipse] = field(default_factory=list)
     markers: dict[str, Array] = field(default_factory=dict)
     gauges: dict[str, float] = field(default_factory=dict)  # adapted values, by name
     keeps_identity: bool = False  # row i is the same individual from one scene to the next
 
     @property
     def bytes(self) -> int:
-        arrays = [self.positions, self.velocities, self.links, *(self.regions or ()), *(c for _, c in self.ellipses)]
+        arrays = [self.positions, self.velocities, self.links, *(self.regions or ())]
+        arrays += [ellipse.covariance for ellipse in self.ellipses]
         return sum(array.nbytes for array in arrays if array is not None)
 
 
@@ -42,7 +58,9 @@ def diagnose(scene: Scene, width: Array, remembered: Array | None, fresh: Array 
         found["mean speed"] = float(np.linalg.norm(scene.velocities * scale, axis=1).mean())
     if remembered is not None and fresh is not None and len(fresh) and len(remembered):
         centre = remembered[0]
-        new, old = (fresh[:: 1 + len(fresh) // _MOST_COMPARED] - centre) * scale, (remembered - centre) * scale
+        stride = 1 + len(fresh) // _MOST_COMPARED
+        new = (fresh[::stride] - centre) * scale
+        old = (remembered - centre) * scale
         squares = (new**2).sum(axis=1)[:, None] - 2 * new @ old.T + (old**2).sum(axis=1)
         found["exploitation share"] = float(np.mean(squares.min(axis=1) <= NEAR**2))
     return found | scene.gauges

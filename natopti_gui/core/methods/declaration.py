@@ -8,7 +8,7 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.parameters import Choice, Parameter, Settings, Whole
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
-from natopti_gui.core.engine.population import BOUNDARIES
+from natopti_gui.core.engine.population import Boundary
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.problems.spec import ProblemSpec
 
@@ -105,7 +105,7 @@ def boundary(default: str = "mixed") -> Parameter:
         "What happens to a coordinate that leaves the bounds. Mixed clamps or reflects at even odds: "
         "it reaches an optimum on a bound, and does not stick to one."
     )
-    return Choice("boundary", default=default, words=BOUNDARIES, label="At the bounds", advanced=True, help=help)
+    return Choice("boundary", default=default, words=Boundary.words(), label="At the bounds", advanced=True, help=help)
 
 
 def require_population(settings: Settings, fewest: int, purpose: str) -> None:

@@ -6,15 +6,15 @@ from natopti_gui.base.jit import Array, kernel
 from natopti_gui.base.rng import draw_in_box
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
-from natopti_gui.core.engine.population import BRED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.methods.declaration import Method, population, refusing_all
 from natopti_gui.core.methods.operators.selection import put
 
 
 @kernel
-def _ask(state: Any, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask(state: Any, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     draw_in_box(run.rng, run.low, run.high, trial)
-    return BRED
+    return Made.BRED
 
 
 @kernel

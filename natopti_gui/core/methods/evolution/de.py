@@ -9,7 +9,7 @@ from natopti_gui.base.parameters import Choice, Needs, Number, Parameter, Settin
 from natopti_gui.base.rng import draw_distinct, uniform
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, Ledger
-from natopti_gui.core.engine.population import BRED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population, require_population
 from natopti_gui.core.methods.operators.selection import keep_better, sort_by
@@ -76,7 +76,7 @@ def _across_triangle(trial: Array, x: Array, keys: Array, corners: Array) -> Non
 
 
 @kernel
-def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     x, drawn, base, f = pop.x, state.drawn, state.base, state.f
     draw_distinct(run.rng, len(x), i, drawn)
     if base == _RAND_DIR or base == _BEST_DIR:  # noqa: SIM109
@@ -99,7 +99,7 @@ def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> i
         cross_exponential(run.rng, trial, x[i], state.cr)
     else:
         cross_binomial(run.rng, trial, x[i], state.cr)
-    return BRED
+    return Made.BRED
 
 
 @kernel

@@ -9,7 +9,7 @@ from natopti_gui.base.parameters import Choice, Number, Parameter, Settings, Who
 from natopti_gui.base.rng import below
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into
-from natopti_gui.core.engine.population import BRED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import GENERATIONAL, Method, boundary, population, require_population
@@ -64,13 +64,13 @@ def _prepare(state: _State, pop: Population, run: Ledger) -> int:
 
 
 @kernel
-def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     parent = below(run.rng, state.parents)
     state.parent_key[i] = pop.memory_key[parent]
     copy_into(trial, pop.memory[parent])
     copy_into(pop.partner, trial)
     add_noise(run.rng, trial, state.step.sigma, run.low, run.high)
-    return BRED
+    return Made.BRED
 
 
 @kernel

@@ -10,7 +10,7 @@ from natopti_gui.base.parameters import Choice, Number, Settings, Whole, needs
 from natopti_gui.base.rng import below, mix, normal, uniform
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into, progress
-from natopti_gui.core.engine.population import BRED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import GENERATIONAL, Method, boundary, population
 from natopti_gui.core.methods.operators.selection import build_wheel, put, rank, spin, tournament
@@ -96,7 +96,7 @@ def _mutate(state: _State, run: Ledger, trial: Array) -> None:
 
 
 @kernel
-def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     first = pop.x[_parent(state, run.rng, pop.key)]
     copy_into(trial, first)
     copy_into(pop.partner, first)
@@ -104,7 +104,7 @@ def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> i
         _cross(state.crossover, run.rng, trial, first, pop.x[_parent(state, run.rng, pop.key)])
     else:
         _mutate(state, run, trial)
-    return BRED
+    return Made.BRED
 
 
 @kernel

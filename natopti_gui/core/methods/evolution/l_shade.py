@@ -10,7 +10,7 @@ from natopti_gui.base.parameters import Number, Settings, Whole
 from natopti_gui.base.rng import below, normal, other_than, uniform
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, Ledger, copy_into, progress
-from natopti_gui.core.engine.population import BRED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, population
@@ -48,7 +48,7 @@ def _prepare(state: _State, pop: Population, run: Ledger) -> int:
 
 
 @kernel
-def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     rng, size, x = run.rng, pop.control.size, pop.x[i]
     means = state.remembered[below(rng, len(state.remembered))]
     cr = 0.0 if means[1] == _TERMINAL else min(max(means[1] + 0.1 * normal(rng), 0.0), 1.0)
@@ -66,7 +66,7 @@ def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> i
         if not run.low[j] <= trial[j] <= run.high[j]:
             trial[j] = (x[j] + (run.low[j] if trial[j] < run.low[j] else run.high[j])) / 2
     cross_binomial(rng, trial, x, cr)
-    return BRED
+    return Made.BRED
 
 
 @kernel

@@ -9,7 +9,7 @@ from natopti_gui.base.parameters import Choice, Settings, Switch, Whole, needs
 from natopti_gui.base.rng import below, draw_distinct
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into
-from natopti_gui.core.engine.population import BRED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population, require_population
 from natopti_gui.core.methods.operators.selection import keep_better, sort_by
@@ -42,7 +42,7 @@ def _partner(state: _State, rng: Array, size: int) -> int:
 
 
 @kernel
-def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     parents, centre = state.parents, pop.partner
     if state.replacement:
         for k in range(len(parents)):
@@ -59,7 +59,7 @@ def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> i
     step_from(trial, pop.x[worst], 2.0, centre, pop.x[worst])
     if state.partner != _CENTRE:
         copy_into(pop.partner, run.best if state.partner == _BEST else pop.x[_partner(state, run.rng, len(pop.x))])
-    return BRED
+    return Made.BRED
 
 
 @kernel

@@ -11,7 +11,7 @@ from natopti_gui.base.parameters import Choice, Number, Settings
 from natopti_gui.base.rng import other_than
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
-from natopti_gui.core.engine.population import BRED, SKIPPED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population
 from natopti_gui.core.methods.operators.selection import best_of, keep_better, put
@@ -64,15 +64,15 @@ def _leader(state: _State, rng: Array, keys: Array, i: int) -> int:
 
 
 @kernel
-def _ask(state: _State, pop: Population, run: Ledger, ticket: int, trial: Array) -> int:
+def _ask(state: _State, pop: Population, run: Ledger, ticket: int, trial: Array) -> Made:
     i, stop = divmod(ticket, state.stops)
     if stop == 0:
         state.journey.leader = _leader(state, run.rng, pop.key, i)
     if state.journey.leader == i:
-        return SKIPPED
+        return Made.SKIPPED
     step_from(trial, pop.x[i], (stop + 1) * state.step, pop.x[state.journey.leader], pop.x[i])
     cross_binomial(run.rng, trial, pop.x[i], state.prt)
-    return BRED
+    return Made.BRED
 
 
 @kernel

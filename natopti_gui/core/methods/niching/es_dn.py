@@ -11,7 +11,7 @@ from natopti_gui.base.parameters import Settings, Whole
 from natopti_gui.base.rng import below, draw_in_box, mix, normal
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into
-from natopti_gui.core.engine.population import BRED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import GENERATIONAL, Method, boundary, population, require_population
@@ -86,13 +86,13 @@ def _prepare(state: _State, pop: Population, run: Ledger) -> int:
 
 
 @kernel
-def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     members, size = state.members[i // state.brood], state.sizes[i // state.brood]
     if size == 0:  # a missing peak is sought afresh
         draw_in_box(run.rng, run.low, run.high, trial)
         copy_into(pop.partner, trial)
         state.child_sigma[i] = state.first_sigma
-        return BRED
+        return Made.BRED
     place = min(below(run.rng, size), below(run.rng, size))
     first, second = members[place], members[1 if place == 0 and size > 1 else 0]
     sigma = (state.sigma[first] + state.sigma[second]) / 2 * math.exp(normal(run.rng) / math.sqrt(len(trial)))
@@ -101,7 +101,7 @@ def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> i
     copy_into(pop.partner, trial)
     mix(run.rng, trial, pop.x[second], 0.5)
     add_noise(run.rng, trial, state.child_sigma[i], run.low, run.high)
-    return BRED
+    return Made.BRED
 
 
 @kernel

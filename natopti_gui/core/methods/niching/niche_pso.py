@@ -9,7 +9,7 @@ from natopti_gui.base.jit import Array, Record, kernel
 from natopti_gui.base.parameters import Number, Settings, Whole
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
-from natopti_gui.core.engine.population import MOVED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population
@@ -107,11 +107,11 @@ def _prepare(state: _State, pop: Population, run: Ledger) -> int:
 
 
 @kernel
-def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     founder = state.founder[i]
     social = 0.0 if founder == FREE else state.weights.social
     fly(pop, run.rng, i, pop.memory[max(founder, 0)], state.weights, social, trial)
-    return MOVED
+    return Made.MOVED
 
 
 @kernel

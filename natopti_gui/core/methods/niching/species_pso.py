@@ -8,7 +8,7 @@ from natopti_gui.base.jit import Array, Record, kernel
 from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
-from natopti_gui.core.engine.population import MOVED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population
@@ -41,9 +41,9 @@ def _prepare(state: _State, pop: Population, run: Ledger) -> int:
 
 
 @kernel
-def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     fly(pop, run.rng, i, pop.memory[state.seeds[state.species[i]]], state.weights, state.weights.social, trial)
-    return MOVED
+    return Made.MOVED
 
 
 def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> None:

@@ -14,7 +14,8 @@ def sort_by(keys: Array, indices: Array) -> None:
     while gap > 1:
         gap = max(1, gap * 5 // 11)
         for i in range(gap, len(indices)):
-            moved, j = indices[i], i
+            moved = indices[i]
+            j = i
             while j >= gap and keys[indices[j - gap]] > keys[moved]:
                 indices[j] = indices[j - gap]
                 j -= gap
@@ -23,6 +24,7 @@ def sort_by(keys: Array, indices: Array) -> None:
 
 @kernel
 def rank(keys: Array, order: Array) -> None:
+    """Fill `order` with the indices, best first."""
     for i in range(len(order)):
         order[i] = i
     sort_by(keys, order)
@@ -39,6 +41,7 @@ def best_of(keys: Array) -> int:
 
 @kernel
 def tournament(rng: Array, keys: Array, size: int) -> int:
+    """The best of `size` individuals, drawn with replacement."""
     winner = below(rng, len(keys))
     for _ in range(size - 1):
         rival = below(rng, len(keys))
@@ -50,20 +53,27 @@ def tournament(rng: Array, keys: Array, size: int) -> int:
 @kernel
 def build_wheel(keys: Array, order: Array, by_rank: bool, wheel: Array) -> None:
     """Running totals of the weights, best first: the rank from the end, or the lead over the worst usable value."""
-    best = worst = keys[order[0]]
+    best = keys[order[0]]
+    worst = best
     for i in order:
         if keys[i] <= LARGEST_PLAIN_KEY:
             worst = keys[i]
     by_rank = by_rank or not 0 < worst - best < math.inf
     total = 0.0
     for place in range(len(order)):
-        total += len(order) - place if by_rank else max((worst - keys[order[place]]) / (worst - best), 0.0)
+        if by_rank:
+            total += len(order) - place
+        else:
+            total += max((worst - keys[order[place]]) / (worst - best), 0.0)
         wheel[place] = total
 
 
 @kernel
 def spin(rng: Array, wheel: Array) -> int:
-    mark, low, high = uniform(rng) * wheel[-1], 0, len(wheel) - 1
+    """Roulette selection (Štefan 2011, equation 2.1): a place, with a probability in proportion to its weight."""
+    mark = uniform(rng) * wheel[-1]
+    low = 0
+    high = len(wheel) - 1
     while low < high:
         middle = (low + high) // 2
         if wheel[middle] > mark:
@@ -75,6 +85,7 @@ def spin(rng: Array, wheel: Array) -> int:
 
 @kernel
 def put(points: Array, keys: Array, i: int, point: Array, key: float) -> None:
+    """Row i takes the point and its key."""
     copy_into(points[i], point)
     keys[i] = key
 

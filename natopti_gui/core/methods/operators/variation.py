@@ -13,12 +13,14 @@ def step_from(trial: Array, base: Array, factor: float, towards: Array, away: Ar
 
 @kernel
 def add_step(trial: Array, factor: float, towards: Array, away: Array) -> None:
+    """trial += factor·(towards − away)"""
     for j in range(len(trial)):
         trial[j] += factor * (towards[j] - away[j])
 
 
 @kernel
 def cross_binomial(rng: Array, mutant: Array, parent: Array, rate: float) -> None:
+    """The mutant keeps each coordinate with probability `rate`, and one for certain; the rest are the parent's."""
     forced = below(rng, len(mutant))
     kept = mutant[forced]
     mix(rng, mutant, parent, rate)
@@ -27,8 +29,10 @@ def cross_binomial(rng: Array, mutant: Array, parent: Array, rate: float) -> Non
 
 @kernel
 def cross_exponential(rng: Array, mutant: Array, parent: Array, rate: float) -> None:
+    """The mutant keeps one run of coordinates, which goes on with probability `rate`; the rest are the parent's."""
     dim = len(mutant)
-    start, length = below(rng, dim), 1
+    start = below(rng, dim)
+    length = 1
     while length < dim and uniform(rng) < rate:
         length += 1
     for offset in range(length, dim):

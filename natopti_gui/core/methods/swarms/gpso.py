@@ -9,7 +9,7 @@ from natopti_gui.base.parameters import Number, Settings
 from natopti_gui.base.rng import reserve, uniform_at
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, distance
-from natopti_gui.core.engine.population import MOVED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population
@@ -39,7 +39,7 @@ def _prepare(state: _State, pop: Population, run: Ledger) -> int:
 
 
 @kernel
-def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     x, v, block = pop.x[i], pop.v[i], reserve(run.rng, len(trial))
     if distance(x, run.best) <= state.epsilon:
         for j in range(len(trial)):
@@ -49,7 +49,7 @@ def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> i
         for j in range(len(trial)):
             v[j] = gamma * uniform_at(block, j) * (run.best[j] - x[j])
     move(x, v, pop.vmax, trial)
-    return MOVED
+    return Made.MOVED
 
 
 @kernel

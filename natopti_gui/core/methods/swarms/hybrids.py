@@ -9,7 +9,7 @@ from natopti_gui.base.parameters import Settings
 from natopti_gui.base.rng import draw_distinct
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into
-from natopti_gui.core.engine.population import BRED, MOVED, SKIPPED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population
 from natopti_gui.core.methods.evolution import de
@@ -34,21 +34,21 @@ def _start(settings: Settings, pop: Population, search: Search) -> _State:
 
 
 @kernel
-def _breed(state: _State, rng: Array, points: Array, i: int, partner: Array, trial: Array) -> int:
+def _breed(state: _State, rng: Array, points: Array, i: int, partner: Array, trial: Array) -> Made:
     """DE/rand/1/bin among `points`."""
     draw_distinct(rng, len(points), i, state.drawn)
     step_from(trial, points[state.drawn[0]], state.f, points[state.drawn[1]], points[state.drawn[2]])
     cross_binomial(rng, trial, points[i], state.cr)
     copy_into(partner, trial)  # crossover is its perturbation already
-    return BRED
+    return Made.BRED
 
 
 @kernel
-def _ask_in_turns(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask_in_turns(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     if run.tally.iteration % 2 == 0:
         return _breed(state, run.rng, pop.memory, i, pop.partner, trial)
     fly(pop, run.rng, i, run.best, state.weights, state.weights.social, trial)
-    return MOVED
+    return Made.MOVED
 
 
 @kernel
@@ -69,13 +69,13 @@ def _prepare_fallback(state: _State, pop: Population, run: Ledger) -> int:
 
 
 @kernel
-def _ask_fallback(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask_fallback(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     if pop.control.mid_iteration:
         return _breed(state, run.rng, pop.x, i, pop.partner, trial)
     if state.improved[i]:
-        return SKIPPED
+        return Made.SKIPPED
     fly(pop, run.rng, i, run.best, state.weights, state.weights.social, trial)
-    return MOVED
+    return Made.MOVED
 
 
 @kernel

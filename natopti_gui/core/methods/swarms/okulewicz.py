@@ -10,7 +10,7 @@ from natopti_gui.base.parameters import Number, Parameter, Settings, Whole
 from natopti_gui.base.rng import below, normal, reserve, uniform_at
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, Ledger
-from natopti_gui.core.engine.population import MOVED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population
@@ -51,7 +51,7 @@ def _start(settings: Settings, pop: Population, search: Search) -> _State:
 
 
 @kernel
-def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     weights, x, v, dim = state.weights, pop.x[i], pop.v[i], len(trial)
     social, repulsion = (state.repulsion, weights.social) if i < state.inventors else (weights.social, state.repulsion)
     other, block = pop.x[below(run.rng, len(pop.x))], reserve(run.rng, 3 * dim)
@@ -66,7 +66,7 @@ def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> i
         for j in range(dim):
             v[j] += state.noise * normal(run.rng)
     move(x, v, pop.vmax, trial)
-    return MOVED
+    return Made.MOVED
 
 
 @kernel

@@ -10,7 +10,7 @@ from natopti_gui.base.parameters import Choice, Needs, Number, Settings, Switch,
 from natopti_gui.base.rng import uniform
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, progress
-from natopti_gui.core.engine.population import MOVED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population
@@ -68,13 +68,13 @@ def _mutate(state: Informed, run: Ledger, trial: Array) -> None:
 
 
 @kernel
-def _ask(state: Informed, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask(state: Informed, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     is_global = state.links.informants.shape[1] == 0
     guide = run.best if is_global else pop.memory[best_informant(state.links, pop.memory_key, i)]
     fly(pop, run.rng, i, guide, state.weights, state.weights.social, trial)
     if state.mutation > 0:
         _mutate(state, run, trial)
-    return MOVED
+    return Made.MOVED
 
 
 def describe(state: Informed, pop: Population, search: Search, scene: Scene) -> None:

@@ -7,7 +7,7 @@ from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.loop import scatter
-from natopti_gui.core.engine.population import MOVED, Population
+from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, population
 from natopti_gui.core.methods.swarms import swarm
@@ -23,13 +23,13 @@ def _start(settings: Settings, pop: Population, search: Search) -> Informed:
 
 
 @kernel
-def _ask(state: Informed, pop: Population, run: Ledger, i: int, trial: Array) -> int:
+def _ask(state: Informed, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     informant = best_informant(state.links, pop.memory_key, i)
     fly(pop, run.rng, i, pop.memory[informant], state.weights, 0.0 if informant == i else state.weights.social, trial)
     for j in range(len(trial)):
         if not run.low[j] <= trial[j] <= run.high[j]:
             trial[j], pop.v[i, j] = min(max(trial[j], run.low[j]), run.high[j]), 0.0
-    return MOVED
+    return Made.MOVED
 
 
 METHOD = Method(

@@ -7,7 +7,7 @@ import pytest
 from draws import BOUND, DIM, SEED, SIZE, Draws, Swarm, assert_same, cost, costs, rounds
 
 from natopti_gui.base.rng import new_stream
-from natopti_gui.core.engine.population import BOUNDARIES, repair
+from natopti_gui.core.engine.population import Boundary, repair
 from natopti_gui.core.methods.swarms.pso import constriction_factor
 
 PULLS = {"cognitive": 1.1, "social": 1.7, "vmax": "none"}
@@ -280,5 +280,5 @@ def test_the_predator_chases_the_best_and_pushes(form):
 )
 def test_repair(boundary, expected):
     point, draws = np.array([1.25, -2.5, 0.5]), Draws()
-    repair(new_stream(SEED), point, np.zeros(3), np.ones(3), BOUNDARIES.index(boundary))
+    repair(new_stream(SEED), point, np.zeros(3), np.ones(3), Boundary.code(boundary))
     assert_same(point, expected or [draws.u(), draws.u(), 0.5])
