@@ -13,6 +13,7 @@ from natopti_gui.core.engine.search import Search
 from natopti_gui.core.problems.spec import ProblemSpec
 
 MAX_POPULATION = 200_000
+ROUNDING_SLACK = 1e-9  # taken off before rounding up, so that 0.07 × 100 counts as 7
 GENERATIONAL = {"sequential": "It replaces a whole generation at once."}
 
 

@@ -8,7 +8,7 @@ from natopti_gui.core.methods.automatic import auto
 from natopti_gui.core.methods.declaration import Method
 from natopti_gui.core.methods.evolution import cma_es, de, es, ga, l_shade, sea, soma
 from natopti_gui.core.methods.niching import cma_dn, es_dn, niche_pso, species_pso
-from natopti_gui.core.methods.swarms import gpso, hybrids, okulewicz, pso, spso2007
+from natopti_gui.core.methods.swarms import de_pso, depso, gpso, mutation_pso, okulewicz, pso, spso2007
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees import declarations as trees
 from natopti_gui.core.trees.declarations import TREE_PARAMETERS
@@ -20,9 +20,9 @@ _ALL = (
     pso.METHOD,
     spso2007.METHOD,
     gpso.METHOD,
-    hybrids.DEPSO,
-    hybrids.DE_PSO,
-    pso.WITH_MUTATION,
+    depso.METHOD,
+    de_pso.METHOD,
+    mutation_pso.METHOD,
     de.METHOD,
     l_shade.METHOD,
     es.METHOD,

@@ -110,7 +110,7 @@ def _prepare(state: _State, pop: Population, run: Ledger) -> int:
 def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     founder = state.founder[i]
     social = 0.0 if founder == FREE else state.weights.social
-    fly(pop, run.rng, i, pop.memory[max(founder, 0)], state.weights, social, trial)
+    fly(pop, run.rng, i, trial, guide=pop.memory[max(founder, 0)], weights=state.weights, social=social)
     return Made.MOVED
 
 

@@ -42,7 +42,15 @@ def _prepare(state: _State, pop: Population, run: Ledger) -> int:
 
 @kernel
 def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
-    fly(pop, run.rng, i, pop.memory[state.seeds[state.species[i]]], state.weights, state.weights.social, trial)
+    fly(
+        pop,
+        run.rng,
+        i,
+        trial,
+        guide=pop.memory[state.seeds[state.species[i]]],
+        weights=state.weights,
+        social=state.weights.social,
+    )
     return Made.MOVED
 
 

@@ -1,4 +1,7 @@
-"""The gregarious particle swarm."""
+"""The gregarious particle swarm (Pasupuleti and Battiti 2006), as in Pátek 2009, section 2.7.
+
+x_g is the best point so far, and r is uniform and drawn for each coordinate. Particles remember nothing.
+"""
 
 import math
 from typing import NamedTuple
@@ -16,36 +19,46 @@ from natopti_gui.core.methods.declaration import Method, boundary, population
 from natopti_gui.core.methods.swarms import swarm
 from natopti_gui.core.methods.swarms.swarm import land, move
 
-_STEP = record_type(gamma=float, best_key=float)
+_ADAPTED = record_type(
+    gamma=float,  # γ, the step factor
+    best_key=float,  # f(x_g) when the iteration began
+)
 
 
 class _State(NamedTuple):
-    epsilon: float
-    change: float
-    least: float
-    most: float
-    step: Record
+    epsilon: float  # ε: a particle this close to x_g flies off
+    gamma_step: float  # σ
+    gamma_min: float
+    gamma_max: float
+    adapted: Record
 
 
 def _start(settings: Settings, pop: Population, search: Search) -> _State:
-    step = new_record(_STEP, gamma=settings["gamma"], best_key=math.inf)
-    return _State(settings["epsilon"], settings["gamma_step"], settings["gamma_min"], settings["gamma_max"], step)
+    return _State(
+        epsilon=settings["epsilon"],
+        gamma_step=settings["gamma_step"],
+        gamma_min=settings["gamma_min"],
+        gamma_max=settings["gamma_max"],
+        adapted=new_record(_ADAPTED, gamma=settings["gamma"], best_key=math.inf),
+    )
 
 
 @kernel
-def _prepare(state: _State, pop: Population, run: Ledger) -> int:
-    state.step.best_key = run.tally.best_key
+def _note_best(state: _State, pop: Population, run: Ledger) -> int:
+    state.adapted.best_key = run.tally.best_key
     return len(pop.x)
 
 
 @kernel
 def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
-    x, v, block = pop.x[i], pop.v[i], reserve(run.rng, len(trial))
-    if distance(x, run.best) <= state.epsilon:
+    x = pop.x[i]
+    v = pop.v[i]
+    block = reserve(run.rng, len(trial))
+    if distance(x, run.best) <= state.epsilon:  # v is uniform in ±Vmax
         for j in range(len(trial)):
             v[j] = (2 * uniform_at(block, j) - 1) * pop.vmax[j]
-    else:
-        gamma = state.step.gamma
+    else:  # v ← γr(x_g − x)
+        gamma = state.adapted.gamma
         for j in range(len(trial)):
             v[j] = gamma * uniform_at(block, j) * (run.best[j] - x[j])
     move(x, v, pop.vmax, trial)
@@ -53,15 +66,17 @@ def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> M
 
 
 @kernel
-def _finish(state: _State, pop: Population, run: Ledger) -> None:
-    if run.tally.best_key < state.step.best_key:
-        state.step.gamma = max(state.step.gamma - state.change, state.least)
+def _adapt_gamma(state: _State, pop: Population, run: Ledger) -> None:
+    """The thesis prints the test as f(x_g) < f(x_g); it means an improvement in this iteration."""
+    adapted = state.adapted
+    if run.tally.best_key < adapted.best_key:
+        adapted.gamma = max(adapted.gamma - state.gamma_step, state.gamma_min)
     else:
-        state.step.gamma = min(state.step.gamma + state.change, state.most)
+        adapted.gamma = min(adapted.gamma + state.gamma_step, state.gamma_max)
 
 
 def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> None:
-    scene.gauges["step γ"] = float(state.step["gamma"])
+    scene.gauges["step γ"] = float(state.adapted["gamma"])
 
 
 def _check(settings: Settings) -> None:
@@ -119,8 +134,8 @@ METHOD = Method(
         start=_start,
         ask=_ask,
         tell=land,
-        prepare=_prepare,
-        finish=_finish,
+        prepare=_note_best,
+        finish=_adapt_gamma,
         describe=_describe,
         has_velocity=True,
     ),

@@ -1,4 +1,9 @@
-"""Swarms with repulsion: RPSO, MPSO, inventors and explorers. They share one move and differ in who is pulled how."""
+"""Okulewicz's swarms with repulsion: RPSO, MPSO, inventors and explorers. They share one move:
+
+    v ← U(0, g)(swarm's best − x) + U(0, l)(own best − x) + U(0, r)(x − a random particle) + a·v + y·N(0, 1)
+
+RPSO has g = 0. An inventor has g and r exchanged. An explorer is an inventor that at times seeks the maximum.
+"""
 
 import math
 from typing import NamedTuple
@@ -13,7 +18,7 @@ from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, Ledger
 from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods.declaration import Method, boundary, population
+from natopti_gui.core.methods.declaration import ROUNDING_SLACK, Method, boundary, population
 from natopti_gui.core.methods.operators.selection import put
 from natopti_gui.core.methods.swarms import swarm
 from natopti_gui.core.methods.swarms.swarm import land, move
@@ -22,39 +27,49 @@ _LONGEST_WINDOW = 1024
 
 
 class _State(NamedTuple):
-    weights: Record
-    repulsion: float
-    noise: float
+    weights: Record  # a as the inertia, l as the cognitive pull and g as the social one
+    repulsion: float  # r
+    noise: float  # y
     inventors: int  # the first so many particles
-    precision: float
-    window: Array  # these four have a row for each explorer
+    precision: float  # an explorer is bored by a smaller change
+    # The rest have a row for each explorer.
+    window: Array  # the iterations over which it judges its progress
     age: Array  # iterations since it last changed its goal
-    climbing: Array
-    history: Array  # its own best, round a ring
+    climbing: Array  # whether it seeks the maximum
+    history: Array  # its own best at each age, round a ring
 
 
 def _start(settings: Settings, pop: Population, search: Search) -> _State:
     swarm.draw_velocities(pop, search)
-    inventors = math.ceil(settings.get("share", 0) * len(pop.x) - 1e-9)
+    inventors = math.ceil(settings.get("share", 0) * len(pop.x) - ROUNDING_SLACK)
     explorers = inventors if "window" in settings else 0
     return _State(
-        swarm.new_weights({"social": 0.0, **settings}),
-        settings["repulsion"],
-        settings["noise"],
-        inventors,
-        settings.get("precision", 0.0),
-        np.full(explorers, settings.get("window", 1), dtype=np.int64),
-        np.zeros(explorers, dtype=np.int64),
-        np.zeros(explorers, dtype=bool),
-        np.zeros((explorers, _LONGEST_WINDOW + 1)),
+        weights=swarm.new_weights({"social": 0.0, **settings}),
+        repulsion=settings["repulsion"],
+        noise=settings["noise"],
+        inventors=inventors,
+        precision=settings.get("precision", 0.0),
+        window=np.full(explorers, settings.get("window", 1), dtype=np.int64),
+        age=np.zeros(explorers, dtype=np.int64),
+        climbing=np.zeros(explorers, dtype=bool),
+        history=np.zeros((explorers, _LONGEST_WINDOW + 1)),
     )
 
 
 @kernel
 def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
-    weights, x, v, dim = state.weights, pop.x[i], pop.v[i], len(trial)
-    social, repulsion = (state.repulsion, weights.social) if i < state.inventors else (weights.social, state.repulsion)
-    other, block = pop.x[below(run.rng, len(pop.x))], reserve(run.rng, 3 * dim)
+    weights = state.weights
+    if i < state.inventors:
+        social = state.repulsion
+        repulsion = weights.social
+    else:
+        social = weights.social
+        repulsion = state.repulsion
+    x = pop.x[i]
+    v = pop.v[i]
+    other = pop.x[below(run.rng, len(pop.x))]  # one for the whole move; the source draws one for each coordinate
+    dim = len(trial)
+    block = reserve(run.rng, 3 * dim)
     for j in range(dim):
         v[j] = (
             social * uniform_at(block, j) * (run.best[j] - x[j])
@@ -65,14 +80,16 @@ def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> M
     if state.noise > 0:
         for j in range(dim):
             v[j] += state.noise * normal(run.rng)
-    move(x, v, pop.vmax, trial)
+    move(x, v, pop.vmax, trial)  # the source has no speed limit
     return Made.MOVED
 
 
 @kernel
 def _reconsider(state: _State, i: int, own_best: float) -> None:
     """An explorer turns round when it is bored, and turns back when it has climbed for too long."""
-    window, age, ring = state.window[i], state.age[i], state.history[i]
+    window = state.window[i]
+    age = state.age[i]
+    ring = state.history[i]
     ring[age % len(ring)] = own_best
     tired = state.climbing[i] and age > 2 * window
     bored = age >= window and abs(ring[(age - window) % len(ring)] - own_best) < state.precision
@@ -80,16 +97,17 @@ def _reconsider(state: _State, i: int, own_best: float) -> None:
     if tired:
         state.window[i] = min(2 * window, _LONGEST_WINDOW)
     if tired or bored:
-        state.climbing[i], state.age[i] = not state.climbing[i], 0
+        state.climbing[i] = not state.climbing[i]
+        state.age[i] = 0
 
 
 @kernel
 def _tell(state: _State, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
     is_explorer = i < len(state.window)
     if is_explorer and state.climbing[i]:
-        put(pop.x, pop.key, i, trial, key)
-        if pop.memory_key[i] < key <= LARGEST_PLAIN_KEY:
-            put(pop.memory, pop.memory_key, i, trial, key)
+        put(pop.x, pop.key, i, point=trial, key=key)
+        if pop.memory_key[i] < key <= LARGEST_PLAIN_KEY:  # its own best is the highest usable point
+            put(pop.memory, pop.memory_key, i, point=trial, key=key)
     else:
         land(state, pop, run, i, trial, key)
     if is_explorer:
@@ -122,14 +140,22 @@ _SHARE = Number(
 
 
 def _method(
-    id: str, label: str, name: str, summary: str, repulsion: float, *own: Parameter, departures: str = ""
+    *,
+    id: str,
+    label: str,
+    name: str,
+    summary: str,
+    repulsion: float,
+    has_social_pull: bool = True,
+    own: tuple[Parameter, ...] = (),
+    departures: str = "",
 ) -> Method:
     cognitive, social = swarm.pulls(1.4)
+    pulls = (cognitive, social) if has_social_pull else (cognitive,)
     parameters = (
         population(40),
         swarm.inertia(0.64),
-        cognitive,
-        *([] if id == "rpso" else [social]),
+        *pulls,
         Number(
             "repulsion", default=repulsion, low=0, high=10, tune=(0, 1.5), help="The push away from a random particle."
         ),
@@ -160,46 +186,53 @@ def _method(
 
 
 RPSO = _method(
-    "rpso", "RPSO", "Repulsive PSO", "Particles follow only their own best and are pushed away from one another.", 0.1
+    id="rpso",
+    label="RPSO",
+    name="Repulsive PSO",
+    summary="Particles follow only their own best and are pushed away from one another.",
+    repulsion=0.1,
+    has_social_pull=False,
 )
 MPSO = _method(
-    "mpso",
-    "MPSO",
-    "Mixed PSO",
-    "Every particle is both pulled to the swarm's best and pushed from another.",
-    0.3,
+    id="mpso",
+    label="MPSO",
+    name="Mixed PSO",
+    summary="Every particle is both pulled to the swarm's best and pushed from another.",
+    repulsion=0.3,
     departures="The source only names this method.",
 )
 INVENTORS = _method(
-    "inventors",
-    "InA",
-    "Inventors",
-    "An ordinary swarm in which some particles flee the others instead of following.",
-    0.1,
-    _SHARE,
+    id="inventors",
+    label="InA",
+    name="Inventors",
+    summary="An ordinary swarm in which some particles flee the others instead of following.",
+    repulsion=0.1,
+    own=(_SHARE,),
 )
 EXPLORERS = _method(
-    "explorers",
-    "ExA",
-    "Explorers",
-    "Inventors that get bored, seek the maximum for a while, and then turn back.",
-    0.1,
-    _SHARE,
-    Whole(
-        "window",
-        default=5,
-        low=1,
-        high=_LONGEST_WINDOW,
-        tune=(2, 50),
-        help="The iterations over which an explorer judges its progress.",
-    ),
-    Number(
-        "precision",
-        default=0.01,
-        low=0,
-        high=1e100,
-        tune=(1e-6, 1),
-        help="It turns round when its own best has changed by less than this.",
+    id="explorers",
+    label="ExA",
+    name="Explorers",
+    summary="Inventors that get bored, seek the maximum for a while, and then turn back.",
+    repulsion=0.1,
+    own=(
+        _SHARE,
+        Whole(
+            "window",
+            default=5,
+            low=1,
+            high=_LONGEST_WINDOW,
+            tune=(2, 50),
+            help="The iterations over which an explorer judges its progress.",
+        ),
+        Number(
+            "precision",
+            default=0.01,
+            low=0,
+            high=1e100,
+            tune=(1e-6, 1),
+            help="It turns round when its own best has changed by less than this.",
+        ),
     ),
     departures=f"A window starts anew at each turn, and doubles up to {_LONGEST_WINDOW} iterations.",
 )

@@ -1,6 +1,11 @@
-"""Standard PSO 2007."""
+"""Standard PSO 2007 (Clerc and others).
+
+The move of swarm.py, with ω = 1/(2 ln 2), c₁ = c₂ = ½ + ln 2, and the random informants of topologies.py.
+"""
 
 import math
+
+import numpy as np
 
 from natopti_gui.base.jit import Array, kernel
 from natopti_gui.base.parameters import Settings
@@ -11,24 +16,34 @@ from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, population
 from natopti_gui.core.methods.swarms import swarm
-from natopti_gui.core.methods.swarms.pso import Informed, describe, prepare
+from natopti_gui.core.methods.swarms.pso import InformedSwarm, describe, prepare
 from natopti_gui.core.methods.swarms.swarm import fly, land
 from natopti_gui.core.methods.swarms.topologies import best_informant, new_links
 
 
-def _start(settings: Settings, pop: Population, search: Search) -> Informed:
-    scatter(search.stream, search.start_low, search.start_high, pop.v)
-    pop.v[:] = (pop.v - pop.x) / 2
-    return Informed(swarm.new_weights(settings), new_links("random", len(pop.x)), 0.0, 0.0)
+def _start(settings: Settings, pop: Population, search: Search) -> InformedSwarm:
+    """The first velocity leads half of the way to a uniform point."""
+    goals = np.empty_like(pop.x)
+    scatter(search.stream, search.start_low, search.start_high, goals)
+    pop.v[:] = (goals - pop.x) / 2
+    return InformedSwarm(weights=swarm.new_weights(settings), links=new_links("random", len(pop.x)))
 
 
 @kernel
-def _ask(state: Informed, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
-    informant = best_informant(state.links, pop.memory_key, i)
-    fly(pop, run.rng, i, pop.memory[informant], state.weights, 0.0 if informant == i else state.weights.social, trial)
+def _confine(run: Ledger, trial: Array, velocity: Array) -> None:
+    """A coordinate that leaves the bounds stops at them."""
     for j in range(len(trial)):
         if not run.low[j] <= trial[j] <= run.high[j]:
-            trial[j], pop.v[i, j] = min(max(trial[j], run.low[j]), run.high[j]), 0.0
+            trial[j] = min(max(trial[j], run.low[j]), run.high[j])
+            velocity[j] = 0.0
+
+
+@kernel
+def _ask(state: InformedSwarm, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
+    informant = best_informant(state.links, pop.memory_key, i)
+    social = 0.0 if informant == i else state.weights.social  # its own best does not pull twice
+    fly(pop, run.rng, i, trial, guide=pop.memory[informant], weights=state.weights, social=social)
+    _confine(run, trial, pop.v[i])
     return Made.MOVED
 
 

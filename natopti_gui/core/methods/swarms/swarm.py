@@ -1,4 +1,8 @@
-"""What particle swarms share: the move, the personal best and their parameters."""
+"""What particle swarms share: the move, the personal best and their parameters.
+
+Equations are numbered as in Wiatrak and Figielska; Pátek 2009 has them in section 2.6. A particle has a position x,
+a velocity v and an own best p, which is its row of the population's memory. Its guide g is the best that it knows of.
+"""
 
 from typing import Any
 
@@ -12,12 +16,25 @@ from natopti_gui.core.engine.loop import scatter
 from natopti_gui.core.engine.population import Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
+from natopti_gui.core.engine.word_enum import WordEnum
 from natopti_gui.core.methods.operators.selection import keep_better, put
 
 FAMILY = "Particle swarms"
 _SCHEDULES = ("falling", "random")
-_FIXED, _FALLING, _RANDOM = -1, 0, 1
-_WEIGHTS = record_type(schedule=np.int64, inertia=float, cognitive=float, social=float)
+_FIRST_INERTIA = 0.9  # of the falling schedule
+_INERTIA_FALL = 0.5
+_WEIGHTS = record_type(
+    schedule=np.int64,  # a _Schedule
+    inertia=float,  # ω
+    cognitive=float,  # c₁
+    social=float,  # c₂
+)
+
+
+class _Schedule(WordEnum):
+    FIXED = 0
+    FALLING = 1
+    RANDOM = 2
 
 
 def inertia(default: Any, needs: Needs | None = None) -> Parameter:
@@ -75,7 +92,12 @@ def vmax(default: Any, words: tuple[str, ...] = ("none",)) -> Parameter:
 
 def new_weights(settings: Settings) -> Record:
     given = settings.get("inertia", 1.0)
-    schedule, first = (_SCHEDULES.index(given), 0.9) if given in _SCHEDULES else (_FIXED, given)
+    if given in _SCHEDULES:
+        schedule = _Schedule.code(given)
+        first = _FIRST_INERTIA
+    else:
+        schedule = _Schedule.FIXED.value
+        first = given
     return new_record(
         _WEIGHTS, schedule=schedule, inertia=first, cognitive=settings["cognitive"], social=settings["social"]
     )
@@ -88,15 +110,15 @@ def draw_velocities(pop: Population, search: Search) -> None:
 
 
 def describe_inertia(state: Any, pop: Population, search: Search, scene: Scene) -> None:
-    if state.weights["schedule"] != _FIXED:
+    if state.weights["schedule"] != _Schedule.FIXED:
         scene.gauges["inertia ω"] = float(state.weights["inertia"])
 
 
 @kernel
 def update_inertia(weights: Record, tally: Record, rng: Array) -> None:
-    if weights.schedule == _FALLING:
-        weights.inertia = 0.9 - 0.5 * progress(tally)
-    elif weights.schedule == _RANDOM:
+    if weights.schedule == _Schedule.FALLING:
+        weights.inertia = _FIRST_INERTIA - _INERTIA_FALL * progress(tally)
+    elif weights.schedule == _Schedule.RANDOM:
         weights.inertia = uniform(rng)
 
 
@@ -108,25 +130,35 @@ def prepare(state: Any, pop: Population, run: Ledger) -> int:
 
 @kernel
 def move(position: Array, velocity: Array, limit: Array, trial: Array) -> None:
+    """Equation 2: x ← x + v, once v is limited to ±Vmax."""
     for j in range(len(trial)):
-        speed, most = velocity[j], limit[j]
+        speed = velocity[j]
+        most = limit[j]
         speed = most if speed > most else speed
         speed = -most if speed < -most else speed
-        velocity[j], trial[j] = speed, position[j] + speed
+        velocity[j] = speed
+        trial[j] = position[j] + speed
 
 
 @kernel
-def fly(pop: Population, rng: Array, i: int, guide: Array, weights: Record, social: float, trial: Array) -> None:
-    """v ← ωv + c₁U(own best − x) + c₂U(guide − x), then x + v."""
-    x, v, own, dim = pop.x[i], pop.v[i], pop.memory[i], len(trial)
-    inertia, cognitive, block = weights.inertia, weights.cognitive, reserve(rng, 2 * dim)
+def fly(pop: Population, rng: Array, i: int, trial: Array, guide: Array, weights: Record, social: float) -> None:
+    """Equation 1: v ← ωv + c₁r₁(p − x) + c₂r₂(g − x), then the move. `social` is c₂: 0 for a particle left alone."""
+    x = pop.x[i]
+    v = pop.v[i]
+    own_best = pop.memory[i]
+    inertia = weights.inertia
+    cognitive = weights.cognitive
+    dim = len(trial)
+    block = reserve(rng, 2 * dim)
     for j in range(dim):
-        towards_own = cognitive * uniform_at(block, j) * (own[j] - x[j])
-        v[j] = inertia * v[j] + towards_own + social * uniform_at(block, dim + j) * (guide[j] - x[j])
+        towards_own_best = cognitive * uniform_at(block, j) * (own_best[j] - x[j])
+        towards_guide = social * uniform_at(block, dim + j) * (guide[j] - x[j])
+        v[j] = inertia * v[j] + towards_own_best + towards_guide
     move(x, v, pop.vmax, trial)
 
 
 @kernel
 def land(state: Any, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
-    put(pop.x, pop.key, i, trial, key)
-    keep_better(pop.memory, pop.memory_key, i, trial, key)
+    """A swarm's `tell`: the particle takes its new position, which may be its new own best."""
+    put(pop.x, pop.key, i, point=trial, key=key)
+    keep_better(pop.memory, pop.memory_key, i, point=trial, key=key)

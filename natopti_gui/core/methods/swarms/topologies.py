@@ -9,29 +9,31 @@ from natopti_gui.base.jit import Array, Record, kernel, new_record, record_type
 from natopti_gui.base.rng import uniform
 
 TOPOLOGIES = ("global", "ring", "von-neumann", "random")
-_MOST_INFORMANTS = 32  # a random topology averages three
+_USUAL_INFORMANTS = 3  # K, of a random topology
+_MOST_INFORMANTS = 32
+_NOBODY = -1
 _STATUS = record_type(is_random=np.bool_, best_key=float)
 
 
 class Links(NamedTuple):
-    """Each particle informs itself too. A global topology has no columns."""
+    """The informants of each particle, which also informs itself."""
 
-    informants: Array  # −1 fills the rest of a row
-    status: Record
+    informants: Array  # a row for each particle, filled up with _NOBODY; a global topology has no columns
+    status: Record  # whether the links are random, and the best key when they were last looked at
 
 
 def new_links(topology: str, size: int) -> Links:
-    side = max(1, math.isqrt(size))
-    offsets = {"global": [], "ring": [-1, 1], "von-neumann": [-1, 1, -side, side]}.get(topology)
-    if offsets is None:
-        informants = np.full((size, min(size, _MOST_INFORMANTS)), -1, dtype=np.int64)
+    if topology == "random":
+        informants = np.full((size, min(size, _MOST_INFORMANTS)), _NOBODY, dtype=np.int64)
     else:
+        side = max(1, math.isqrt(size))
+        offsets = {"global": [], "ring": [-1, 1], "von-neumann": [-1, 1, -side, side]}[topology]
         informants = (np.arange(size, dtype=np.int64)[:, None] + np.array(offsets, dtype=np.int64)) % size
-    return Links(informants, new_record(_STATUS, is_random=offsets is None, best_key=-math.inf))
+    return Links(informants=informants, status=new_record(_STATUS, is_random=topology == "random", best_key=-math.inf))
 
 
 def linked_pairs(links: Links) -> Array | None:
-    rows, columns = np.nonzero(links.informants >= 0)
+    rows, columns = np.nonzero(links.informants != _NOBODY)
     return np.column_stack([rows, links.informants[rows, columns]]) if len(rows) else None
 
 
@@ -43,20 +45,20 @@ def update_links(links: Links, rng: Array, best_key: float) -> None:
     if improved or not links.status.is_random:
         return
     size, room = links.informants.shape
-    log_unlinked = 3 * math.log(1 - 1 / size)  # a link exists with probability 1 − (1 − 1/S)³
+    log_unlinked = _USUAL_INFORMANTS * math.log(1 - 1 / size)  # a link exists with probability 1 − (1 − 1/S)^K
     for i in range(size):
         other = -1
         for k in range(room):
             if other < size:  # jump over those that get no link
                 other += 1 + int(math.log(1 - uniform(rng)) / log_unlinked)
-            links.informants[i, k] = other if other < size else -1
+            links.informants[i, k] = other if other < size else _NOBODY
 
 
 @kernel
 def best_informant(links: Links, keys: Array, i: int) -> int:
     best = i
     for other in links.informants[i]:
-        if other < 0:
+        if other == _NOBODY:
             break
         if keys[other] < keys[best]:
             best = other
