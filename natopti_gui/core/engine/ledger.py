@@ -19,6 +19,7 @@ class Halt(IntEnum):
     INTERRUPTED = 4
 
 
+TINY = 1e-300  # in place of a 0 that would be divided by
 UNANSWERED = -1.0  # in place of a violation: the objective never got to this point
 
 # Methods compare one number, the key. Feasible keys lie below all infeasible ones, and invalid values come last.

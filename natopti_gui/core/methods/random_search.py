@@ -19,7 +19,7 @@ def _ask(state: Any, pop: Population, run: Ledger, i: int, trial: Array) -> Made
 
 @kernel
 def _tell(state: Any, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
-    put(pop.x, pop.key, i, trial, key)
+    put(pop.x, pop.key, i, point=trial, key=key)
 
 
 METHOD = Method(

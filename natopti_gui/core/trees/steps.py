@@ -91,7 +91,7 @@ class _Niching(Step):
         """A child holds its parent's state in a list until it proves to be a peak."""
         here = (peak.amounts / polytope.width) @ polytope.basis.T
         if peak.lineage is None:
-            peak.lineage = Cma(here, self._settings["sigma"], _BROOD, 1)
+            peak.lineage = Cma(here, sigma=self._settings["sigma"], size=_BROOD, parents=1)
         elif isinstance(peak.lineage, list):
             peak.lineage = inherit(peak.lineage[0], np.tile(here, (_BROOD, 1)), 0)
         state: Cma = peak.lineage

@@ -15,7 +15,8 @@ from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, refusing_all
 from natopti_gui.core.methods.evolution import cma_es, es, l_shade
-from natopti_gui.core.methods.evolution.covariance import Cma, from_box, usual_population
+from natopti_gui.core.methods.evolution.covariance import Cma, usual_population
+from natopti_gui.core.methods.evolution.folding import from_box
 from natopti_gui.core.methods.local import quasi_newton
 from natopti_gui.core.methods.local.lattice_search import Walk, neighbours
 from natopti_gui.core.methods.local.line_search import Sweeper, interaction_share
@@ -127,8 +128,8 @@ class _Auto:
         while True:
             before = search.evaluations
             with self.stage("CMA-ES", search.remaining):
-                cma = Cma(cma_es.random_start(search), 0.15 * es.start_share(search), int(size))
-                cma_es.descend(search, cma, rival=search.best_key)
+                cma = Cma(cma_es.random_start(search), sigma=0.15 * es.start_share(search), size=int(size))
+                cma_es.run_generations(search, cma, rival=search.best_key)
             cost = search.evaluations - before
             self.start_many(max((2 if self.dim <= 5 else 1) * cost, 50 * self.dim))
             if self.dim <= 5:
@@ -145,12 +146,14 @@ class _Auto:
         search = self.search
         is_there = at.key <= search.best_key
         cma = Cma(
-            from_box(search, search.best), max(10 * at.step, 1e-6) if is_there else 1e-5, usual_population(self.dim)
+            from_box(search, search.best),
+            sigma=max(10 * at.step, 1e-6) if is_there else 1e-5,
+            size=usual_population(self.dim),
         )
         if is_there and at.shape is not None:
             cma.reshape(at.shape)
         with self.stage("CMA-ES", evaluations):
-            cma_es.descend(search, cma, rival=search.best_key, patience=10 + 2 * self.dim)
+            cma_es.run_generations(search, cma, rival=search.best_key, patience=10 + 2 * self.dim)
 
     def start_many(self, evaluations: float) -> None:
         search = self.search

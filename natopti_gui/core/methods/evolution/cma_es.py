@@ -1,4 +1,8 @@
-"""CMA-ES with its restart schemes."""
+"""CMA-ES with its restart schemes. One generation is in covariance.py.
+
+IPOP (Auger and Hansen 2005) doubles the population at each restart. BIPOP (Hansen 2009) puts runs with small
+populations and steps in between, until they have spent as much as the large ones.
+"""
 
 import math
 
@@ -8,58 +12,64 @@ from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, population, refusing_all, require_population
 from natopti_gui.core.methods.evolution import es
-from natopti_gui.core.methods.evolution.covariance import MOST_VARIABLES, Cma, from_box, to_box, usual_population
+from natopti_gui.core.methods.evolution.covariance import MOST_VARIABLES, Cma, usual_population
+from natopti_gui.core.methods.evolution.folding import from_box, to_box
 
 UNFIT = refusing_all("It learns from its samples as they were drawn, and a whole generation at a time.")
 _MOST_DOUBLINGS = 9
+_LEAST_GAIN = 1e-13  # of a rival's value, by which it counts as beaten
 
 
 def random_start(search: Search) -> Array:
     return from_box(search, search.random.uniform(search.start_low, search.start_high))
 
 
-def show(search: Search, cma: Cma, positions: Array) -> None:
+def _show(search: Search, cma: Cma, positions: Array) -> None:
     search.show(
         lambda: Scene(positions, ellipses=cma.ellipses(search), gauges={"step σ": cma.reach, "population": cma.size})
     )
 
 
-def descend(search: Search, cma: Cma, rival: float = math.inf, patience: float = math.inf) -> None:
+def run_generations(search: Search, cma: Cma, *, rival: float = math.inf, patience: float = math.inf) -> None:
     """Until it converges, settles far above `rival`, or has not beaten that in `patience` generations."""
     while not cma.has_converged() and not cma.cannot_reach(rival):
-        if cma.generation >= patience and search.best_key >= rival - 1e-13 * abs(rival):
+        if cma.generation >= patience and search.best_key >= rival - _LEAST_GAIN * abs(rival):
             return
         search.next_iteration()
         samples = cma.ask(search.random)
         positions = to_box(search, samples)
-        show(search, cma, positions)
+        _show(search, cma, positions)
         cma.tell(samples, search.evaluate(positions))
 
 
+def _run_once(search: Search, settings: Settings, *, size: int, sigma: float) -> int:
+    """From a random start until it converges. Returns the evaluations spent."""
+    parents = settings.get("parents", 0)
+    if parents > 1:  # they keep their share of the population
+        parents = parents * size // settings["population"]
+    cma = Cma(random_start(search), sigma=sigma, size=size, parents=parents, active=settings["active"])
+    before = search.evaluations
+    run_generations(search, cma)
+    return search.evaluations - before
+
+
 def _search(search: Search, settings: Settings) -> None:
-    base, sigma = settings["population"], settings["sigma"] * es.start_share(search)
-    spent = {"large": 0, "small": 0}
+    first_size = settings["population"]
+    sigma = settings["sigma"] * es.start_share(search)
+    spent_on_large = 0
+    spent_on_small = 0
     doublings = 0
     while True:
-        regime = "small" if settings["restarts"] == "bipop" and spent["small"] < spent["large"] else "large"
-        if regime == "large":
-            size, step = base * 2 ** min(doublings, _MOST_DOUBLINGS), sigma
-            doublings += 1
+        growth = 2**doublings
+        if settings["restarts"] == "bipop" and spent_on_small < spent_on_large:
+            u = search.random.random()
+            size = int(first_size * (growth / 2) ** (u**2))
+            spent_on_small += _run_once(search, settings, size=size, sigma=sigma * 10 ** (-2 * u))
         else:
-            share = search.random.random()
-            size, step = (
-                int(base * (2.0 ** min(doublings, _MOST_DOUBLINGS) / 2) ** (share**2)),
-                sigma * 10 ** (-2 * share),
-            )
-        parents = settings.get("parents", 0)
-        cma = Cma(
-            random_start(search), step, size, parents if parents == 1 else parents * size // base, settings["active"]
-        )
-        before = search.evaluations
-        descend(search, cma)
+            spent_on_large += _run_once(search, settings, size=first_size * growth, sigma=sigma)
+            doublings = min(doublings + 1, _MOST_DOUBLINGS)
         if settings["restarts"] == "none":
             search.converge("CMA-ES has converged.")
-        spent[regime] += search.evaluations - before
 
 
 METHOD = Method(

@@ -1,4 +1,8 @@
-"""Covariance matrix adaptation (Hansen 2016), with negative weights. It works in the unit box."""
+"""Covariance matrix adaptation with negative weights, in the unit box.
+
+Equation numbers and symbols are those of Hansen 2016, "The CMA Evolution Strategy: A Tutorial": n variables,
+λ samples of which μ are parents, the mean m, the step size σ, and the covariance C = BD²Bᵀ.
+"""
 
 from __future__ import annotations
 
@@ -10,129 +14,169 @@ from dataclasses import dataclass
 import numpy as np
 
 from natopti_gui.base.jit import Array
+from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, TINY
+from natopti_gui.core.engine.scene import Ellipse
 from natopti_gui.core.engine.search import Search
+from natopti_gui.core.methods.evolution.folding import to_box
 
 MOST_VARIABLES = 2000
 _MOST_DRAWN = 100  # variables, above which no ellipse is offered
-_MARGIN = 0.05
 _RESOLUTION = 1e-13  # of the box for steps, and of a value for gains
+_LEAST_VARIANCE = 1e-20  # as a share of the greatest
+_LEAST_GIVEN_VARIANCE = 1e-10  # the same, for a shape that was learnt elsewhere
+_MOST_AXIS_RATIO = 1e9
+_LATEST = 10  # generations, by which a descent is judged to have settled
+_FAR = 10  # times their spread
 
 
 def usual_population(dim: int) -> int:
+    """λ, equation 48."""
     return 4 + int(3 * math.log(dim))
 
 
-def fold(samples: Array) -> Array:
-    """Map all of space onto the unit box: mirrored at the faces, and smoothly, so that an optimum there is a bowl."""
-    if samples.min() >= _MARGIN and samples.max() <= 1 - _MARGIN:
-        return samples
-    span = 1 + 2 * _MARGIN
-    depth = span - np.abs(np.mod(samples + _MARGIN, 2 * span) - span)
-    near_low, near_high = depth**2 / (4 * _MARGIN), 1 - (span - depth) ** 2 / (4 * _MARGIN)
-    return np.where(depth < 2 * _MARGIN, near_low, np.where(depth > 1, near_high, depth - _MARGIN))
+@dataclass(frozen=True, kw_only=True)
+class _Rates:
+    weights: Array  # w, of all λ samples, best first
+    parents: int  # μ
+    mu_eff: float  # the variance effective selection mass
+    c_sigma: float  # the learning rate of p_σ
+    d_sigma: float  # the damping of σ
+    c_c: float  # the learning rate of p_c
+    c_1: float  # of the rank-one update
+    c_mu: float  # of the rank-μ update
+    expected_length: float  # E‖N(0, I)‖
 
 
-def unfold(points: Array) -> Array:
-    points = np.clip(points, 0, 1)
-    near_low, near_high = 2 * np.sqrt(_MARGIN * points) - _MARGIN, 1 + _MARGIN - 2 * np.sqrt(_MARGIN * (1 - points))
-    return np.where(points < _MARGIN, near_low, np.where(points > 1 - _MARGIN, near_high, points))
-
-
-def to_box(search: Search, samples: Array) -> Array:
-    return search.low + fold(samples) * (search.high - search.low)
-
-
-def from_box(search: Search, positions: Array) -> Array:
-    return unfold((positions - search.low) / np.maximum(search.high - search.low, 1e-300))
-
-
-@dataclass(frozen=True)
-class Rates:
-    weights: Array
-    parents: int
-    mass: float  # μ_eff
-    c_sigma: float
-    damping: float
-    c_path: float
-    c_one: float
-    c_mu: float
-    expected_length: float
+def _selection_mass(weights: Array) -> float:
+    return float(weights.sum() ** 2 / (weights**2).sum())
 
 
 @functools.lru_cache(maxsize=64)
-def rates_for(dim: int, size: int, parents: int, active: bool) -> Rates:
+def _rates_for(*, dim: int, size: int, parents: int, active: bool) -> _Rates:
+    # Equation 49, raised where more than half are parents, so that their weights stay positive.
     raw = math.log(max(parents + 0.5, (size + 1) / 2)) - np.log(np.arange(1, size + 1))
-    good, bad = raw[:parents], np.minimum(raw[parents:], 0)
-    mass = good.sum() ** 2 / (good**2).sum()
-    c_one = 2 / ((dim + 1.3) ** 2 + mass)
-    c_mu = 0.0 if parents == 1 else min(1 - c_one, 2 * (0.25 + mass + 1 / mass - 2) / ((dim + 2) ** 2 + mass))
-    if active and c_mu and bad.any():
-        bad_mass = bad.sum() ** 2 / (bad**2).sum()
-        bad *= min(1 + c_one / c_mu, 1 + 2 * bad_mass / (mass + 2), (1 - c_one - c_mu) / (dim * c_mu)) / -bad.sum()
+    positive = raw[:parents]
+    negative = np.minimum(raw[parents:], 0)
+    mu_eff = _selection_mass(positive)
+    c_1 = 2 / ((dim + 1.3) ** 2 + mu_eff)
+    c_mu = 0.0  # a single parent learns from its path alone
+    if parents > 1:
+        c_mu = min(1 - c_1, 2 * (0.25 + mu_eff + 1 / mu_eff - 2) / ((dim + 2) ** 2 + mu_eff))
+    if active and c_mu > 0 and negative.any():
+        alpha_mu = 1 + c_1 / c_mu  # equation 50
+        alpha_mu_eff = 1 + 2 * _selection_mass(negative) / (mu_eff + 2)  # equation 51
+        alpha_positive_definite = (1 - c_1 - c_mu) / (dim * c_mu)  # equation 52
+        negative *= min(alpha_mu, alpha_mu_eff, alpha_positive_definite) / -negative.sum()
     else:
-        bad[:] = 0
-    c_sigma = (mass + 2) / (dim + mass + 3)
-    damping = 1 + 2 * max(0, math.sqrt((mass - 1) / (dim + 1)) - 1) + c_sigma
-    c_path = (4 + mass / dim) / (dim + 4 + 2 * mass / dim)
-    length = math.sqrt(dim) * (1 - 1 / (4 * dim) + 1 / (21 * dim**2))
-    return Rates(np.r_[good / good.sum(), bad], parents, float(mass), c_sigma, damping, c_path, c_one, c_mu, length)
+        negative[:] = 0
+    c_sigma = (mu_eff + 2) / (dim + mu_eff + 3)  # equation 55 has 5 in place of the 3
+    return _Rates(
+        weights=np.r_[positive / positive.sum(), negative],  # equation 53
+        parents=parents,
+        mu_eff=mu_eff,
+        c_sigma=c_sigma,
+        d_sigma=1 + 2 * max(0, math.sqrt((mu_eff - 1) / (dim + 1)) - 1) + c_sigma,
+        c_c=(4 + mu_eff / dim) / (dim + 4 + 2 * mu_eff / dim),  # equation 56
+        c_1=c_1,
+        c_mu=c_mu,
+        expected_length=math.sqrt(dim) * (1 - 1 / (4 * dim) + 1 / (21 * dim**2)),
+    )
 
 
 class Cma:
-    def __init__(self, mean: Array, sigma: float, size: int, parents: int = 0, active: bool = True) -> None:
-        self.mean, self.sigma, self.size, self.dim = np.array(mean, dtype=float), sigma, size, len(mean)
-        self.rates = rates_for(self.dim, size, parents or size // 2, active)
-        self.covariance, self._axes, self._lengths = np.eye(self.dim), np.eye(self.dim), np.ones(self.dim)
-        self.path, self.sigma_path = np.zeros(self.dim), np.zeros(self.dim)
-        self.generation = self._decomposed = 0
+    """A normal distribution N(m, σ²C) that is sampled with `ask` and learns with `tell`."""
+
+    def __init__(self, mean: Array, *, sigma: float, size: int, parents: int = 0, active: bool = True) -> None:
+        """`size` is λ. With `parents` 0, μ is half of it. `active` gives the worst samples negative weights."""
+        self.mean = np.array(mean, dtype=float)
+        self.sigma = sigma
+        self.size = size
+        self.dim = len(mean)
+        self.generation = 0
+        self.covariance = np.eye(self.dim)
+        self._rates = _rates_for(dim=self.dim, size=size, parents=parents or size // 2, active=active)
+        self._axes = np.eye(self.dim)  # B
+        self._lengths = np.ones(self.dim)  # D's diagonal, shortest first
+        self._decomposed = 0  # the generation that those two are from
+        self._path = np.zeros(self.dim)  # p_c
+        self._sigma_path = np.zeros(self.dim)  # p_σ
+        # The best key of each recent generation.
         self._recent: collections.deque[float] = collections.deque(maxlen=10 + math.ceil(30 * self.dim / size))
         self._spread = math.inf  # of the latest generation's keys
-        self._best, self._last_gain = math.inf, 0
+        self._best = math.inf
+        self._last_gain = 0  # the generation that found it
 
     def ask(self, random: np.random.Generator, count: int = 0) -> Array:
-        return (
-            self.mean
-            + self.sigma * (random.standard_normal((count or self.size, self.dim)) * self._lengths) @ self._axes.T
-        )
+        """x = m + σBDz with z from N(0, I): `count` rows, or λ."""
+        z = random.standard_normal((count or self.size, self.dim))
+        return self.mean + self.sigma * (z * self._lengths) @ self._axes.T
 
     def tell(self, samples: Array, keys: Array) -> None:
-        rates, dim, order = self.rates, self.dim, keys.argsort(kind="stable")
-        steps = (samples[order] - self.mean) / self.sigma
-        whitened = steps @ self._axes / self._lengths
-        good = rates.weights[: rates.parents]
-        shift = good @ steps[: rates.parents]
+        """One generation. It replaces the state's arrays and changes none in place, so a shallow copy may learn."""
+        rates = self._rates
+        order = keys.argsort(kind="stable")
+        steps = (samples[order] - self.mean) / self.sigma  # y, best first
+        whitened = steps @ self._axes / self._lengths  # D⁻¹Bᵀy
+        mean_step = rates.weights[: rates.parents] @ steps[: rates.parents]  # ⟨y⟩_w, equation 41
         self.generation += 1
-        self.mean = self.mean + self.sigma * shift
+        self.mean = self.mean + self.sigma * mean_step
 
-        c_sigma, c_path = rates.c_sigma, rates.c_path
-        pull = self._axes @ (good @ whitened[: rates.parents])
-        self.sigma_path = (1 - c_sigma) * self.sigma_path + math.sqrt(c_sigma * (2 - c_sigma) * rates.mass) * pull
-        length = math.sqrt(self.sigma_path @ self.sigma_path) / rates.expected_length
-        steady = length / math.sqrt(1 - (1 - c_sigma) ** (2 * self.generation)) < 1.4 + 2 / (dim + 1)
-        self.path = (1 - c_path) * self.path + steady * math.sqrt(c_path * (2 - c_path) * rates.mass) * shift
+        self._cumulate_sigma_path(whitened)
+        length = math.sqrt(self._sigma_path @ self._sigma_path) / rates.expected_length
+        is_steady = self._is_steady(length)
+        self._cumulate_path(mean_step, is_steady)
+        self._adapt_covariance(steps, whitened, is_steady)
+        self._adapt_sigma(length)
 
-        weights = rates.weights * rates.c_mu
-        kept = 1 - rates.c_one * (1 - (not steady) * c_path * (2 - c_path)) - weights.sum()
-        weights[rates.parents :] *= dim / ((whitened[rates.parents :] ** 2).sum(axis=1) + 1e-300)
-        self.covariance = (
-            kept * self.covariance + (rates.c_one * self.path)[:, None] * self.path + (steps.T * weights) @ steps
-        )
-        self.sigma *= math.exp(min(1.0, c_sigma / rates.damping * (length - 1)))
-        if (self.generation - self._decomposed) * (rates.c_one + rates.c_mu) * dim > 1:
+        if (self.generation - self._decomposed) * (rates.c_1 + rates.c_mu) * self.dim > 1:  # C has changed enough
             self._decompose()
-        self._note(float(keys[order[0]]), float(keys[order[-1]]))
+        self._note(best=float(keys[order[0]]), worst=float(keys[order[-1]]))
+
+    def _cumulate_sigma_path(self, whitened: Array) -> None:
+        """p_σ ← (1 − c_σ)p_σ + √(c_σ(2 − c_σ)μ_eff) C^(−½)⟨y⟩_w"""
+        rates = self._rates
+        pull = self._axes @ (rates.weights[: rates.parents] @ whitened[: rates.parents])
+        gain = math.sqrt(rates.c_sigma * (2 - rates.c_sigma) * rates.mu_eff)
+        self._sigma_path = (1 - rates.c_sigma) * self._sigma_path + gain * pull
+
+    def _is_steady(self, length: float) -> bool:
+        """h_σ: false while p_σ is long, when σ is far too small and C would grow in its place."""
+        warmed_up = math.sqrt(1 - (1 - self._rates.c_sigma) ** (2 * self.generation))
+        return length / warmed_up < 1.4 + 2 / (self.dim + 1)
+
+    def _cumulate_path(self, mean_step: Array, is_steady: bool) -> None:
+        """Equation 45: p_c ← (1 − c_c)p_c + h_σ √(c_c(2 − c_c)μ_eff) ⟨y⟩_w"""
+        rates = self._rates
+        gain = math.sqrt(rates.c_c * (2 - rates.c_c) * rates.mu_eff) if is_steady else 0.0
+        self._path = (1 - rates.c_c) * self._path + gain * mean_step
+
+    def _adapt_covariance(self, steps: Array, whitened: Array, is_steady: bool) -> None:
+        """Equation 47: C ← (1 + c₁δ(h_σ) − c₁ − c_μΣw)C + c₁p_c p_cᵀ + c_μ Σ w°yyᵀ"""
+        rates = self._rates
+        delta = 0.0 if is_steady else rates.c_c * (2 - rates.c_c)
+        weights = rates.weights * rates.c_mu
+        kept = 1 - rates.c_1 * (1 - delta) - weights.sum()
+        weights[rates.parents :] *= self.dim / ((whitened[rates.parents :] ** 2).sum(axis=1) + TINY)  # equation 46
+        rank_one = (rates.c_1 * self._path)[:, None] * self._path
+        rank_mu = (steps.T * weights) @ steps
+        self.covariance = kept * self.covariance + rank_one + rank_mu
+
+    def _adapt_sigma(self, length: float) -> None:
+        """σ ← σ exp(c_σ/d_σ (‖p_σ‖ / E‖N(0, I)‖ − 1)); here it grows by the factor e at most."""
+        self.sigma *= math.exp(min(1.0, self._rates.c_sigma / self._rates.d_sigma * (length - 1)))
 
     def _decompose(self) -> None:
         variances, self._axes = np.linalg.eigh(self.covariance)
-        self._lengths = np.sqrt(np.maximum(variances, max(variances[-1] * 1e-20, 1e-300)))
+        self._lengths = np.sqrt(np.maximum(variances, max(variances[-1] * _LEAST_VARIANCE, TINY)))
         self.sigma = min(self.sigma, 1 / self._lengths[-1])  # a wider search would only fold back on itself
         self._decomposed = self.generation
 
-    def _note(self, best: float, worst: float) -> None:
+    def _note(self, *, best: float, worst: float) -> None:
         self._recent.append(best)
         self._spread = worst - best if worst > best else 0.0
         if best < self._best:
-            self._best, self._last_gain = best, self.generation
+            self._best = best
+            self._last_gain = self.generation
 
     @property
     def reach(self) -> float:
@@ -141,31 +185,37 @@ class Cma:
 
     def has_converged(self) -> bool:
         """Whether steps or gains have become too small to matter, or nothing has been gained for long."""
-        if self.reach < _RESOLUTION or self._lengths[-1] > 1e9 * self._lengths[0]:
-            return True
-        if self.generation - self._last_gain > 120 + 30 * self.dim / self.size + 0.2 * self.generation:
-            return True
-        floor = _RESOLUTION * min(abs(self._recent[-1]), 1e100) if self._recent else 0.0
-        if len(self._recent) < (self._recent.maxlen or 0):
+        is_degenerate = self._lengths[-1] > _MOST_AXIS_RATIO * self._lengths[0]
+        return self.reach < _RESOLUTION or is_degenerate or self._has_stagnated() or self._is_flat()
+
+    def _has_stagnated(self) -> bool:
+        patience = 120 + 30 * self.dim / self.size + 0.2 * self.generation
+        return self.generation - self._last_gain > patience
+
+    def _is_flat(self) -> bool:
+        if len(self._recent) != self._recent.maxlen:
             return False
-        return max(self._recent) == min(self._recent) or (
-            self._spread <= floor and max(self._recent) - min(self._recent) <= floor
-        )
+        highest = max(self._recent)
+        lowest = min(self._recent)
+        noise = _RESOLUTION * min(abs(self._recent[-1]), LARGEST_PLAIN_KEY)
+        return highest == lowest or (self._spread <= noise and highest - lowest <= noise)
 
     def cannot_reach(self, rival: float) -> bool:
         """Whether the latest generations' keys differ far less among themselves than from `rival`."""
-        latest = list(self._recent)[-10:]
-        return len(latest) == 10 and 10 * max(self._spread, max(latest) - min(latest)) < min(latest) - rival
+        latest = list(self._recent)[-_LATEST:]
+        return len(latest) == _LATEST and _FAR * max(self._spread, max(latest) - min(latest)) < min(latest) - rival
 
     def reshape(self, shape: Array) -> None:
         """Start from a known shape; its longest axis gets the present step size."""
         variances, axes = np.linalg.eigh(np.nan_to_num(shape))
         if variances[-1] > 0:
-            self.covariance = (axes * np.maximum(variances / variances[-1], 1e-10)) @ axes.T
+            self.covariance = (axes * np.maximum(variances / variances[-1], _LEAST_GIVEN_VARIANCE)) @ axes.T
             self._decompose()
 
-    def ellipses(self, search: Search) -> list[tuple[Array, Array]]:
-        width = search.high - search.low
+    def ellipses(self, search: Search) -> list[Ellipse]:
         if self.dim > _MOST_DRAWN:
             return []
-        return [(to_box(search, self.mean), self.sigma**2 * self.covariance * np.outer(width, width))]
+        width = search.high - search.low
+        return [
+            Ellipse(mean=to_box(search, self.mean), covariance=self.sigma**2 * self.covariance * np.outer(width, width))
+        ]

@@ -1,5 +1,10 @@
-"""Differential evolution."""
+"""Differential evolution (Storn and Price 1997), as in Štefan 2011, algorithm 2, and Pátek 2009, section 2.3.
 
+For each individual x, a mutant is made as base + F·direction (Štefan's equation 2.3) from other individuals
+x₁, x₂, … that are drawn at random. It is crossed with x, and replaces x unless it is worse.
+"""
+
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -8,103 +13,156 @@ from natopti_gui.base.jit import Array, kernel
 from natopti_gui.base.parameters import Choice, Needs, Number, Parameter, Settings
 from natopti_gui.base.rng import draw_distinct, uniform
 from natopti_gui.core.engine.compiled import Kernels
-from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, Ledger
+from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, TINY, Ledger
 from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population, require_population
 from natopti_gui.core.methods.operators.selection import keep_better, sort_by
 from natopti_gui.core.methods.operators.variation import add_step, cross_binomial, cross_exponential, step_from
 
-_RAND, _BEST, _TO_BEST, _RAND_DIR, _BEST_DIR, _EITHER_OR, _TRIGONOMETRIC = range(7)
-# Each mutation's base, and how many other individuals it draws.
+_GROUP_SHIFT = 0.5  # λ of equation 2.4
+
+
+class _Scheme(IntEnum):
+    RAND = 0
+    BEST = 1
+    RAND_TO_BEST = 2
+    RAND_DIR = 3
+    BEST_DIR = 4
+    EITHER_OR = 5
+    TRIGONOMETRIC = 6
+
+
+class _Mutation(NamedTuple):
+    scheme: _Scheme
+    draws: int  # how many other individuals it needs
+
+
 _MUTATIONS = {
-    "rand/1": (_RAND, 3),
-    "rand/2": (_RAND, 5),
-    "best/1": (_BEST, 2),
-    "best/2": (_BEST, 4),
-    "rand-to-best/1": (_TO_BEST, 2),
-    "rand-to-best/2": (_TO_BEST, 4),
-    "rand/dir": (_RAND_DIR, 4),
-    "best/dir": (_BEST_DIR, 4),
-    "either-or": (_EITHER_OR, 3),
-    "trigonometric": (_TRIGONOMETRIC, 3),
+    "rand/1": _Mutation(_Scheme.RAND, draws=3),
+    "rand/2": _Mutation(_Scheme.RAND, draws=5),
+    "best/1": _Mutation(_Scheme.BEST, draws=2),
+    "best/2": _Mutation(_Scheme.BEST, draws=4),
+    "rand-to-best/1": _Mutation(_Scheme.RAND_TO_BEST, draws=2),
+    "rand-to-best/2": _Mutation(_Scheme.RAND_TO_BEST, draws=4),
+    "rand/dir": _Mutation(_Scheme.RAND_DIR, draws=4),
+    "best/dir": _Mutation(_Scheme.BEST_DIR, draws=4),
+    "either-or": _Mutation(_Scheme.EITHER_OR, draws=3),
+    "trigonometric": _Mutation(_Scheme.TRIGONOMETRIC, draws=3),
 }
-_GROUP_SHIFT = 0.5  # λ of the dir strategies
 
 
 class _State(NamedTuple):
-    base: int
-    exponential: bool
+    scheme: int  # a _Scheme
+    exponential: bool  # the crossover; otherwise it is binomial
     f: float
     cr: float
-    chance: float
-    drawn: Array
+    chance: float  # p of either-or, or of the trigonometric mutation
+    drawn: Array  # the indices of x₁, x₂, …
 
 
-def _mutation(settings: Settings) -> tuple[int, int]:
-    return _MUTATIONS[settings["strategy"].rpartition("/")[0]]
+def _mutation(settings: Settings) -> _Mutation:
+    name, _, _crossover = settings["strategy"].rpartition("/")
+    return _MUTATIONS[name]
 
 
 def _start(settings: Settings, pop: Population, search: Search) -> _State:
-    base, others = _mutation(settings)
-    chance = settings.get("either_or_chance", settings.get("trigonometric_chance", 0.0))
-    exponential = settings["strategy"].endswith("exp")
-    return _State(base, exponential, settings["f"], settings["cr"], chance, np.empty(others, dtype=np.int64))
+    mutation = _mutation(settings)
+    return _State(
+        scheme=mutation.scheme.value,
+        exponential=settings["strategy"].endswith("exp"),
+        f=settings["f"],
+        cr=settings["cr"],
+        chance=settings.get("either_or_chance", settings.get("trigonometric_chance", 0.0)),
+        drawn=np.empty(mutation.draws, dtype=np.int64),
+    )
 
 
 @kernel
-def _along_direction(trial: Array, x: Array, ranked: Array, f: float, best: Array, from_best: bool) -> None:
-    """The two better of four individuals are one group, the two worse the other."""
-    a, b, c, d = x[ranked[0]], x[ranked[1]], x[ranked[2]], x[ranked[3]]
+def _add_differences(state: _State, x: Array, trial: Array, base: Array, first: int) -> None:
+    """base + F(x₁ − x₂), and + F(x₃ − x₄) if so many are drawn. x₁ is at the place `first` of the draws."""
+    drawn = state.drawn
+    step_from(trial, base=base, factor=state.f, towards=x[drawn[first]], away=x[drawn[first + 1]])
+    if len(drawn) > first + 2:
+        add_step(trial, factor=state.f, towards=x[drawn[first + 2]], away=x[drawn[first + 3]])
+
+
+@kernel
+def _along_direction(state: _State, pop: Population, best: Array, trial: Array) -> None:
+    """Equation 2.5: V₊ + F(V₊ − V₋ + V_S), where V₊ and V₋ are the centroids of the better and the worse two of four.
+
+    best/dir puts the best point in both places of V₊. That departs from equation 2.8, where it is only the base.
+    """
+    sort_by(pop.key, state.drawn)
+    a = pop.x[state.drawn[0]]
+    b = pop.x[state.drawn[1]]
+    c = pop.x[state.drawn[2]]
+    d = pop.x[state.drawn[3]]
+    from_best = state.scheme == _Scheme.BEST_DIR
     for j in range(len(trial)):
-        better, worse = (a[j] + b[j]) / 2, (c[j] + d[j]) / 2
-        shift = _GROUP_SHIFT * (a[j] - b[j] + c[j] - d[j]) / 2
+        better = (a[j] + b[j]) / 2
+        worse = (c[j] + d[j]) / 2
+        shift = _GROUP_SHIFT * (a[j] - b[j] + c[j] - d[j]) / 2  # V_S, equation 2.4
         origin = best[j] if from_best else better
-        trial[j] = origin + f * (origin - worse + shift)
+        trial[j] = origin + state.f * (origin - worse + shift)
 
 
 @kernel
-def _across_triangle(trial: Array, x: Array, keys: Array, corners: Array) -> None:
-    a, b, c = x[corners[0]], x[corners[1]], x[corners[2]]
-    pa = min(abs(keys[corners[0]]), LARGEST_PLAIN_KEY)
-    pb = min(abs(keys[corners[1]]), LARGEST_PLAIN_KEY)
-    pc = min(abs(keys[corners[2]]), LARGEST_PLAIN_KEY)
-    total = max(pa + pb + pc, 1e-300)
+def _across_triangle(pop: Population, corners: Array, trial: Array) -> None:
+    """The centroid of three, plus Σ (pⱼ − pᵢ)(xᵢ − xⱼ) round their triangle, with p = |f| / Σ|f|."""
+    a = pop.x[corners[0]]
+    b = pop.x[corners[1]]
+    c = pop.x[corners[2]]
+    pa = min(abs(pop.key[corners[0]]), LARGEST_PLAIN_KEY)
+    pb = min(abs(pop.key[corners[1]]), LARGEST_PLAIN_KEY)
+    pc = min(abs(pop.key[corners[2]]), LARGEST_PLAIN_KEY)
+    total = max(pa + pb + pc, TINY)
     for j in range(len(trial)):
         tilt = (pb - pa) * (a[j] - b[j]) + (pc - pb) * (b[j] - c[j]) + (pa - pc) * (c[j] - a[j])
         trial[j] = (a[j] + b[j] + c[j]) / 3 + tilt / total
 
 
 @kernel
+def _recombine(state: _State, x: Array, trial: Array) -> None:
+    """The other half of either-or: x₁ + ½(F + 1)(x₂ + x₃ − 2x₁)."""
+    base = x[state.drawn[0]]
+    factor = (state.f + 1) / 2
+    step_from(trial, base=base, factor=factor, towards=x[state.drawn[1]], away=base)
+    add_step(trial, factor=factor, towards=x[state.drawn[2]], away=base)
+
+
+@kernel
+def _mutate(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> None:
+    scheme = state.scheme
+    if scheme == _Scheme.RAND_DIR or scheme == _Scheme.BEST_DIR:  # noqa: SIM109
+        _along_direction(state, pop, run.best, trial)
+    elif scheme == _Scheme.BEST:
+        _add_differences(state, pop.x, trial, base=run.best, first=0)
+    elif scheme == _Scheme.RAND_TO_BEST:
+        _add_differences(state, pop.x, trial, base=pop.x[i], first=0)
+        add_step(trial, factor=state.f, towards=run.best, away=pop.x[i])
+    elif scheme == _Scheme.TRIGONOMETRIC and uniform(run.rng) < state.chance:
+        _across_triangle(pop, state.drawn, trial)
+    elif scheme == _Scheme.EITHER_OR and uniform(run.rng) >= state.chance:
+        _recombine(state, pop.x, trial)
+    else:  # rand, which the last two fall back on
+        _add_differences(state, pop.x, trial, base=pop.x[state.drawn[0]], first=1)
+
+
+@kernel
 def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
-    x, drawn, base, f = pop.x, state.drawn, state.base, state.f
-    draw_distinct(run.rng, len(x), i, drawn)
-    if base == _RAND_DIR or base == _BEST_DIR:  # noqa: SIM109
-        sort_by(pop.key, drawn)
-        _along_direction(trial, x, drawn, f, run.best, base == _BEST_DIR)
-    elif base == _TRIGONOMETRIC and uniform(run.rng) < state.chance:
-        _across_triangle(trial, x, pop.key, drawn)
-    elif base == _EITHER_OR and uniform(run.rng) >= state.chance:
-        step_from(trial, x[drawn[0]], (f + 1) / 2, x[drawn[1]], x[drawn[0]])
-        add_step(trial, (f + 1) / 2, x[drawn[2]], x[drawn[0]])
-    else:
-        first = len(drawn) % 2  # an odd number of draws begins with the base
-        origin = x[drawn[0]] if first else run.best if base == _BEST else x[i]
-        step_from(trial, origin, f, x[drawn[first]], x[drawn[first + 1]])
-        if len(drawn) > 3:
-            add_step(trial, f, x[drawn[first + 2]], x[drawn[first + 3]])
-        if base == _TO_BEST:
-            add_step(trial, f, run.best, x[i])
+    draw_distinct(run.rng, len(pop.x), excluded=i, drawn=state.drawn)
+    _mutate(state, pop, run, i, trial)
     if state.exponential:
-        cross_exponential(run.rng, trial, x[i], state.cr)
+        cross_exponential(run.rng, trial, pop.x[i], state.cr)
     else:
-        cross_binomial(run.rng, trial, x[i], state.cr)
+        cross_binomial(run.rng, trial, pop.x[i], state.cr)
     return Made.BRED
 
 
 @kernel
 def _tell(state: _State, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
-    keep_better(pop.x, pop.key, i, trial, key)
+    keep_better(pop.x, pop.key, i, point=trial, key=key)
 
 
 def _only_for(mutation: str) -> Needs:
@@ -179,5 +237,5 @@ METHOD = Method(
     ),
     unfit={"perturbation": "DE has it built in, as its crossover CR."},
     built_in=("perturbation",),
-    check=lambda settings: require_population(settings, max(4, _mutation(settings)[1] + 1), settings["strategy"]),
+    check=lambda settings: require_population(settings, max(4, _mutation(settings).draws + 1), settings["strategy"]),
 )

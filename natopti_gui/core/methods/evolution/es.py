@@ -1,4 +1,7 @@
-"""The (μ, λ) and (μ + λ) evolution strategies with the one-fifth rule."""
+"""The (μ, λ) and (μ + λ) evolution strategies with the one-fifth rule, as in Štefan 2011, section 2.4.1.
+
+μ parents make λ offspring by Gaussian steps of the size σ, a share of each range.
+"""
 
 from typing import NamedTuple
 
@@ -17,17 +20,23 @@ from natopti_gui.core.methods.operators.selection import put, rank
 from natopti_gui.core.methods.operators.variation import add_noise
 
 FAMILY = "Evolution strategies"
-_STEP = record_type(sigma=float, successes=np.int64, has_parents=np.bool_)
+_LEAST_START_SHARE = 1e-9  # a start box that is a point still needs a step
+_ONE_IN = 5  # offspring should beat its parent
+_ADAPTED = record_type(
+    sigma=float,
+    successes=np.int64,  # offspring of this generation that beat their parent
+    has_parents=np.bool_,  # false until the first are selected
+)
 
 
 class _State(NamedTuple):
     """The population holds the offspring, and its memory's first rows the parents."""
 
-    parents: int
-    plus: bool
-    factor: float
-    step: Record
-    order: Array
+    parents: int  # μ
+    plus: bool  # whether parents compete with their offspring
+    factor: float  # by which σ shrinks
+    adapted: Record
+    order: Array  # the offspring, best first
     parent_key: Array  # of each offspring
 
 
@@ -39,27 +48,38 @@ def first_sigma(default: float) -> Parameter:
 def start_share(search: Search) -> float:
     """The start box's size as a share of the bounds'."""
     width = search.high - search.low
-    return max(float(np.mean((search.start_high - search.start_low) / np.where(width > 0, width, 1.0))), 1e-9)
+    return max(
+        float(np.mean((search.start_high - search.start_low) / np.where(width > 0, width, 1.0))), _LEAST_START_SHARE
+    )
 
 
 def _start(settings: Settings, pop: Population, search: Search) -> _State:
-    step, size = new_record(_STEP, sigma=settings["sigma"] * start_share(search)), len(pop.x)
-    plus = settings["selection"] == "plus"
-    return _State(settings["parents"], plus, settings["factor"], step, np.empty(size, dtype=np.int64), np.empty(size))
+    return _State(
+        parents=settings["parents"],
+        plus=settings["selection"] == "plus",
+        factor=settings["factor"],
+        adapted=new_record(_ADAPTED, sigma=settings["sigma"] * start_share(search)),
+        order=np.empty(len(pop.x), dtype=np.int64),
+        parent_key=np.empty(len(pop.x)),
+    )
 
 
 @kernel
-def _prepare(state: _State, pop: Population, run: Ledger) -> int:
+def _select_parents(state: _State, pop: Population, run: Ledger) -> int:
+    """The μ best offspring become the parents. With (μ + λ), each replaces the worst parent, if it is no worse."""
     rank(pop.key, state.order)
     for place in range(state.parents):
-        child, slot = state.order[place], place
-        if state.plus and state.step.has_parents:  # it takes the worst parent's place, if it is no worse
+        child = state.order[place]
+        slot = place
+        if state.plus and state.adapted.has_parents:
             for k in range(state.parents):
-                slot = k if pop.memory_key[k] > pop.memory_key[slot] else slot
+                if pop.memory_key[k] > pop.memory_key[slot]:
+                    slot = k
             if pop.key[child] > pop.memory_key[slot]:
                 break
-        put(pop.memory, pop.memory_key, slot, pop.x[child], pop.key[child])
-    state.step.has_parents, state.step.successes = True, 0
+        put(pop.memory, pop.memory_key, slot, point=pop.x[child], key=pop.key[child])
+    state.adapted.has_parents = True
+    state.adapted.successes = 0
     return len(pop.x)
 
 
@@ -69,26 +89,27 @@ def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> M
     state.parent_key[i] = pop.memory_key[parent]
     copy_into(trial, pop.memory[parent])
     copy_into(pop.partner, trial)
-    add_noise(run.rng, trial, state.step.sigma, run.low, run.high)
+    add_noise(run.rng, trial, share=state.adapted.sigma, low=run.low, high=run.high)
     return Made.BRED
 
 
 @kernel
 def _tell(state: _State, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
-    state.step.successes += key < state.parent_key[i]
-    put(pop.x, pop.key, i, trial, key)
+    if key < state.parent_key[i]:
+        state.adapted.successes += 1
+    put(pop.x, pop.key, i, point=trial, key=key)
 
 
 @kernel
-def _finish(state: _State, pop: Population, run: Ledger) -> None:
-    if 5 * state.step.successes > len(pop.x):
-        state.step.sigma = min(state.step.sigma / state.factor, 1.0)
-    elif 5 * state.step.successes < len(pop.x):
-        state.step.sigma *= state.factor
+def _apply_one_fifth_rule(state: _State, pop: Population, run: Ledger) -> None:
+    if _ONE_IN * state.adapted.successes > len(pop.x):
+        state.adapted.sigma = min(state.adapted.sigma / state.factor, 1.0)
+    elif _ONE_IN * state.adapted.successes < len(pop.x):
+        state.adapted.sigma *= state.factor
 
 
 def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> None:
-    scene.gauges["step σ"] = float(state.step["sigma"])
+    scene.gauges["step σ"] = float(state.adapted["sigma"])
 
 
 METHOD = Method(
@@ -135,8 +156,8 @@ METHOD = Method(
         start=_start,
         ask=_ask,
         tell=_tell,
-        prepare=_prepare,
-        finish=_finish,
+        prepare=_select_parents,
+        finish=_apply_one_fifth_rule,
         describe=_describe,
         keeps_identity=False,
     ),

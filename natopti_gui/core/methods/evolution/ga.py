@@ -1,4 +1,7 @@
-"""A real-coded genetic algorithm."""
+"""A real-coded genetic algorithm, as in Štefan 2011, section 2.2.
+
+A generation keeps an elite. Its other places go to offspring of selected parents: some crossed, the rest mutated.
+"""
 
 import math
 from typing import NamedTuple
@@ -12,96 +15,110 @@ from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into, progress
 from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods.declaration import GENERATIONAL, Method, boundary, population
+from natopti_gui.core.engine.word_enum import WordEnum
+from natopti_gui.core.methods.declaration import GENERATIONAL, ROUNDING_SLACK, Method, boundary, population
 from natopti_gui.core.methods.operators.selection import build_wheel, put, rank, spin, tournament
 from natopti_gui.core.methods.operators.variation import step_from
 
-_SELECTIONS = ("tournament", "roulette", "rank")
-_CROSSOVERS = ("scattered", "one-point", "arithmetic")
-_TOURNAMENT, _ROULETTE, _RANK = range(3)
-_SCATTERED, _ONE_POINT, _ARITHMETIC = range(3)
+
+class _Selection(WordEnum):
+    TOURNAMENT = 0
+    ROULETTE = 1
+    RANK = 2
+
+
+class _Crossover(WordEnum):
+    SCATTERED = 0
+    ONE_POINT = 1
+    ARITHMETIC = 2
 
 
 class _State(NamedTuple):
     """Offspring wait in the population's memory until the generation is whole."""
 
-    selection: int
+    selection: int  # a _Selection
     tournament_size: int
-    crossover: int
-    elite: int
+    crossover: int  # a _Crossover
+    elite: int  # how many of the best stay
     crossed: int  # how many offspring come from crossover; the rest are mutants
-    redraws: bool
-    rate: float
-    scale: float
-    order: Array
-    wheel: Array
+    redraws: bool  # whether mutation redraws a coordinate, rather than adding noise
+    rate: float  # the chance that a further coordinate mutates
+    scale: float  # the noise's first size, as a share of the range
+    order: Array  # the individuals, best first
+    wheel: Array  # the roulette's running totals, in that order
 
 
 def elite_count(share: float, size: int) -> int:
-    return min(math.ceil(share * size - 1e-9), size - 1)
+    return min(math.ceil(share * size - ROUNDING_SLACK), size - 1)
 
 
 def _start(settings: Settings, pop: Population, search: Search) -> _State:
     size = len(pop.x)
     elite = elite_count(settings["elite"], size)
     return _State(
-        _SELECTIONS.index(settings["selection"]),
-        settings.get("tournament_size", 0),
-        _CROSSOVERS.index(settings["crossover"]),
-        elite,
-        round(settings["crossover_fraction"] * (size - elite)),
-        settings["mutation"] == "redraw",
-        settings["mutation_rate"],
-        settings.get("mutation_scale", 0.0),
-        np.empty(size, dtype=np.int64),
-        np.empty(size),
+        selection=_Selection.code(settings["selection"]),
+        tournament_size=settings.get("tournament_size", 0),
+        crossover=_Crossover.code(settings["crossover"]),
+        elite=elite,
+        crossed=round(settings["crossover_fraction"] * (size - elite)),
+        redraws=settings["mutation"] == "redraw",
+        rate=settings["mutation_rate"],
+        scale=settings.get("mutation_scale", 0.0),
+        order=np.empty(size, dtype=np.int64),
+        wheel=np.empty(size),
     )
 
 
 @kernel
 def _prepare(state: _State, pop: Population, run: Ledger) -> int:
     rank(pop.key, state.order)
-    if state.selection != _TOURNAMENT:
-        build_wheel(pop.key, state.order, state.selection == _RANK, state.wheel)
+    if state.selection != _Selection.TOURNAMENT:
+        build_wheel(pop.key, state.order, by_rank=state.selection == _Selection.RANK, wheel=state.wheel)
     return len(pop.x) - state.elite
 
 
 @kernel
-def _parent(state: _State, rng: Array, keys: Array) -> int:
-    if state.selection == _TOURNAMENT:
+def _select_parent(state: _State, rng: Array, keys: Array) -> int:
+    """Section 2.2.2."""
+    if state.selection == _Selection.TOURNAMENT:
         return tournament(rng, keys, state.tournament_size)
     return state.order[spin(rng, state.wheel)]
 
 
 @kernel
 def _cross(kind: int, rng: Array, trial: Array, first: Array, second: Array) -> None:
-    if kind == _ARITHMETIC:
-        step_from(trial, first, uniform(rng), second, first)
-    elif kind == _SCATTERED:
+    """Section 2.2.3. The trial begins as a copy of the first parent."""
+    if kind == _Crossover.ARITHMETIC:
+        step_from(trial, base=first, factor=uniform(rng), towards=second, away=first)
+    elif kind == _Crossover.SCATTERED:
         mix(rng, trial, second, 0.5)
-    else:
+    else:  # one-point
         for j in range(1 + below(rng, len(trial) - 1), len(trial)):
             trial[j] = second[j]
 
 
 @kernel
 def _mutate(state: _State, run: Ledger, trial: Array) -> None:
-    forced, scale = below(run.rng, len(trial)), state.scale * (1 - progress(run.tally))
+    """Section 2.2.4. One coordinate mutates for certain."""
+    forced = below(run.rng, len(trial))
+    scale = state.scale * (1 - progress(run.tally))
     for j in range(len(trial)):
         if j == forced or uniform(run.rng) < state.rate:
             width = run.high[j] - run.low[j]
-            trial[j] = (
-                run.low[j] + uniform(run.rng) * width if state.redraws else trial[j] + scale * width * normal(run.rng)
-            )
+            if state.redraws:
+                trial[j] = run.low[j] + uniform(run.rng) * width
+            else:
+                trial[j] += scale * width * normal(run.rng)
 
 
 @kernel
 def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
-    first = pop.x[_parent(state, run.rng, pop.key)]
+    first = pop.x[_select_parent(state, run.rng, pop.key)]
     copy_into(trial, first)
     copy_into(pop.partner, first)
     if i < state.crossed:
-        _cross(state.crossover, run.rng, trial, first, pop.x[_parent(state, run.rng, pop.key)])
+        second = pop.x[_select_parent(state, run.rng, pop.key)]
+        _cross(state.crossover, run.rng, trial, first=first, second=second)
     else:
         _mutate(state, run, trial)
     return Made.BRED
@@ -109,13 +126,13 @@ def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> M
 
 @kernel
 def _tell(state: _State, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
-    put(pop.memory, pop.memory_key, i, trial, key)
+    put(pop.memory, pop.memory_key, i, point=trial, key=key)
 
 
 @kernel
-def _finish(state: _State, pop: Population, run: Ledger) -> None:
+def _replace_all_but_elite(state: _State, pop: Population, run: Ledger) -> None:
     for i in range(len(pop.x) - state.elite):
-        put(pop.x, pop.key, state.order[state.elite + i], pop.memory[i], pop.memory_key[i])
+        put(pop.x, pop.key, state.order[state.elite + i], point=pop.memory[i], key=pop.memory_key[i])
 
 
 ELITE = Number(
@@ -147,7 +164,7 @@ METHOD = Method(
         Choice(
             "selection",
             default="tournament",
-            words=_SELECTIONS,
+            words=_Selection.words(),
             help="A tournament, or a roulette on shifted values or on ranks.",
         ),
         Whole(
@@ -160,7 +177,7 @@ METHOD = Method(
             needs=needs("selection", "tournament"),
             help="The number of rivals in a tournament.",
         ),
-        Choice("crossover", default="scattered", words=_CROSSOVERS, help="How two parents are joined."),
+        Choice("crossover", default="scattered", words=_Crossover.words(), help="How two parents are joined."),
         CROSSOVER_FRACTION,
         Choice(
             "mutation",
@@ -191,7 +208,13 @@ METHOD = Method(
         boundary(),
     ),
     search=Kernels(
-        name="ga", start=_start, ask=_ask, tell=_tell, prepare=_prepare, finish=_finish, keeps_identity=False
+        name="ga",
+        start=_start,
+        ask=_ask,
+        tell=_tell,
+        prepare=_prepare,
+        finish=_replace_all_but_elite,
+        keeps_identity=False,
     ),
     departures="A mutant always changes at least one coordinate.",
     unfit=GENERATIONAL,

@@ -1,4 +1,9 @@
-"""L-SHADE: differential evolution that learns its parameters and shrinks its population."""
+"""L-SHADE (Tanabe and Fukunaga 2014): differential evolution that learns its parameters and shrinks its population.
+
+Each trial draws its F and CR round one of the H pairs (M_F, M_CR) of a historical memory, and is made by
+current-to-pbest/1/bin. The values that succeed in a generation, S_F and S_CR, renew one pair. Parents that were beaten
+go into an archive A. The population's size N falls linearly with the evaluations spent.
+"""
 
 import math
 from typing import NamedTuple
@@ -17,95 +22,188 @@ from natopti_gui.core.methods.declaration import Method, population
 from natopti_gui.core.methods.operators.selection import keep_better, put, rank
 from natopti_gui.core.methods.operators.variation import add_step, cross_binomial, step_from
 
-_LAST_SIZE = 4
-_TERMINAL = -1.0  # a remembered CR that stays 0 for good
-# The weighted sums of this generation's successful F and CR, and of their squares.
-_BOOK = record_type(slot=np.int64, archived=np.int64, f=float, f_squared=float, cr=float, cr_squared=float)
+_LAST_SIZE = 4  # N_min
+_FIRST_MEAN = 0.5  # of every M_F and M_CR
+_SPREAD = 0.1  # of F and CR round their means
+_TERMINAL = -1.0  # ⊥: an M_CR that gives CR = 0 for good
+_FEWEST_LEADERS = 2
+_COUNTERS = record_type(
+    slot=np.int64,  # k, the pair that is renewed next
+    archived=np.int64,  # |A|
+)
+# Sums over S_F and S_CR, each value weighted by the gain that it brought.
+_SUCCESSES = record_type(f=float, f_squared=float, cr=float, cr_squared=float)
 
 
 class _State(NamedTuple):
-    greed: float
-    archive_rate: float
-    book: Record
-    remembered: Array  # rows of (F, CR)
-    used: Array  # each trial's (F, CR)
-    archive: Array
-    order: Array
+    p: float  # the share of the best from which x_pbest is drawn
+    archive_rate: float  # the most that |A| may be, as a multiple of N
+    counters: Record
+    successes: Record
+    memory_f: Array  # M_F
+    memory_cr: Array  # M_CR
+    trial_f: Array  # what each trial of this generation used
+    trial_cr: Array
+    archive: Array  # A
+    order: Array  # the individuals, best first
 
 
 def _start(settings: Settings, pop: Population, search: Search) -> _State:
-    size, rate = len(pop.x), settings["archive"]
-    remembered, archive = np.full((settings["memory"], 2), 0.5), np.empty((int(rate * size + 0.5), search.dim))
-    order = np.empty(size, dtype=np.int64)
-    return _State(settings["p"], rate, new_record(_BOOK), remembered, np.empty((size, 2)), archive, order)
+    size = len(pop.x)
+    return _State(
+        p=settings["p"],
+        archive_rate=settings["archive"],
+        counters=new_record(_COUNTERS),
+        successes=new_record(_SUCCESSES),
+        memory_f=np.full(settings["memory"], _FIRST_MEAN),
+        memory_cr=np.full(settings["memory"], _FIRST_MEAN),
+        trial_f=np.empty(size),
+        trial_cr=np.empty(size),
+        archive=np.empty((int(settings["archive"] * size + 0.5), search.dim)),
+        order=np.empty(size, dtype=np.int64),
+    )
+
+
+@kernel
+def _rounded(value: float) -> int:
+    return int(value + 0.5)
 
 
 @kernel
 def _prepare(state: _State, pop: Population, run: Ledger) -> int:
     rank(pop.key, state.order[: pop.control.size])
-    state.book.f = state.book.f_squared = state.book.cr = state.book.cr_squared = 0.0
+    successes = state.successes
+    successes.f = successes.f_squared = successes.cr = successes.cr_squared = 0.0
     return pop.control.size
 
 
 @kernel
-def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
-    rng, size, x = run.rng, pop.control.size, pop.x[i]
-    means = state.remembered[below(rng, len(state.remembered))]
-    cr = 0.0 if means[1] == _TERMINAL else min(max(means[1] + 0.1 * normal(rng), 0.0), 1.0)
+def _draw_cr(rng: Array, mean: float) -> float:
+    """Normal round M_CR, and cut to [0, 1]."""
+    if mean == _TERMINAL:
+        return 0.0
+    return min(max(mean + _SPREAD * normal(rng), 0.0), 1.0)
+
+
+@kernel
+def _draw_f(rng: Array, mean: float) -> float:
+    """Cauchy round M_F: cut at 1, and drawn again until it is positive."""
     f = 0.0
     while f <= 0:
-        f = min(means[0] + 0.1 * math.tan(math.pi * (uniform(rng) - 0.5)), 1.0)
-    state.used[i, 0], state.used[i, 1] = f, cr
-    leader = state.order[below(rng, max(2, int(state.greed * size + 0.5)))]
-    first = second = other_than(rng, size, i)
-    while second == first:
-        second = other_than(rng, size + state.book.archived, i)
-    step_from(trial, x, f, pop.x[leader], x)
-    add_step(trial, f, pop.x[first], pop.x[second] if second < size else state.archive[second - size])
-    for j in range(len(trial)):
-        if not run.low[j] <= trial[j] <= run.high[j]:
-            trial[j] = (x[j] + (run.low[j] if trial[j] < run.low[j] else run.high[j])) / 2
-    cross_binomial(rng, trial, x, cr)
+        f = min(mean + _SPREAD * math.tan(math.pi * (uniform(rng) - 0.5)), 1.0)
+    return f
+
+
+@kernel
+def _current_to_pbest(state: _State, pop: Population, rng: Array, i: int, trial: Array) -> None:
+    """v = x + F(x_pbest − x) + F(x_r1 − x_r2), where x_r2 may come from the archive."""
+    size = pop.control.size
+    pbest = state.order[below(rng, max(_FEWEST_LEADERS, _rounded(state.p * size)))]
+    r1 = other_than(rng, size, i)
+    r2 = r1
+    while r2 == r1:
+        r2 = other_than(rng, size + state.counters.archived, i)
+    x_r2 = pop.x[r2] if r2 < size else state.archive[r2 - size]
+    step_from(trial, base=pop.x[i], factor=state.trial_f[i], towards=pop.x[pbest], away=pop.x[i])
+    add_step(trial, factor=state.trial_f[i], towards=pop.x[r1], away=x_r2)
+
+
+@kernel
+def _repair_halfway(run: Ledger, mutant: Array, parent: Array) -> None:
+    """A coordinate beyond a bound goes midway between that bound and the parent's."""
+    for j in range(len(mutant)):
+        if not run.low[j] <= mutant[j] <= run.high[j]:
+            bound = run.low[j] if mutant[j] < run.low[j] else run.high[j]
+            mutant[j] = (parent[j] + bound) / 2
+
+
+@kernel
+def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
+    slot = below(run.rng, len(state.memory_f))
+    state.trial_cr[i] = _draw_cr(run.rng, state.memory_cr[slot])
+    state.trial_f[i] = _draw_f(run.rng, state.memory_f[slot])
+    _current_to_pbest(state, pop, run.rng, i, trial)
+    _repair_halfway(run, trial, pop.x[i])
+    cross_binomial(run.rng, trial, pop.x[i], state.trial_cr[i])
     return Made.BRED
 
 
 @kernel
+def _note_success(successes: Record, f: float, cr: float, gain: float) -> None:
+    successes.f += gain * f
+    successes.f_squared += gain * f * f
+    successes.cr += gain * cr
+    successes.cr_squared += gain * cr * cr
+
+
+@kernel
+def _add_to_archive(state: _State, rng: Array, parent: Array, size: int) -> None:
+    """In a full archive, the parent takes a random member's place."""
+    counters = state.counters
+    if counters.archived < _rounded(state.archive_rate * size):
+        copy_into(state.archive[counters.archived], parent)
+        counters.archived += 1
+    elif counters.archived > 0:
+        copy_into(state.archive[below(rng, counters.archived)], parent)
+
+
+@kernel
 def _tell(state: _State, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
-    book = state.book
     if key < pop.key[i]:
-        gain, f, cr = min(pop.key[i] - key, LARGEST_PLAIN_KEY), state.used[i, 0], state.used[i, 1]
-        book.f, book.f_squared = book.f + gain * f, book.f_squared + gain * f * f
-        book.cr, book.cr_squared = book.cr + gain * cr, book.cr_squared + gain * cr * cr
-        if book.archived < int(state.archive_rate * pop.control.size + 0.5):
-            copy_into(state.archive[book.archived], pop.x[i])
-            book.archived += 1
-        elif book.archived:
-            copy_into(state.archive[below(run.rng, book.archived)], pop.x[i])
-    keep_better(pop.x, pop.key, i, trial, key)
+        gain = min(pop.key[i] - key, LARGEST_PLAIN_KEY)
+        _note_success(state.successes, f=state.trial_f[i], cr=state.trial_cr[i], gain=gain)
+        _add_to_archive(state, run.rng, pop.x[i], pop.control.size)
+    keep_better(pop.x, pop.key, i, point=trial, key=key)
+
+
+@kernel
+def _update_memory(state: _State) -> None:
+    """The next pair becomes the weighted Lehmer means, Σws² / Σws, of S_F and S_CR."""
+    successes = state.successes
+    slot = state.counters.slot
+    state.memory_f[slot] = successes.f_squared / successes.f
+    if state.memory_cr[slot] == _TERMINAL or successes.cr == 0:
+        state.memory_cr[slot] = _TERMINAL
+    else:
+        state.memory_cr[slot] = successes.cr_squared / successes.cr
+    state.counters.slot = (slot + 1) % len(state.memory_f)
+
+
+@kernel
+def _reduce_population(pop: Population, spent: float) -> None:
+    """Linear population size reduction: the worst go, until N = round(N_init + (N_min − N_init)·spent)."""
+    control = pop.control
+    planned = _rounded(len(pop.x) + (_LAST_SIZE - len(pop.x)) * spent)
+    while control.size > max(planned, _LAST_SIZE):
+        worst = 0
+        for i in range(control.size):
+            if pop.key[i] > pop.key[worst]:
+                worst = i
+        control.size -= 1
+        put(pop.x, pop.key, worst, point=pop.x[control.size], key=pop.key[control.size])
+
+
+@kernel
+def _trim_archive(state: _State, rng: Array, size: int) -> None:
+    counters = state.counters
+    while counters.archived > _rounded(state.archive_rate * size):
+        dropped = below(rng, counters.archived)
+        counters.archived -= 1
+        copy_into(state.archive[dropped], state.archive[counters.archived])
 
 
 @kernel
 def _finish(state: _State, pop: Population, run: Ledger) -> None:
-    book, control, means = state.book, pop.control, state.remembered[state.book.slot]
-    if book.f > 0:
-        means[0] = book.f_squared / book.f
-        means[1] = _TERMINAL if means[1] == _TERMINAL or book.cr == 0 else book.cr_squared / book.cr
-        book.slot = (book.slot + 1) % len(state.remembered)
-    planned = int(len(pop.x) + (_LAST_SIZE - len(pop.x)) * progress(run.tally) + 0.5)
-    while control.size > max(planned, _LAST_SIZE):
-        worst = 0
-        for i in range(control.size):
-            worst = i if pop.key[i] > pop.key[worst] else worst
-        control.size -= 1
-        put(pop.x, pop.key, worst, pop.x[control.size], pop.key[control.size])
-    while book.archived > int(state.archive_rate * control.size + 0.5):
-        book.archived -= 1
-        copy_into(state.archive[below(run.rng, book.archived + 1)], state.archive[book.archived])
+    if state.successes.f > 0:
+        _update_memory(state)
+    _reduce_population(pop, progress(run.tally))
+    _trim_archive(state, run.rng, pop.control.size)
 
 
 def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> None:
-    f, cr = np.maximum(state.remembered, 0).mean(axis=0)
-    scene.gauges |= {"mean F": float(f), "mean CR": float(cr), "population": float(pop.control["size"])}
+    scene.gauges["mean F"] = float(state.memory_f.mean())
+    scene.gauges["mean CR"] = float(np.maximum(state.memory_cr, 0).mean())
+    scene.gauges["population"] = float(pop.control["size"])
 
 
 KERNELS = Kernels(

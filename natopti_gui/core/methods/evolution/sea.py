@@ -1,4 +1,7 @@
-"""The simplex evolution algorithm."""
+"""SEA, the first phase, as in Pátek 2009, section 2.5.
+
+Of n random parents, x_w is the worst and c the centroid of the others. y = x_w + 2(c − x_w) competes with x_w.
+"""
 
 from typing import NamedTuple
 
@@ -11,60 +14,93 @@ from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger, copy_into
 from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.search import Search
+from natopti_gui.core.engine.word_enum import WordEnum
 from natopti_gui.core.methods.declaration import Method, boundary, population, require_population
 from natopti_gui.core.methods.operators.selection import keep_better, sort_by
 from natopti_gui.core.methods.operators.variation import step_from
 
-_PARTNERS = ("best", "random", "best-parent", "random-parent", "worst-parent", "centre")
-_BEST, _RANDOM, _BEST_PARENT, _RANDOM_PARENT, _WORST_PARENT, _CENTRE = range(6)
+_NOBODY = -1
+
+
+class _Partner(WordEnum):
+    """Who gives the coordinates that perturbation leaves unmoved (section 3.6)."""
+
+    BEST = 0
+    RANDOM = 1
+    BEST_PARENT = 2
+    RANDOM_PARENT = 3
+    WORST_PARENT = 4
+    CENTRE = 5
 
 
 class _State(NamedTuple):
-    replacement: bool
-    partner: int
-    parents: Array
+    replacement: bool  # whether a parent may be drawn twice
+    partner: int  # a _Partner
+    parents: Array  # of the latest offspring, best first
     rivals: Array  # each offspring's worst parent
 
 
 def _start(settings: Settings, pop: Population, search: Search) -> _State:
-    partner = _PARTNERS.index(settings.get("perturbation_partner", "centre"))
-    parents, rivals = (np.empty(size, dtype=np.int64) for size in (settings["parents"], len(pop.x)))
-    return _State(settings["replacement"], partner, parents, rivals)
+    return _State(
+        replacement=settings["replacement"],
+        partner=_Partner.code(settings.get("perturbation_partner", "centre")),
+        parents=np.empty(settings["parents"], dtype=np.int64),
+        rivals=np.empty(len(pop.x), dtype=np.int64),
+    )
 
 
 @kernel
-def _partner(state: _State, rng: Array, size: int) -> int:
-    if state.partner == _RANDOM:
-        return below(rng, size)
-    if state.partner == _RANDOM_PARENT:
-        return state.parents[below(rng, len(state.parents))]
-    return state.parents[0 if state.partner == _BEST_PARENT else -1]
+def _draw_parents(state: _State, rng: Array, keys: Array) -> None:
+    if state.replacement:
+        for k in range(len(state.parents)):
+            state.parents[k] = below(rng, len(keys))
+    else:
+        draw_distinct(rng, len(keys), excluded=_NOBODY, drawn=state.parents)
+    sort_by(keys, state.parents)
+
+
+@kernel
+def _find_centroid(x: Array, parents: Array, centre: Array) -> None:
+    """c, of all parents but the worst. The thesis misprints it as Σ(xᵢ − x_w) / (n − 1)."""
+    for j in range(len(centre)):
+        total = 0.0
+        for k in range(len(parents) - 1):
+            total += x[parents[k], j]
+        centre[j] = total / (len(parents) - 1)
+
+
+@kernel
+def _choose_partner(state: _State, pop: Population, run: Ledger) -> None:
+    if state.partner == _Partner.BEST:
+        copy_into(pop.partner, run.best)
+        return
+    if state.partner == _Partner.RANDOM:
+        chosen = below(run.rng, len(pop.x))
+    elif state.partner == _Partner.RANDOM_PARENT:
+        chosen = state.parents[below(run.rng, len(state.parents))]
+    elif state.partner == _Partner.BEST_PARENT:
+        chosen = state.parents[0]
+    else:
+        chosen = state.parents[-1]
+    copy_into(pop.partner, pop.x[chosen])
 
 
 @kernel
 def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
-    parents, centre = state.parents, pop.partner
-    if state.replacement:
-        for k in range(len(parents)):
-            parents[k] = below(run.rng, len(pop.x))
-    else:
-        draw_distinct(run.rng, len(pop.x), -1, parents)
-    sort_by(pop.key, parents)
-    worst = state.rivals[i] = parents[-1]
-    for j in range(len(trial)):
-        total = 0.0
-        for k in range(len(parents) - 1):
-            total += pop.x[parents[k], j]
-        centre[j] = total / (len(parents) - 1)
-    step_from(trial, pop.x[worst], 2.0, centre, pop.x[worst])
-    if state.partner != _CENTRE:
-        copy_into(pop.partner, run.best if state.partner == _BEST else pop.x[_partner(state, run.rng, len(pop.x))])
+    _draw_parents(state, run.rng, pop.key)
+    worst = state.parents[-1]
+    state.rivals[i] = worst
+    centre = pop.partner  # where it stays, if it is the partner
+    _find_centroid(pop.x, state.parents, centre)
+    step_from(trial, base=pop.x[worst], factor=2.0, towards=centre, away=pop.x[worst])
+    if state.partner != _Partner.CENTRE:
+        _choose_partner(state, pop, run)
     return Made.BRED
 
 
 @kernel
 def _tell(state: _State, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
-    keep_better(pop.x, pop.key, state.rivals[i], trial, key)
+    keep_better(pop.x, pop.key, state.rivals[i], point=trial, key=key)
 
 
 METHOD = Method(
@@ -93,7 +129,7 @@ METHOD = Method(
         Choice(
             "perturbation_partner",
             default="random",
-            words=_PARTNERS,
+            words=_Partner.words(),
             aliases={"center": "centre", "rand": "random"},
             label="Partner",
             needs=needs("perturbation"),

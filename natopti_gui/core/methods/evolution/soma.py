@@ -1,4 +1,8 @@
-"""The self-organizing migrating algorithm."""
+"""The self-organizing migrating algorithm (Zelinka 2001), as in Pátek 2009, section 2.4.
+
+An individual x visits y = x + s(leader − x) for s = Step, 2·Step, … below Mass. Each coordinate moves with
+probability PRT. The thesis begins at s = 0, which is x itself and needs no evaluation.
+"""
 
 import math
 from typing import NamedTuple
@@ -13,38 +17,56 @@ from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods.declaration import Method, boundary, population
+from natopti_gui.core.engine.word_enum import WordEnum
+from natopti_gui.core.methods.declaration import ROUNDING_SLACK, Method, boundary, population
 from natopti_gui.core.methods.operators.selection import best_of, keep_better, put
 from natopti_gui.core.methods.operators.variation import cross_binomial, step_from
 
-_STRATEGIES = ("all-to-one", "all-to-one-rand", "tournament", "all-to-all", "all-to-all-adaptive")
-_TO_BEST, _TO_RANDOM, _TO_WINNER, _TO_ALL, _TO_ALL_ADAPTIVE = range(5)
-_JOURNEY = record_type(leader=np.int64, round=np.int64)
+_MOST_STOPS = 1000
+_JOURNEY = record_type(
+    leader=np.int64,  # of the individual that is travelling
+    round=np.int64,  # in all-to-all, everyone travels towards the one so many places on
+)
+
+
+class _Strategy(WordEnum):
+    ALL_TO_ONE = 0
+    ALL_TO_ONE_RAND = 1
+    TOURNAMENT = 2
+    ALL_TO_ALL = 3
+    ALL_TO_ALL_ADAPTIVE = 4
 
 
 class _State(NamedTuple):
     """An individual's memory is the best point of its journeys."""
 
-    strategy: int
+    strategy: int  # a _Strategy
+    visits_all: bool  # whether an iteration has a round for each other individual
     step: float
-    stops: int
+    stops: int  # of one journey
     prt: float
     journey: Record
 
 
 def _stops(settings: Settings) -> int:
-    return math.ceil(settings["mass"] / settings["step"] - 1e-9) - 1
+    return math.ceil(settings["mass"] / settings["step"] - ROUNDING_SLACK) - 1
 
 
 def _start(settings: Settings, pop: Population, search: Search) -> _State:
-    strategy = _STRATEGIES.index(settings["strategy"])
-    return _State(strategy, settings["step"], _stops(settings), settings["prt"], new_record(_JOURNEY))
+    strategy = _Strategy.code(settings["strategy"])
+    return _State(
+        strategy=strategy,
+        visits_all=strategy in (_Strategy.ALL_TO_ALL, _Strategy.ALL_TO_ALL_ADAPTIVE),
+        step=settings["step"],
+        stops=_stops(settings),
+        prt=settings["prt"],
+        journey=new_record(_JOURNEY),
+    )
 
 
 @kernel
 def _prepare(state: _State, pop: Population, run: Ledger) -> int:
-    """All-to-all takes a round for each other individual."""
-    if state.strategy >= _TO_ALL:
+    if state.visits_all:
         state.journey.round = state.journey.round % (len(pop.x) - 1) + 1
         pop.control.mid_iteration = state.journey.round < len(pop.x) - 1
     return len(pop.x) * state.stops
@@ -52,12 +74,12 @@ def _prepare(state: _State, pop: Population, run: Ledger) -> int:
 
 @kernel
 def _leader(state: _State, rng: Array, keys: Array, i: int) -> int:
-    if state.strategy == _TO_BEST:
+    if state.strategy == _Strategy.ALL_TO_ONE:
         return best_of(keys)
-    if state.strategy >= _TO_ALL:
+    if state.visits_all:
         return (i + state.journey.round) % len(keys)
     leader = other_than(rng, len(keys), i)
-    if state.strategy == _TO_WINNER:
+    if state.strategy == _Strategy.TOURNAMENT:
         rival = other_than(rng, len(keys), i)
         return rival if keys[rival] < keys[leader] else leader
     return leader
@@ -70,7 +92,8 @@ def _ask(state: _State, pop: Population, run: Ledger, ticket: int, trial: Array)
         state.journey.leader = _leader(state, run.rng, pop.key, i)
     if state.journey.leader == i:
         return Made.SKIPPED
-    step_from(trial, pop.x[i], (stop + 1) * state.step, pop.x[state.journey.leader], pop.x[i])
+    s = (stop + 1) * state.step
+    step_from(trial, base=pop.x[i], factor=s, towards=pop.x[state.journey.leader], away=pop.x[i])
     cross_binomial(run.rng, trial, pop.x[i], state.prt)
     return Made.BRED
 
@@ -78,13 +101,14 @@ def _ask(state: _State, pop: Population, run: Ledger, ticket: int, trial: Array)
 @kernel
 def _tell(state: _State, pop: Population, run: Ledger, ticket: int, trial: Array, key: float) -> None:
     i, stop = divmod(ticket, state.stops)
-    keep_better(pop.memory, pop.memory_key, i, trial, key)
-    if stop == state.stops - 1 and (state.strategy != _TO_ALL or not pop.control.mid_iteration):
-        put(pop.x, pop.key, i, pop.memory[i], pop.memory_key[i])
+    keep_better(pop.memory, pop.memory_key, i, point=trial, key=key)
+    has_more_journeys = state.strategy == _Strategy.ALL_TO_ALL and pop.control.mid_iteration
+    if stop == state.stops - 1 and not has_more_journeys:  # it migrates to the best point visited
+        put(pop.x, pop.key, i, point=pop.memory[i], key=pop.memory_key[i])
 
 
 def _check(settings: Settings) -> None:
-    if not 1 <= _stops(settings) <= 1000:
+    if not 1 <= _stops(settings) <= _MOST_STOPS:
         raise InputError("step must be less than mass, and at least a thousandth of it.", "step")
 
 
@@ -101,7 +125,7 @@ METHOD = Method(
         Choice(
             "strategy",
             default="all-to-one",
-            words=_STRATEGIES,
+            words=_Strategy.words(),
             help="Who leads: the best, a random one, the better of two, or each in turn.",
         ),
         Number(

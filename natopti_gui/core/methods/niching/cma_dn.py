@@ -11,7 +11,8 @@ from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, population
 from natopti_gui.core.methods.evolution import cma_es, es
-from natopti_gui.core.methods.evolution.covariance import Cma, to_box
+from natopti_gui.core.methods.evolution.covariance import Cma
+from natopti_gui.core.methods.evolution.folding import to_box
 from natopti_gui.core.methods.niching import peaks as niching
 
 _FINEST_STEP = 1e-14
@@ -37,7 +38,10 @@ class _Niches:
         sigma = self._settings["sigma"] * es.start_share(search)
         while True:
             search.next_iteration()
-            fresh = [Cma(cma_es.random_start(search), sigma, size, 1) for _ in range(most + 1 - len(self._states))]
+            fresh = [
+                Cma(cma_es.random_start(search), sigma=sigma, size=size, parents=1)
+                for _ in range(most + 1 - len(self._states))
+            ]
             states = self._states + fresh
             broods = [state.ask(search.random) for state in states]
             positions = to_box(search, np.vstack(broods))

@@ -100,13 +100,13 @@ def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> M
     copy_into(trial, pop.x[first])
     copy_into(pop.partner, trial)
     mix(run.rng, trial, pop.x[second], 0.5)
-    add_noise(run.rng, trial, state.child_sigma[i], run.low, run.high)
+    add_noise(run.rng, trial, share=state.child_sigma[i], low=run.low, high=run.high)
     return Made.BRED
 
 
 @kernel
 def _tell(state: _State, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
-    put(state.children, state.child_key, i, trial, key)
+    put(state.children, state.child_key, i, point=trial, key=key)
 
 
 @kernel
@@ -121,15 +121,15 @@ def _finish(state: _State, pop: Population, run: Ledger) -> None:
         for place in range(share + (k < len(pop.x) % len(state.sizes))):
             if place < kept:
                 i = state.members[k, place]
-                put(pop.memory, pop.memory_key, row, pop.x[i], pop.key[i])
+                put(pop.memory, pop.memory_key, row, point=pop.x[i], key=pop.key[i])
                 state.next_sigma[row] = state.sigma[i] * _AGEING
             else:
                 i = state.child_order[(place - kept) % state.brood]
-                put(pop.memory, pop.memory_key, row, state.children[i], state.child_key[i])
+                put(pop.memory, pop.memory_key, row, point=state.children[i], key=state.child_key[i])
                 state.next_sigma[row] = state.child_sigma[i]
             row += 1
     for i in range(len(pop.x)):
-        put(pop.x, pop.key, i, pop.memory[i], pop.memory_key[i])
+        put(pop.x, pop.key, i, point=pop.memory[i], key=pop.memory_key[i])
         state.sigma[i] = state.next_sigma[i]
 
 

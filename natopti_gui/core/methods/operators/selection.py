@@ -94,4 +94,4 @@ def put(points: Array, keys: Array, i: int, point: Array, key: float) -> None:
 def keep_better(points: Array, keys: Array, i: int, point: Array, key: float) -> None:
     """A tie goes to the newcomer, so that a population can cross a plateau."""
     if key <= keys[i]:
-        put(points, keys, i, point, key)
+        put(points, keys, i, point=point, key=key)

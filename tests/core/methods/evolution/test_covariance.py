@@ -7,13 +7,14 @@ from hypothesis import strategies as st
 from support import logged
 
 from natopti_gui import minimize
-from natopti_gui.core.methods.evolution.covariance import Cma, fold, unfold
+from natopti_gui.core.methods.evolution.covariance import Cma
+from natopti_gui.core.methods.evolution.folding import fold, unfold
 from natopti_gui.core.methods.niching.cma_dn import inherit
 
 
 def test_one_generation_follows_the_equations_of_hansens_tutorial():
     n, size, sigma = 3, 8, 0.1
-    cma = Cma(np.full(n, 0.5), sigma, size)
+    cma = Cma(np.full(n, 0.5), sigma=sigma, size=size)
     samples = cma.ask(np.random.default_rng(0))
     cma.tell(samples, samples[:, 0] + samples[:, 1] ** 2)
 
@@ -39,7 +40,7 @@ def test_one_generation_follows_the_equations_of_hansens_tutorial():
 
 
 def test_a_peak_inherits_its_parents_state_and_moves_it_to_itself():
-    parent = Cma(np.zeros(2), 0.1, 10, 1)
+    parent = Cma(np.zeros(2), sigma=0.1, size=10, parents=1)
     brood = parent.ask(np.random.default_rng(1))
     child = inherit(parent, brood, 3)
     c1, cc = 2 / (3.3**2 + 1), 4.5 / 7

@@ -1,0 +1,38 @@
+"""Maps between a problem's box and the unbounded space in which CMA-ES samples."""
+
+import numpy as np
+
+from natopti_gui.base.jit import Array
+from natopti_gui.core.engine.ledger import TINY
+from natopti_gui.core.engine.search import Search
+
+_MARGIN = 0.05  # of the unit box: how near to a face the map begins to bend
+
+
+def fold(samples: Array) -> Array:
+    """Map all of space onto the unit box: mirrored at the faces, and smoothly, so that an optimum there is a bowl."""
+    if samples.min() >= _MARGIN and samples.max() <= 1 - _MARGIN:
+        return samples
+    span = 1 + 2 * _MARGIN
+    depth = span - np.abs(np.mod(samples + _MARGIN, 2 * span) - span)
+    near_low = depth**2 / (4 * _MARGIN)
+    near_high = 1 - (span - depth) ** 2 / (4 * _MARGIN)
+    folded = np.where(depth > 1, near_high, depth - _MARGIN)
+    return np.where(depth < 2 * _MARGIN, near_low, folded)
+
+
+def unfold(points: Array) -> Array:
+    """A sample that `fold` takes to each point."""
+    points = np.clip(points, 0, 1)
+    near_low = 2 * np.sqrt(_MARGIN * points) - _MARGIN
+    near_high = 1 + _MARGIN - 2 * np.sqrt(_MARGIN * (1 - points))
+    unfolded = np.where(points > 1 - _MARGIN, near_high, points)
+    return np.where(points < _MARGIN, near_low, unfolded)
+
+
+def to_box(search: Search, samples: Array) -> Array:
+    return search.low + fold(samples) * (search.high - search.low)
+
+
+def from_box(search: Search, positions: Array) -> Array:
+    return unfold((positions - search.low) / np.maximum(search.high - search.low, TINY))
