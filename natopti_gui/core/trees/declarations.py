@@ -7,7 +7,7 @@ from natopti_gui.base.parameters import Number, Settings, Whole
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, Revision, population, refusing_all
 from natopti_gui.core.methods.evolution import de, es, ga
-from natopti_gui.core.methods.niching import peaks as niching
+from natopti_gui.core.methods.niching.parameters import niche_radius, peak_count
 from natopti_gui.core.problems.spec import ProblemSpec
 
 _DISCRETE = (
@@ -38,8 +38,8 @@ TREE_PARAMETERS = {
     "ga": (*_DISCRETE, ga.ELITE, ga.CROSSOVER_FRACTION),
     "cma-dn": (
         *_DISCRETE,
-        niching.peak_count(5),
-        dataclasses.replace(niching.niche_radius(0.05), blank="none"),
+        peak_count(5),
+        dataclasses.replace(niche_radius(0.05), blank="none"),
         es.first_sigma(0.1),
     ),
 }

@@ -80,7 +80,9 @@ class _Niching(Step):
 
     def breed(self, polytope: Polytope, parents: list[Recipe], place: int) -> Child | None:
         places, keys = np.array([parent.amounts for parent in parents]), np.array([parent.key for parent in parents])
-        peaks = peaks_of(places, keys, 1 / polytope.width, self._settings["radius"], self._settings["niches"])[0]
+        peaks = peaks_of(
+            places, keys, scale=1 / polytope.width, radius=self._settings["radius"], most=self._settings["niches"]
+        ).indices
         peak = parents[peaks[place % len(peaks)]]
         state = self._state_of(peak, polytope)
         steps = ((state.ask(self._random, _OVERSAMPLING) - state.mean) @ polytope.basis) * polytope.width

@@ -1,4 +1,8 @@
-"""CMA-ES with dynamic niching."""
+"""CMA-ES with dynamic niching (Shir and Bäck 2005), as in Štefan 2011, algorithm 5.
+
+q + 1 states of a (1, λ) strategy each make a brood. The peaks among all the offspring inherit their parents' states;
+the other states start afresh.
+"""
 
 import copy
 import functools
@@ -13,7 +17,9 @@ from natopti_gui.core.methods.declaration import Method, population
 from natopti_gui.core.methods.evolution import cma_es, es
 from natopti_gui.core.methods.evolution.covariance import Cma
 from natopti_gui.core.methods.evolution.folding import to_box
-from natopti_gui.core.methods.niching import peaks as niching
+from natopti_gui.core.methods.niching.optima import Candidates, search_for_optima
+from natopti_gui.core.methods.niching.parameters import NICHING_FAMILY, niche_radius, peak_count, radius_for
+from natopti_gui.core.methods.niching.peaks import Peaks, peaks_of, regions_round, unit_scale
 
 _FINEST_STEP = 1e-14
 
@@ -21,41 +27,48 @@ _FINEST_STEP = 1e-14
 def inherit(parent: Cma, brood: Array, child: int) -> Cma:
     """The state of a (1, λ) strategy after it has chosen `child` from its brood."""
     state = copy.copy(parent)  # `tell` replaces its arrays, so siblings may share them
-    state.tell(brood, np.arange(len(brood)) != child)
+    keys = np.ones(len(brood))
+    keys[child] = 0
+    state.tell(brood, keys)
     state.sigma *= max(1.0, _FINEST_STEP / state.reach)
     return state
 
 
 class _Niches:
     def __init__(self, search: Search, settings: Settings) -> None:
-        self._search, self._settings = search, settings
-        self._radius, self._scale = niching.radius_for(settings, search.dim), niching.unit_scale(search)
-        self._states: list[Cma] = []
-        self.peaks: tuple[Array, Array] = np.empty((0, search.dim)), np.empty(0)
+        self._search = search
+        self._brood = settings["population"]  # λ
+        self._most = settings["niches"]  # q
+        self._radius = radius_for(settings, search.dim)  # ρ
+        self._scale = unit_scale(search)
+        self._first_sigma = settings["sigma"] * es.start_share(search)
+        self._states: list[Cma] = []  # one for each peak
+        self.candidates = Candidates(points=np.empty((0, search.dim)), keys=np.empty(0))
 
     def run(self) -> None:
-        search, size, most = self._search, self._settings["population"], self._settings["niches"]
-        sigma = self._settings["sigma"] * es.start_share(search)
+        search = self._search
         while True:
             search.next_iteration()
-            fresh = [
-                Cma(cma_es.random_start(search), sigma=sigma, size=size, parents=1)
-                for _ in range(most + 1 - len(self._states))
-            ]
-            states = self._states + fresh
+            states = self._states + [self._new_state() for _ in range(self._most + 1 - len(self._states))]
             broods = [state.ask(search.random) for state in states]
             positions = to_box(search, np.vstack(broods))
             keys = search.evaluate(positions)
-            peaks, niches = niching.peaks_of(positions, keys, self._scale, self._radius, most)
-            self._states = [inherit(states[peak // size], broods[peak // size], peak % size) for peak in peaks]
-            self.peaks = positions[peaks], keys[peaks]
-            search.show(functools.partial(self._scene, positions, niches))
+            peaks = peaks_of(positions, keys, scale=self._scale, radius=self._radius, most=self._most)
+            self._states = []
+            for index in peaks.indices:
+                parent, child = divmod(index, self._brood)
+                self._states.append(inherit(states[parent], broods[parent], child))
+            self.candidates = Candidates(points=positions[peaks.indices], keys=keys[peaks.indices])
+            search.show(functools.partial(self._scene, positions, peaks))
 
-    def _scene(self, positions: Array, niches: Array) -> Scene:
+    def _new_state(self) -> Cma:
+        return Cma(cma_es.random_start(self._search), sigma=self._first_sigma, size=self._brood, parents=1)
+
+    def _scene(self, positions: Array, peaks: Peaks) -> Scene:
         return Scene(
             positions,
-            niches=niches,
-            regions=(self.peaks[0], np.tile(self._radius / self._scale, (len(self._states), 1))),
+            niches=peaks.niche,
+            regions=regions_round(self.candidates.points, peaks),
             ellipses=[ellipse for state in self._states for ellipse in state.ellipses(self._search)],
             gauges={"niches": len(self._states), "step σ": self._states[0].reach},
         )
@@ -63,20 +76,20 @@ class _Niches:
 
 def _search(search: Search, settings: Settings) -> None:
     niches = _Niches(search, settings)
-    niching.search_for_optima(search, niches.run, lambda: niches.peaks)
+    search_for_optima(search, niches.run, lambda: niches.candidates)
 
 
 METHOD = Method(
     id="cma-dn",
     label="CMA-DN",
     name="CMA-ES with dynamic niching",
-    family=niching.FAMILY,
+    family=NICHING_FAMILY,
     summary="A (1, λ) CMA-ES follows each peak, and one more starts at random in every generation to look for others.",
     source="Shir and Bäck 2005, as in Štefan 2011",
     parameters=(
         population(10, 2, "The samples of each niche in a generation, λ."),
-        niching.peak_count(8),
-        niching.niche_radius(None),
+        peak_count(8),
+        niche_radius(None),
         es.first_sigma(0.1),
     ),
     search=_search,

@@ -1,4 +1,8 @@
-"""An evolution strategy with dynamic niching."""
+"""An evolution strategy with dynamic niching (Shir and Bäck 2005), as described in Štefan 2011, section 2.4.3.
+
+Each generation finds up to q peaks at least ρ apart. Each niche breeds λ offspring, and keeps the η best of them and
+its best parents. Unlike in the source, an individual has one step size σ, which shrinks while it stays as a parent.
+"""
 
 import math
 from typing import NamedTuple
@@ -16,117 +20,138 @@ from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import GENERATIONAL, Method, boundary, population, require_population
 from natopti_gui.core.methods.evolution import es
-from natopti_gui.core.methods.niching import peaks as niching
-from natopti_gui.core.methods.niching.peaks import find_peaks
+from natopti_gui.core.methods.niching.optima import positions_of, reporting_optima
+from natopti_gui.core.methods.niching.parameters import NICHING_FAMILY, niche_radius, peak_count, radius_for
+from natopti_gui.core.methods.niching.peaks import (
+    NO_NICHE,
+    Peaks,
+    find_peaks,
+    new_peaks,
+    peaks_of,
+    regions_round,
+    unit_scale,
+)
 from natopti_gui.core.methods.operators.selection import put, sort_by
 from natopti_gui.core.methods.operators.variation import add_noise
 
-_AGEING = 0.8
+_AGEING = 0.8  # of a parent's σ, in each generation that it stays
+
+
+class _Offspring(NamedTuple):
+    """A row for each child: the first niche's λ, then the second's, and so on."""
+
+    x: Array
+    key: Array
+    sigma: Array
+    order: Array  # one niche's rows, best first
 
 
 class _State(NamedTuple):
-    """Each niche has an equal share of the population and of the offspring."""
+    """Each niche has an equal share of the population. The next population is put together in the memory."""
 
-    brood: int  # offspring of a niche, λ
-    renewed: int  # how many of them stay, η
-    radius: float
+    brood: int  # λ, the offspring of a niche
+    renewed: int  # η, how many of them stay
     first_sigma: float
-    scale: Array
-    sigma: Array
-    order: Array
-    peaks: Array
-    niche: Array
+    sigma: Array  # of each individual
+    next_sigma: Array  # of each row of the memory
+    peaks: Peaks
     members: Array  # a row for each niche: its best members, best first
-    sizes: Array
-    children: Array
-    child_key: Array
-    child_sigma: Array
-    child_order: Array
-    next_sigma: Array
-
-
-def _share(settings: Settings) -> int:
-    return int(settings["population"] // settings["niches"])
+    sizes: Array  # how much of each such row is filled
+    offspring: _Offspring
 
 
 def _start(settings: Settings, pop: Population, search: Search) -> _State:
-    size, niches, sigma = len(pop.x), settings["niches"], settings["sigma"] * es.start_share(search)
-    offspring = niches * settings["offspring"]
+    size = len(pop.x)
+    niches = settings["niches"]
+    brood = settings["offspring"]
+    share = size // niches
+    sigma = settings["sigma"] * es.start_share(search)
     return _State(
-        settings["offspring"],
-        min(settings["renewed"], _share(settings)),
-        niching.radius_for(settings, search.dim),
-        sigma,
-        niching.unit_scale(search),
-        np.full(size, sigma),
-        np.empty(size, dtype=np.int64),
-        np.zeros(niches, dtype=np.int64),
-        np.full(size, -1, dtype=np.int64),
-        np.empty((niches, _share(settings)), dtype=np.int64),
-        np.zeros(niches, dtype=np.int64),
-        np.empty((offspring, search.dim)),
-        np.empty(offspring),
-        np.empty(offspring),
-        np.empty(settings["offspring"], dtype=np.int64),
-        np.empty(size),
+        brood=brood,
+        renewed=min(settings["renewed"], share),
+        first_sigma=sigma,
+        sigma=np.full(size, sigma),
+        next_sigma=np.empty(size),
+        peaks=new_peaks(points=size, most=niches, radius=radius_for(settings, search.dim), scale=unit_scale(search)),
+        members=np.empty((niches, share), dtype=np.int64),
+        sizes=np.zeros(niches, dtype=np.int64),
+        offspring=_Offspring(
+            x=np.empty((niches * brood, search.dim)),
+            key=np.empty(niches * brood),
+            sigma=np.empty(niches * brood),
+            order=np.empty(brood, dtype=np.int64),
+        ),
     )
 
 
 @kernel
-def _prepare(state: _State, pop: Population, run: Ledger) -> int:
-    find_peaks(pop.x, pop.key, state.scale, state.radius, state.order, state.peaks, state.niche)
-    for k in range(len(state.sizes)):
-        state.sizes[k] = 0
-    for i in state.order:
-        k = state.niche[i]
-        if k >= 0 and state.sizes[k] < state.members.shape[1]:
-            state.members[k, state.sizes[k]] = i
-            state.sizes[k] += 1
-    return len(state.children)
+def _form_niches(state: _State, pop: Population, run: Ledger) -> int:
+    find_peaks(state.peaks, pop.x, pop.key)
+    share = state.members.shape[1]
+    for niche in range(len(state.sizes)):
+        state.sizes[niche] = 0
+    for i in state.peaks.order:
+        niche = state.peaks.niche[i]
+        if niche != NO_NICHE and state.sizes[niche] < share:
+            state.members[niche, state.sizes[niche]] = i
+            state.sizes[niche] += 1
+    return len(state.offspring.x)
+
+
+@kernel
+def _select_parents(rng: Array, members: Array, size: int) -> tuple[int, int]:
+    """The winner of a tournament of two, and the best other member, if there is one."""
+    place = min(below(rng, size), below(rng, size))
+    mate = 1 if place == 0 and size > 1 else 0
+    return members[place], members[mate]
 
 
 @kernel
 def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
-    members, size = state.members[i // state.brood], state.sizes[i // state.brood]
-    if size == 0:  # a missing peak is sought afresh
+    niche = i // state.brood
+    if state.sizes[niche] == 0:  # a missing peak is sought afresh
         draw_in_box(run.rng, run.low, run.high, trial)
         copy_into(pop.partner, trial)
-        state.child_sigma[i] = state.first_sigma
+        state.offspring.sigma[i] = state.first_sigma
         return Made.BRED
-    place = min(below(run.rng, size), below(run.rng, size))
-    first, second = members[place], members[1 if place == 0 and size > 1 else 0]
-    sigma = (state.sigma[first] + state.sigma[second]) / 2 * math.exp(normal(run.rng) / math.sqrt(len(trial)))
-    state.child_sigma[i] = min(sigma, 1.0)
+    first, second = _select_parents(run.rng, state.members[niche], state.sizes[niche])
+    mean_sigma = (state.sigma[first] + state.sigma[second]) / 2
+    sigma = min(mean_sigma * math.exp(normal(run.rng) / math.sqrt(len(trial))), 1.0)  # log-normal self-adaptation
+    state.offspring.sigma[i] = sigma
     copy_into(trial, pop.x[first])
     copy_into(pop.partner, trial)
-    mix(run.rng, trial, pop.x[second], 0.5)
-    add_noise(run.rng, trial, share=state.child_sigma[i], low=run.low, high=run.high)
+    mix(run.rng, trial, pop.x[second], rate=0.5)  # discrete recombination
+    add_noise(run.rng, trial, share=sigma, low=run.low, high=run.high)
     return Made.BRED
 
 
 @kernel
 def _tell(state: _State, pop: Population, run: Ledger, i: int, trial: Array, key: float) -> None:
-    put(state.children, state.child_key, i, point=trial, key=key)
+    put(state.offspring.x, state.offspring.key, i, point=trial, key=key)
 
 
 @kernel
-def _finish(state: _State, pop: Population, run: Ledger) -> None:
+def _select_survivors(state: _State, pop: Population, run: Ledger) -> None:
     """Each niche keeps its η best offspring and its best parents; further offspring fill what is left."""
-    share, row = state.members.shape[1], 0
-    for k in range(len(state.sizes)):
+    offspring = state.offspring
+    share = state.members.shape[1]
+    spare_rows = len(pop.x) % len(state.sizes)  # the first niches get one each
+    row = 0
+    for niche in range(len(state.sizes)):
         for place in range(state.brood):
-            state.child_order[place] = k * state.brood + place
-        sort_by(state.child_key, state.child_order)
-        kept = min(state.sizes[k], share - state.renewed)
-        for place in range(share + (k < len(pop.x) % len(state.sizes))):
-            if place < kept:
-                i = state.members[k, place]
+            offspring.order[place] = niche * state.brood + place
+        sort_by(offspring.key, offspring.order)
+        parents_kept = min(state.sizes[niche], share - state.renewed)
+        places = share + 1 if niche < spare_rows else share
+        for place in range(places):
+            if place < parents_kept:
+                i = state.members[niche, place]
                 put(pop.memory, pop.memory_key, row, point=pop.x[i], key=pop.key[i])
                 state.next_sigma[row] = state.sigma[i] * _AGEING
             else:
-                i = state.child_order[(place - kept) % state.brood]
-                put(pop.memory, pop.memory_key, row, point=state.children[i], key=state.child_key[i])
-                state.next_sigma[row] = state.child_sigma[i]
+                i = offspring.order[(place - parents_kept) % state.brood]
+                put(pop.memory, pop.memory_key, row, point=offspring.x[i], key=offspring.key[i])
+                state.next_sigma[row] = offspring.sigma[i]
             row += 1
     for i in range(len(pop.x)):
         put(pop.x, pop.key, i, point=pop.memory[i], key=pop.memory_key[i])
@@ -134,9 +159,10 @@ def _finish(state: _State, pop: Population, run: Ledger) -> None:
 
 
 def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> None:
-    peaks, scene.niches = niching.peaks_of(pop.x, pop.key, state.scale, state.radius, len(state.peaks))
-    scene.regions = pop.x[peaks], np.tile(state.radius / state.scale, (len(peaks), 1))
-    scene.gauges |= {"niches": len(peaks), "step σ": float(state.sigma[peaks[0]])}
+    peaks = peaks_of(pop.x, pop.key, scale=state.peaks.scale, radius=state.peaks.radius, most=len(state.sizes))
+    scene.niches = peaks.niche
+    scene.regions = regions_round(pop.x[peaks.indices], peaks)
+    scene.gauges |= {"niches": len(peaks.indices), "step σ": float(state.sigma[peaks.indices[0]])}
 
 
 def _check(settings: Settings) -> None:
@@ -150,8 +176,8 @@ _KERNELS = Kernels(
     start=_start,
     ask=_ask,
     tell=_tell,
-    prepare=_prepare,
-    finish=_finish,
+    prepare=_form_niches,
+    finish=_select_survivors,
     describe=_describe,
     round_size=lambda settings: settings["niches"] * settings["offspring"],
     keeps_identity=False,
@@ -160,14 +186,14 @@ METHOD = Method(
     id="es-dn",
     label="ES-DN",
     name="ES with dynamic niching",
-    family=niching.FAMILY,
+    family=NICHING_FAMILY,
     summary="Finds the population's peaks in each generation, and breeds separately round each, "
     "with self-adapted steps.",
     source="Shir and Bäck 2005, as in Štefan 2011",
     parameters=(
         population(40, 2, "The number of parents, shared equally among the niches."),
-        niching.peak_count(8),
-        niching.niche_radius(None),
+        peak_count(8),
+        niche_radius(None),
         Whole(
             "offspring",
             default=10,
@@ -189,7 +215,7 @@ METHOD = Method(
         es.first_sigma(0.1),
         boundary(),
     ),
-    search=niching.reporting_optima(_KERNELS, lambda pop: (pop.x, pop.key)),
+    search=reporting_optima(_KERNELS, positions_of),
     kernels=_KERNELS,
     departures=(
         "An individual has one step size for all variables. It shrinks while a parent stays, "

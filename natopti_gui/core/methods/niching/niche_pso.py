@@ -1,4 +1,8 @@
-"""NichePSO."""
+"""NichePSO (Brits, Engelbrecht and van den Bergh 2002).
+
+Free particles follow only their own best. One that stalls founds a niche, which absorbs particles and merges with
+others. Niches use the plain move of swarms/swarm.py, not the source's guaranteed-convergence step for their best.
+"""
 
 import math
 from typing import NamedTuple
@@ -10,25 +14,26 @@ from natopti_gui.base.parameters import Number, Settings, Whole
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.ledger import Ledger
 from natopti_gui.core.engine.population import Made, Population
-from natopti_gui.core.engine.scene import Scene
+from natopti_gui.core.engine.scene import Regions, Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population
-from natopti_gui.core.methods.niching import peaks as niching
-from natopti_gui.core.methods.niching.peaks import scaled_distance
+from natopti_gui.core.methods.niching.optima import own_bests_of, reporting_optima
+from natopti_gui.core.methods.niching.parameters import NICHING_FAMILY
+from natopti_gui.core.methods.niching.peaks import NO_NICHE, scaled_distance, unit_scale
 from natopti_gui.core.methods.swarms import swarm
 from natopti_gui.core.methods.swarms.swarm import fly, land, update_inertia
 
-FREE = -1
+_FREE = NO_NICHE  # in place of a founder
 
 
 class _State(NamedTuple):
     """A niche is known by its founder, and its founder is its best member."""
 
-    weights: Record
-    patience: int
-    least_radius: float
+    weights: Record  # ω, c₁ and c₂
+    patience: int  # iterations without progress, after which a particle has stalled
+    least_radius: float  # μ
     most_radius: float
-    scale: Array
+    scale: Array  # 1 / each range
     founder: Array  # of each particle's niche
     radius: Array  # of the niche that each particle has founded
     stalled: Array  # iterations since each particle's best improved
@@ -36,72 +41,91 @@ class _State(NamedTuple):
 
 def _start(settings: Settings, pop: Population, search: Search) -> _State:
     swarm.draw_velocities(pop, search)
-    size, least = len(pop.x), settings["least_radius"]
+    size = len(pop.x)
     return _State(
-        swarm.new_weights(settings),
-        settings["patience"],
-        least,
-        max(least, settings["most_radius"]),
-        niching.unit_scale(search),
-        np.full(size, FREE, dtype=np.int64),
-        np.zeros(size),
-        np.zeros(size, dtype=np.int64),
+        weights=swarm.new_weights(settings),
+        patience=settings["patience"],
+        least_radius=settings["least_radius"],
+        most_radius=max(settings["least_radius"], settings["most_radius"]),
+        scale=unit_scale(search),
+        founder=np.full(size, _FREE, dtype=np.int64),
+        radius=np.zeros(size),
+        stalled=np.zeros(size, dtype=np.int64),
     )
 
 
 @kernel
-def _found_niches(state: _State, places: Array) -> None:
-    for i in range(len(places)):
-        if state.founder[i] == FREE and state.stalled[i] >= state.patience:
-            state.founder[i], nearest, least = i, i, math.inf
-            for other in range(len(places)):
-                gap = scaled_distance(places[i], places[other], state.scale)
-                if other != i and gap < least:
-                    nearest, least = other, gap
-            state.founder[i] = i if state.founder[nearest] == FREE else state.founder[nearest]
-            state.founder[nearest] = state.founder[i]
+def _nearest_to(i: int, places: Array, scale: Array) -> int:
+    nearest = i
+    least = math.inf
+    for other in range(len(places)):
+        gap = scaled_distance(places[i], places[other], scale)
+        if other != i and gap < least:
+            nearest = other
+            least = gap
+    return nearest
 
 
 @kernel
-def _rename(founder: Array, old: int, new: int) -> None:
+def _found_niches(state: _State, places: Array) -> None:
+    """A stalled free particle founds a niche with its nearest neighbour, or joins the one that the neighbour has."""
+    founder = state.founder
+    for i in range(len(places)):
+        if founder[i] == _FREE and state.stalled[i] >= state.patience:
+            nearest = _nearest_to(i, places, state.scale)
+            if founder[nearest] == _FREE:
+                founder[nearest] = i
+            founder[i] = founder[nearest]
+
+
+@kernel
+def _hand_over(founder: Array, old: int, new: int) -> None:
     for i in range(len(founder)):
         if founder[i] == old:
             founder[i] = new
 
 
 @kernel
-def _measure(state: _State, places: Array, keys: Array) -> None:
+def _promote_best_members(founder: Array, keys: Array) -> None:
+    for i in range(len(founder)):
+        if founder[i] != _FREE and keys[i] < keys[founder[i]]:
+            _hand_over(founder, old=founder[i], new=i)
+
+
+@kernel
+def _measure_radii(state: _State, places: Array) -> None:
+    """A niche's radius is its members' greatest distance, within the least and the greatest radius."""
     founder = state.founder
     for i in range(len(places)):
         state.radius[i] = state.least_radius
-        if founder[i] != FREE and keys[i] < keys[founder[i]]:
-            _rename(founder, founder[i], i)
     for i in range(len(places)):
         for other in range(i):
-            if founder[i] != FREE and founder[other] == founder[i]:
+            if founder[i] != _FREE and founder[other] == founder[i]:
                 gap = min(scaled_distance(places[i], places[other], state.scale), state.most_radius)
                 state.radius[founder[i]] = max(state.radius[founder[i]], gap)
 
 
 @kernel
 def _absorb_and_merge(state: _State, places: Array, keys: Array) -> None:
+    """A niche absorbs the free particles within its radius, and worse niches nearer than both radii together."""
     founder = state.founder
     for i in range(len(places)):
         for other in range(len(places)):
-            if founder[i] == i and other != i and (founder[other] == FREE or founder[other] == other):
+            if founder[i] == i and other != i and (founder[other] == _FREE or founder[other] == other):
                 gap = scaled_distance(places[i], places[other], state.scale)
-                if founder[other] == FREE:
+                if founder[other] == _FREE:
                     if gap <= state.radius[i]:
                         founder[other] = i
                 elif gap < state.radius[i] + state.radius[other] and keys[i] <= keys[other]:
-                    _rename(founder, other, i)
+                    _hand_over(founder, old=other, new=i)
 
 
 @kernel
 def _prepare(state: _State, pop: Population, run: Ledger) -> int:
     update_inertia(state.weights, run.tally, run.rng)
     _found_niches(state, pop.memory)
-    _measure(state, pop.memory, pop.memory_key)
+    _promote_best_members(state.founder, pop.memory_key)
+    _measure_radii(state, pop.memory)
     _absorb_and_merge(state, pop.memory, pop.memory_key)
     return len(pop.x)
 
@@ -109,8 +133,9 @@ def _prepare(state: _State, pop: Population, run: Ledger) -> int:
 @kernel
 def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
     founder = state.founder[i]
-    social = 0.0 if founder == FREE else state.weights.social
-    fly(pop, run.rng, i, trial, guide=pop.memory[max(founder, 0)], weights=state.weights, social=social)
+    leader = i if founder == _FREE else founder
+    social = 0.0 if founder == _FREE else state.weights.social
+    fly(pop, run.rng, i, trial, guide=pop.memory[leader], weights=state.weights, social=social)
     return Made.MOVED
 
 
@@ -122,8 +147,8 @@ def _tell(state: _State, pop: Population, run: Ledger, i: int, trial: Array, key
 
 def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> None:
     founders = np.flatnonzero(state.founder == np.arange(len(pop.x)))
-    scene.niches = np.where(state.founder == FREE, FREE, np.searchsorted(founders, state.founder))
-    scene.regions = pop.memory[founders], state.radius[founders, None] / state.scale
+    scene.niches = np.where(state.founder == _FREE, _FREE, np.searchsorted(founders, state.founder))
+    scene.regions = Regions(centres=pop.memory[founders], radii=state.radius[founders, None] / state.scale)
     scene.gauges["niches"] = len(founders)
 
 
@@ -134,7 +159,7 @@ METHOD = Method(
     id="niche-pso",
     label="Niche PSO",
     name="NichePSO",
-    family=niching.FAMILY,
+    family=NICHING_FAMILY,
     summary="Particles search alone until they stall, then found niches that absorb passers-by and "
     "merge when they meet.",
     source="Brits, Engelbrecht and van den Bergh 2002",
@@ -171,7 +196,7 @@ METHOD = Method(
         swarm.vmax(0.2),
         boundary(),
     ),
-    search=niching.reporting_optima(_KERNELS, lambda pop: (pop.memory, pop.memory_key)),
+    search=reporting_optima(_KERNELS, own_bests_of),
     kernels=_KERNELS,
     departures=(
         "Distances are between personal bests, and a niche's best member counts as its founder. "

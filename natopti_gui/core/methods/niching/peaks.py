@@ -1,52 +1,35 @@
-"""What niching methods share: finding peaks, and reporting those that prove to be optima."""
+"""Dynamic peak identification (Štefan 2011, algorithm 4). Distances are measured with every range scaled to 1."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from natopti_gui.base.jit import Array, kernel
-from natopti_gui.base.parameters import Number, Parameter, Settings, Whole
-from natopti_gui.core.engine.compiled import CompiledRun, Kernels
-from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
-from natopti_gui.core.engine.search import Find, Search
+from natopti_gui.core.engine.scene import Regions
+from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.operators.selection import rank
 
-FAMILY = "Niching"
-RESOLUTION = 0.002  # of each range: how far from a candidate its neighbours are probed
-_PROBING_SHARE = 0.05
-_MOST_CANDIDATES = 50
+NO_NICHE = -1
 
 
-def peak_count(default: int) -> Parameter:
-    return Whole(
-        "niches",
-        default=default,
-        low=1,
-        high=1000,
-        tune=(2, 20),
-        label="Niches q",
-        help="The most peaks that are followed at once.",
+class Peaks(NamedTuple):
+    """Room for what `find_peaks` finds, and the measure that it goes by."""
+
+    radius: float  # ρ
+    scale: Array  # 1 / each range
+    order: Array  # the points, best first
+    indices: Array  # the peaks, best first; its length is q
+    niche: Array  # for each point, its peak's place in `indices`, or NO_NICHE
+
+
+def new_peaks(*, points: int, most: int, radius: float, scale: Array) -> Peaks:
+    return Peaks(
+        radius=float(radius),
+        scale=scale,
+        order=np.zeros(points, dtype=np.int64),
+        indices=np.zeros(most, dtype=np.int64),
+        niche=np.full(points, NO_NICHE, dtype=np.int64),
     )
-
-
-def niche_radius(default: Any) -> Parameter:
-    help = "The least distance between two peaks, with every range scaled to 1."
-    return Number(
-        "radius",
-        default=default,
-        low=1e-9,
-        high=1000,
-        tune=(0.02, 0.6),
-        label="Radius ρ",
-        blank="from the niches",
-        help=help,
-    )
-
-
-def radius_for(settings: Settings, dim: int) -> float:
-    """By default q balls of this radius have the volume of the ball round the box."""
-    return float(settings.get("radius") or np.sqrt(dim) / 2 / settings["niches"] ** (1 / dim))
 
 
 def unit_scale(search: Search) -> Array:
@@ -63,69 +46,30 @@ def scaled_distance(first: Array, second: Array, scale: Array) -> float:
 
 
 @kernel
-def find_peaks(
-    points: Array, keys: Array, scale: Array, radius: float, order: Array, peaks: Array, niche: Array
-) -> int:
-    """Best first, a point joins a peak within `radius`, or becomes one while there is room, or gets the niche −1."""
-    rank(keys, order)
+def find_peaks(peaks: Peaks, points: Array, keys: Array) -> int:
+    """Best first, a point joins a peak within ρ, or becomes one while there is room. Returns the number of peaks."""
+    rank(keys, peaks.order)
     count = 0
-    for i in order:
-        niche[i] = -1
+    for i in peaks.order:
+        peaks.niche[i] = NO_NICHE
         for k in range(count):
-            if scaled_distance(points[i], points[peaks[k]], scale) <= radius:
-                niche[i] = k
+            if scaled_distance(points[i], points[peaks.indices[k]], peaks.scale) <= peaks.radius:
+                peaks.niche[i] = k
                 break
-        if niche[i] < 0 and count < len(peaks):
-            peaks[count], niche[i] = i, count
+        if peaks.niche[i] == NO_NICHE and count < len(peaks.indices):
+            peaks.indices[count] = i
+            peaks.niche[i] = count
             count += 1
     return count
 
 
-def peaks_of(points: Array, keys: Array, scale: Array, radius: float, most: int) -> tuple[Array, Array]:
-    """The peaks' indices, and each point's niche."""
-    order, peaks, niche = (np.empty(size, dtype=np.int64) for size in (len(keys), most, len(keys)))
-    count = find_peaks(
-        np.ascontiguousarray(points), np.ascontiguousarray(keys), scale, float(radius), order, peaks, niche
-    )
-    return peaks[:count], niche
+def peaks_of(points: Array, keys: Array, *, scale: Array, radius: float, most: int) -> Peaks:
+    """For callers outside kernels: `indices` holds only the peaks that were found."""
+    peaks = new_peaks(points=len(keys), most=most, radius=radius, scale=scale)
+    count = find_peaks(peaks, np.ascontiguousarray(points), np.ascontiguousarray(keys))
+    return peaks._replace(indices=peaks.indices[:count])
 
 
-def search_for_optima(search: Search, work: Callable[[], None], candidates: Callable[[], tuple[Array, Array]]) -> None:
-    """Do a method's work, then test its candidates: an optimum has no better neighbour along any axis."""
-    reserve = min(int(search.remaining * _PROBING_SHARE), 2 * search.dim * _MOST_CANDIDATES)
-    try:
-        with search.portion(search.remaining - reserve):
-            work()
-        _confirm(search, *candidates())
-    finally:
-        search.display.forget_round()  # the probes are no part of the method's behaviour
-        if not search.optima and search.best_key <= LARGEST_PLAIN_KEY:
-            search.optima.append(Find(search.best, search.best_key))
-    search.end_as_portion_did()
-
-
-def _confirm(search: Search, points: Array, keys: Array) -> None:
-    points, keys, scale = np.vstack([search.best, points]), np.r_[search.best_key, keys], unit_scale(search)
-    steps = np.diag(np.maximum(RESOLUTION / scale, search.problem.space.steps))
-    for index in peaks_of(points, keys, scale, 5 * RESOLUTION * np.sqrt(search.dim), _MOST_CANDIDATES)[0]:
-        point, key = points[index], float(keys[index])
-        if key > LARGEST_PLAIN_KEY:
-            return
-        if search.optima:  # the best point needs no test
-            decoded = search.problem.space.decode(np.array([point, *(known.position for known in search.optima)]))
-            if (decoded[1:] == decoded[0]).all(axis=1).any():
-                continue
-            around = search.evaluate(point + np.vstack([steps, -steps]))
-            if around.min() < key or around.max() == key:  # a slope, or a plateau
-                continue
-        search.optima.append(Find(point, key))
-
-
-def reporting_optima(
-    kernels: Kernels, candidates: Callable[[Any], tuple[Array, Array]]
-) -> Callable[[Search, Settings], None]:
-    def run(search: Search, settings: Settings) -> None:
-        drive = CompiledRun(kernels, search, settings)
-        search_for_optima(search, drive.run, lambda: candidates(drive.pop))
-
-    return run
+def regions_round(centres: Array, peaks: Peaks) -> Regions:
+    """Balls of the radius ρ, in the variables' own units."""
+    return Regions(centres=centres, radii=np.tile(peaks.radius / peaks.scale, (len(centres), 1)))

@@ -1,8 +1,10 @@
-"""Species-based PSO."""
+"""Species-based PSO (Li 2004).
+
+In order of fitness, each particle not yet taken seeds a species of all those within the radius. That is peak
+identification with no limit on the peaks. A particle's guide in the move of swarms/swarm.py is its species' seed.
+"""
 
 from typing import NamedTuple
-
-import numpy as np
 
 from natopti_gui.base.jit import Array, Record, kernel
 from natopti_gui.base.parameters import Settings
@@ -12,54 +14,47 @@ from natopti_gui.core.engine.population import Made, Population
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, boundary, population
-from natopti_gui.core.methods.niching import peaks as niching
-from natopti_gui.core.methods.niching.peaks import find_peaks
+from natopti_gui.core.methods.niching.optima import own_bests_of, reporting_optima
+from natopti_gui.core.methods.niching.parameters import NICHING_FAMILY, niche_radius
+from natopti_gui.core.methods.niching.peaks import Peaks, find_peaks, new_peaks, regions_round, unit_scale
 from natopti_gui.core.methods.swarms import swarm
 from natopti_gui.core.methods.swarms.swarm import fly, land, update_inertia
 
 
 class _State(NamedTuple):
-    weights: Record
-    radius: float
-    scale: Array
-    order: Array
-    seeds: Array
-    species: Array
+    weights: Record  # ω, c₁ and c₂
+    seeds: Peaks  # a species is a seed's niche
 
 
 def _start(settings: Settings, pop: Population, search: Search) -> _State:
     swarm.draw_velocities(pop, search)
-    order, seeds, species = np.full((3, len(pop.x)), -1, dtype=np.int64)
-    return _State(swarm.new_weights(settings), settings["radius"], niching.unit_scale(search), order, seeds, species)
+    size = len(pop.x)
+    return _State(
+        weights=swarm.new_weights(settings),
+        seeds=new_peaks(points=size, most=size, radius=settings["radius"], scale=unit_scale(search)),
+    )
 
 
 @kernel
 def _prepare(state: _State, pop: Population, run: Ledger) -> int:
     update_inertia(state.weights, run.tally, run.rng)
-    find_peaks(pop.memory, pop.memory_key, state.scale, state.radius, state.order, state.seeds, state.species)
+    find_peaks(state.seeds, pop.memory, pop.memory_key)
     return len(pop.x)
 
 
 @kernel
 def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
-    fly(
-        pop,
-        run.rng,
-        i,
-        trial,
-        guide=pop.memory[state.seeds[state.species[i]]],
-        weights=state.weights,
-        social=state.weights.social,
-    )
+    species = state.seeds.niche[i]
+    seed = state.seeds.indices[species]
+    fly(pop, run.rng, i, trial, guide=pop.memory[seed], weights=state.weights, social=state.weights.social)
     return Made.MOVED
 
 
 def _describe(state: _State, pop: Population, search: Search, scene: Scene) -> None:
-    centres = pop.memory[state.seeds[: state.species.max() + 1]]
-    scene.niches, scene.regions = (
-        state.species.copy(),
-        (centres, np.tile(state.radius / state.scale, (len(centres), 1))),
-    )
+    seeds = state.seeds
+    centres = pop.memory[seeds.indices[: seeds.niche.max() + 1]]
+    scene.niches = seeds.niche.copy()
+    scene.regions = regions_round(centres, seeds)
     scene.gauges["niches"] = len(centres)
 
 
@@ -70,18 +65,18 @@ METHOD = Method(
     id="species-pso",
     label="Species PSO",
     name="Species-based PSO",
-    family=niching.FAMILY,
+    family=NICHING_FAMILY,
     summary="The fittest particles seed species of all those near them, and each species follows its own seed.",
     source="Li 2004",
     parameters=(
         population(80),
-        niching.niche_radius(lambda dim: round(0.125 * dim**0.83, 2)),
+        niche_radius(lambda dim: round(0.125 * dim**0.83, 2)),
         swarm.inertia(0.7298),
         *swarm.pulls(1.4962),
         swarm.vmax(0.2),
         boundary(),
     ),
-    search=niching.reporting_optima(_KERNELS, lambda pop: (pop.memory, pop.memory_key)),
+    search=reporting_optima(_KERNELS, own_bests_of),
     kernels=_KERNELS,
     departures="Species are formed from the personal bests, so that a seed does not lose its optimum by moving on.",
 )
