@@ -134,7 +134,7 @@ def _recombine(state: _State, x: Array, trial: Array) -> None:
 @kernel
 def _mutate(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> None:
     scheme = state.scheme
-    if scheme == _Scheme.RAND_DIR or scheme == _Scheme.BEST_DIR:  # noqa: SIM109
+    if scheme == _Scheme.RAND_DIR or scheme == _Scheme.BEST_DIR:
         _along_direction(state, pop, run.best, trial)
     elif scheme == _Scheme.BEST:
         _add_differences(state, pop.x, trial, base=run.best, first=0)

@@ -7,10 +7,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from natopti_gui.base.jit import Array
+from natopti_gui.core.engine.ledger import TINY
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 
-_IDLE_LIMIT = 200
+_IDLE_LIMIT = 200  # shakes in a row that find no new position, after which a walk ends
+_MOST_SHAKEN = 2  # variables
+_SINGLE_STEP_CHANCE = 0.6  # longer shakes are geometrically rarer
+_UPHILL_CHANCE = 0.3  # of going on from a position that is no better
+_RETURN_CHANCE = 0.1  # of going back to the best, divided by the number of variables
 
 
 def _is_inside(search: Search, position: Array) -> bool:
@@ -31,50 +36,70 @@ def neighbours(search: Search, position: Array) -> Iterator[Array]:
 
 
 class Walk:
-    """A walk evaluates no position twice."""
+    """An iterated local search from the best point, which evaluates no position twice."""
 
     def __init__(self, search: Search) -> None:
-        self._search, self._steps = search, search.problem.space.steps
+        self._search = search
+        self._steps = search.problem.space.steps
         self._movable = np.flatnonzero(self._steps > 0)
         self._known: dict[bytes, float] = {}
 
     def _key(self, position: Array) -> float:
         search = self._search
-        mark = np.where(self._steps > 0, (position - search.low) // np.maximum(self._steps, 1e-300), position).tobytes()
+        mark = np.where(self._steps > 0, (position - search.low) // np.maximum(self._steps, TINY), position).tobytes()
         if mark not in self._known:
             self._known[mark] = float(search.evaluate(position[None])[0]) if _is_inside(search, position) else np.inf
         return self._known[mark]
 
     def _slide(self, position: Array, variable: int) -> tuple[Array, float]:
         """Downhill along one variable, in strides that double while they help."""
-        key, stride, turned = self._key(position), float(self._search.random.choice((-1, 1))), False
+        key = self._key(position)
+        stride = float(self._search.random.choice((-1, 1)))
+        has_turned = False
         while True:
             trial = position.copy()
             trial[variable] += stride * self._steps[variable]
-            if (trial_key := self._key(trial)) < key:
-                position, key, stride, turned = trial, trial_key, stride * 2, False
+            trial_key = self._key(trial)
+            if trial_key < key:
+                position = trial
+                key = trial_key
+                stride *= 2
+                has_turned = False
             elif abs(stride) > 1:
                 stride = np.sign(stride)
-            elif turned:
+            elif has_turned:
                 return position, key
             else:
-                stride, turned = -stride, True
+                stride = -stride
+                has_turned = True
+
+    def _shaken(self, position: Array, variables: list[int]) -> Array:
+        random = self._search.random
+        shaken = position.copy()
+        for variable in variables:
+            shaken[variable] += random.choice((-1, 1)) * random.geometric(_SINGLE_STEP_CHANCE) * self._steps[variable]
+        return shaken
 
     def wander(self) -> None:
-        search, random = self._search, self._search.random
+        search = self._search
+        random = search.random
         self._known.clear()
-        here, key, idle = search.best, search.best_key, 0
+        here = search.best
+        key = search.best_key
+        idle = 0
         while len(self._movable) and idle < _IDLE_LIMIT:
             search.show(functools.partial(Scene, here[None]))
             search.next_iteration()
-            before, (repaired, *others) = search.evaluations, random.permutation(self._movable)[:3]
-            shaken = here.copy()
-            for variable in others[: random.integers(1, 3)] or [repaired]:
-                shaken[variable] += random.choice((-1, 1)) * random.geometric(0.6) * self._steps[variable]
+            before = search.evaluations
+            repaired, *others = random.permutation(self._movable)
+            count = random.integers(1, _MOST_SHAKEN + 1)
+            shaken = self._shaken(here, others[:count] or [repaired])
             if _is_inside(search, shaken):
                 trial, trial_key = self._slide(shaken, repaired)
-                if trial_key < key or random.random() < 0.3:
-                    here, key = trial, trial_key
-                if random.random() < 0.1 / len(self._movable):
-                    here, key = search.best, search.best_key
+                if trial_key < key or random.random() < _UPHILL_CHANCE:
+                    here = trial
+                    key = trial_key
+                if random.random() < _RETURN_CHANCE / len(self._movable):
+                    here = search.best
+                    key = search.best_key
             idle = 0 if search.evaluations > before else idle + 1

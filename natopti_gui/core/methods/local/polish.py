@@ -6,9 +6,14 @@ from typing import Any
 import numpy as np
 
 from natopti_gui.base.jit import Array
+from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
 from natopti_gui.core.engine.search import Search
 
-_NUDGE = 1e-7
+_LEAST_SCALE = 1e-3  # of its range, for a coordinate near 0
+_NUDGE = 1e-7  # for finite differences
+_PROBE = 1e-3  # the step that measures a constraint's slope, and the edge of the first simplex
+_WORST_KEY = 1e300  # SciPy needs finite numbers
+_WORST_SLACK = 1e30
 _SAFETY = 1e-10  # SLSQP ends on a constraint's edge; this keeps it on the feasible side
 
 
@@ -16,13 +21,16 @@ class _LocalView:
     """The problem round a point, with each free coordinate scaled by its own size and the value by the first one."""
 
     def __init__(self, search: Search, origin: Array) -> None:
-        self._search, self._origin = search, origin
+        self._search = search
+        self._origin = origin
         self.free = np.flatnonzero(~search.problem.space.discrete & (search.high > search.low))
         width = (search.high - search.low)[self.free]
-        self._scale = np.clip(np.abs(origin[self.free]), 1e-3 * width, width)
-        self.low, self.high = ((end - origin)[self.free] / self._scale for end in (search.low, search.high))
-        self._unit = 0.0
-        self._last: tuple[bytes, float] = (b"", 0.0)
+        self._scale = np.clip(np.abs(origin[self.free]), _LEAST_SCALE * width, width)
+        self.low = (search.low - origin)[self.free] / self._scale
+        self.high = (search.high - origin)[self.free] / self._scale
+        self._unit = 0.0  # the size of the first value
+        self._last_step = b""
+        self._last_value = 0.0
 
     def positions(self, steps: Array) -> Array:
         positions = np.tile(self._origin, (len(steps), 1))
@@ -32,14 +40,20 @@ class _LocalView:
     def _values(self, steps: Array) -> Array:
         self._search.supervisor.look()
         self._search.evaluate(self.positions(np.nan_to_num(steps)))
-        values = np.nan_to_num(self._search.latest_values(len(steps)), nan=1e100, posinf=1e100, neginf=1e100)
+        values = np.nan_to_num(
+            self._search.latest_values(len(steps)),
+            nan=LARGEST_PLAIN_KEY,
+            posinf=LARGEST_PLAIN_KEY,
+            neginf=LARGEST_PLAIN_KEY,
+        )
         self._unit = self._unit or abs(values[0]) or 1.0
         return values / self._unit
 
     def value(self, step: Array) -> float:
-        if self._last[0] != step.tobytes():
-            self._last = step.tobytes(), float(self._values(step[None])[0])
-        return self._last[1]
+        if self._last_step != step.tobytes():
+            self._last_value = float(self._values(step[None])[0])
+            self._last_step = step.tobytes()
+        return self._last_value
 
     def gradient(self, step: Array) -> Array:
         nudges = np.where(step + _NUDGE <= self.high, _NUDGE, -_NUDGE)
@@ -47,7 +61,7 @@ class _LocalView:
 
     def key(self, step: Array) -> float:
         self._search.supervisor.look()
-        return min(float(self._search.evaluate(self.positions(step[None]))[0]), 1e300)
+        return min(float(self._search.evaluate(self.positions(step[None]))[0]), _WORST_KEY)
 
     def constraint(self) -> dict[str, Any]:
         problem = self._search.problem
@@ -55,17 +69,17 @@ class _LocalView:
 
         def slacks(steps: Array) -> Array:
             found = problem.constraints.slacks(problem.space.decode(self.positions(steps)))
-            return np.nan_to_num(found[:, inequalities], nan=-1e30, posinf=1e30, neginf=-1e30)
+            return np.nan_to_num(found[:, inequalities], nan=-_WORST_SLACK, posinf=_WORST_SLACK, neginf=-_WORST_SLACK)
 
-        around = slacks(
-            np.vstack([np.zeros(len(self.free)), np.eye(len(self.free)) * 1e-3, np.eye(len(self.free)) * -1e-3])
-        )
-        sizes = np.abs(around - around[0]).max(axis=0) / 1e-3
-        margin, sizes = np.where(sizes > 0, _SAFETY, 0.0), np.where(sizes > 0, sizes, 1.0)
+        probes = np.eye(len(self.free)) * _PROBE
+        around = slacks(np.vstack([np.zeros(len(self.free)), probes, -probes]))
+        slopes = np.abs(around - around[0]).max(axis=0) / _PROBE
+        margin = np.where(slopes > 0, _SAFETY, 0.0)
+        sizes = np.where(slopes > 0, slopes, 1.0)
         return {"type": "ineq", "fun": lambda step: slacks(step[None])[0] / sizes - margin}
 
 
-def polish(search: Search, origin: Array, simplex: bool = True) -> None:
+def polish(search: Search, origin: Array, *, simplex: bool = True) -> None:
     """A gradient method from `origin`, then the simplex method, which also copes with kinks, from the best point."""
     from scipy.optimize import Bounds, minimize
 
@@ -80,6 +94,6 @@ def polish(search: Search, origin: Array, simplex: bool = True) -> None:
         minimize(view.value, start, jac=view.gradient, bounds=Bounds(view.low, view.high), **options)
         if simplex:
             view = _LocalView(search, search.best)
-            corners = np.vstack([start, np.diag(np.where(view.high > 1e-3, 1e-3, -1e-3))])
+            corners = np.vstack([start, np.diag(np.where(view.high > _PROBE, _PROBE, -_PROBE))])
             settings = {"initial_simplex": corners, "xatol": 1e-13, "fatol": np.inf, "adaptive": len(start) > 2}
             minimize(view.key, start, method="Nelder-Mead", bounds=Bounds(view.low, view.high), options=settings)

@@ -1,18 +1,35 @@
-"""A local search for smooth functions: BFGS with finite differences, kept inside the box."""
+"""A local search for smooth functions: BFGS with finite differences, kept inside the box.
+
+H is the estimate of the inverse Hessian, s a step, and y the change of the gradient over that step.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from natopti_gui.base.jit import Array
-from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
+from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, TINY
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 
 MOST_VARIABLES = 1000
-_FORWARD, _CENTRAL = 1e-8, 1e-7  # of a coordinate's size
+_FORWARD_NUDGE = 1e-8  # of a coordinate's size
+_CENTRAL_NUDGE = 1e-7
+_LEAST_SIZE = 0.1  # of a unit: what a coordinate near 0 counts as
+_LEAST_UNIT = 1e-10  # of a range
 _FIRST_STEP = 0.1
-_FIRST_SHAPE, _MOST_GROWTH = 30, 3
+_MOST_TRIALS = 12  # in one line search
+_LEAST_FACTOR = 0.1  # by which a trial's length changes
+_MOST_FACTOR = 4.0
+_NEAR_BELOW = 0.7  # between these two factors, a trial is near enough to the parabola's vertex
+_NEAR_ABOVE = 1.4
+_SLOW_GAIN = 1e-3  # of the way to a rival
+_MOST_SLOW_STEPS = 2
+_ROUNDING = 1e-15
+_LEAST_COSINE = 1e-12  # between s and y
+_LEAST_CURVATURE = 1e-150
+_FIRST_SHAPE = 30  # times the H that the first step suggests
+_MOST_GROWTH = 3  # of H in one step
 
 
 @dataclass
@@ -26,87 +43,122 @@ class Descent:
     step: float = _FIRST_STEP
 
 
-def descent_from(search: Search, position: Array, key: float, relative: bool = False) -> Descent:
+def descent_from(search: Search, position: Array, key: float, *, relative: bool = False) -> Descent:
     """Each variable is measured by its range or, if `relative`, by its own size, which suits far too wide bounds."""
-    width = np.maximum(search.high - search.low, 1e-300)
-    return Descent(position, key, np.clip(np.abs(position), 1e-10 * width, width) if relative else width)
+    units = _widths(search)
+    if relative:
+        units = np.clip(np.abs(position), _LEAST_UNIT * units, units)
+    return Descent(position=position, key=key, units=units)
 
 
-def _gradient(search: Search, at: Descent, central: bool) -> Array:
-    nudges = (_CENTRAL if central else _FORWARD) * np.clip(
-        np.abs(at.position), 0.1 * at.units, search.high - search.low
-    )
-    nudges = np.maximum(nudges, 4 * np.spacing(np.abs(at.position)))
+def _widths(search: Search) -> Array:
+    return np.maximum(search.high - search.low, TINY)
+
+
+def _gradient(search: Search, at: Descent, *, central: bool) -> Array:
+    """By forward differences, or by central ones, which cost twice as much and are more exact."""
+    sizes = np.clip(np.abs(at.position), _LEAST_SIZE * at.units, search.high - search.low)
+    share = _CENTRAL_NUDGE if central else _FORWARD_NUDGE
+    nudges = np.maximum(share * sizes, 4 * np.spacing(np.abs(at.position)))
     ahead = np.where(at.position + nudges <= search.high, at.position + nudges, at.position - nudges)
-    behind = np.clip(2 * at.position - ahead, search.low, search.high) if central else at.position
     eye = np.eye(search.dim, dtype=bool)
-    keys = search.evaluate(np.vstack([np.where(eye, end, at.position) for end in (ahead, behind)[: 1 + central]]))
+    if central:
+        behind = np.clip(2 * at.position - ahead, search.low, search.high)
+        keys = search.evaluate(np.vstack([np.where(eye, ahead, at.position), np.where(eye, behind, at.position)]))
+        keys_ahead, keys_behind = np.split(keys, 2)
+    else:
+        behind = at.position
+        keys_ahead = search.evaluate(np.where(eye, ahead, at.position))
+        keys_behind = np.full(search.dim, at.key)
     with np.errstate(all="ignore"):
-        slopes = (keys[: search.dim] - (keys[search.dim :] if central else at.key)) / (ahead - behind) * at.units
+        slopes = (keys_ahead - keys_behind) / (ahead - behind) * at.units
     return np.where(np.abs(slopes) < LARGEST_PLAIN_KEY, slopes, 0.0)
 
 
 def _line_search(search: Search, at: Descent, direction: Array, slope: float) -> tuple[Array, float]:
     """The best point found along a direction, by parabolas through the start and the latest point."""
-    best, length = (at.position, at.key), 1.0
-    for _ in range(12):
+    best_position = at.position
+    best_key = at.key
+    length = 1.0
+    for _ in range(_MOST_TRIALS):
         position = np.clip(at.position + length * direction * at.units, search.low, search.high)
-        if np.array_equal(position, best[0]):
+        if np.array_equal(position, best_position):
             break
         key = float(search.evaluate(position[None])[0])
         bend = min(key, LARGEST_PLAIN_KEY) - at.key - slope * length
-        factor = -slope * length / (2 * bend) if bend > 0 else 4.0
-        if key < best[1]:
-            best = position, key
-            if 0.7 < factor < 1.4:
+        factor = -slope * length / (2 * bend) if bend > 0 else _MOST_FACTOR
+        if key < best_key:
+            best_position = position
+            best_key = key
+            if _NEAR_BELOW < factor < _NEAR_ABOVE:
                 break
-        elif best[1] < at.key:
+        elif best_key < at.key:
             break
-        length *= min(max(factor, 0.1), 4.0)
-    return best
+        length *= min(max(factor, _LEAST_FACTOR), _MOST_FACTOR)
+    return best_position, best_key
 
 
-def descend(search: Search, at: Descent, worth_going_on: float = np.inf) -> None:
-    """Move `at` downhill until no step helps. Above `worth_going_on`, slow progress ends it too."""
+def _free_variables(search: Search, position: Array, gradient: Array) -> Array:
+    """1 for each variable that may move, and 0 for one that the gradient presses against its bound."""
+    is_held = ((position <= search.low) & (gradient > 0)) | ((position >= search.high) & (gradient < 0))
+    return np.where(is_held, 0.0, 1.0)
+
+
+def _direction(search: Search, at: Descent, pull: Array, free: Array) -> Array:
+    """−H·gradient, or steepest descent until there is an H. It is no longer than a range."""
+    if at.shape is None:
+        downhill = -pull / np.abs(pull).max()
+        direction = downhill / np.linalg.norm(downhill) * at.step
+    else:
+        direction = -(at.shape @ pull) * free
+    return direction / max(1.0, float(np.linalg.norm(direction * at.units / _widths(search))))
+
+
+def descend(search: Search, at: Descent, rival: float = np.inf) -> None:
+    """Move `at` downhill until no step helps. While it is worse than `rival`, slow progress ends it too."""
     if at.key > LARGEST_PLAIN_KEY:
         return
-    central, slow = False, 0
+    central = False
+    slow_steps = 0
     search.show(lambda: Scene(at.position[None].copy()))
-    gradient = _gradient(search, at, central)
+    gradient = _gradient(search, at, central=central)
     while True:
         search.next_iteration()
-        free = ~(((at.position <= search.low) & (gradient > 0)) | ((at.position >= search.high) & (gradient < 0)))
+        free = _free_variables(search, at.position, gradient)
         pull = gradient * free
         if not pull.any():
             return
-        downhill = -pull / np.abs(pull).max()
-        direction = downhill / np.linalg.norm(downhill) * at.step if at.shape is None else -(at.shape @ pull) * free
-        direction /= max(
-            1.0, float(np.linalg.norm(direction * at.units / np.maximum(search.high - search.low, 1e-300)))
-        )
-        position, key = _line_search(search, at, direction, float(direction @ pull))
-        gain, step = at.key - key, (position - at.position) / at.units
+        direction = _direction(search, at, pull, free)
+        position, key = _line_search(search, at, direction, slope=float(direction @ pull))
+        gain = at.key - key
+        step = (position - at.position) / at.units
         if gain > 0:
-            at.position, at.key, at.step = position, key, float(np.linalg.norm(step))
-        slow = slow + 1 if gain < 1e-3 * (key - worth_going_on) else 0
-        stalled = gain <= 1e-15 * abs(key) or at.step < 1e-15
-        if slow >= 2 or (stalled and (central or key > worth_going_on)):
+            at.position = position
+            at.key = key
+            at.step = float(np.linalg.norm(step))
+        slow_steps = slow_steps + 1 if gain < _SLOW_GAIN * (key - rival) else 0
+        stalled = gain <= _ROUNDING * abs(key) or at.step < _ROUNDING
+        if slow_steps >= _MOST_SLOW_STEPS or (stalled and (central or key > rival)):
             return
-        if stalled:
-            central, gradient = True, _gradient(search, at, True)
+        if stalled:  # the forward differences' error may be to blame
+            central = True
+            gradient = _gradient(search, at, central=central)
             continue
-        before, gradient = gradient, _gradient(search, at, central)
-        _learn(at, step, (gradient - before) * free)
+        before = gradient
+        gradient = _gradient(search, at, central=central)
+        _update_inverse_hessian(at, step, change=(gradient - before) * free)
 
 
-def _learn(at: Descent, step: Array, change: Array) -> None:
+def _update_inverse_hessian(at: Descent, step: Array, change: Array) -> None:
+    """H ← H + (1 + yᵀHy / sᵀy) ssᵀ / sᵀy − (s(Hy)ᵀ + Hysᵀ) / sᵀy, unless the curvature sᵀy is too small to trust."""
     curvature = float(step @ change)
-    if curvature <= 1e-12 * np.linalg.norm(step) * np.linalg.norm(change) or curvature < 1e-150:
+    if curvature <= _LEAST_COSINE * np.linalg.norm(step) * np.linalg.norm(change) or curvature < _LEAST_CURVATURE:
         return
     # BFGS soon shrinks a shape that is too large, but is slow to grow one: so start large, and scale it up.
     shape = np.eye(len(step)) * _FIRST_SHAPE * (step @ step) / curvature if at.shape is None else at.shape
-    bent = shape @ change
+    bent = shape @ change  # Hy
     growth = curvature / min(max(change @ bent, curvature / _MOST_GROWTH), curvature)
-    shape, bent = growth * shape, growth * bent
-    spread = np.outer(step, (1 + change @ bent / curvature) * step / 2 - bent) / curvature
-    at.shape = shape + spread + spread.T
+    shape = growth * shape
+    bent = growth * bent
+    half = np.outer(step, (1 + change @ bent / curvature) * step / 2 - bent) / curvature
+    at.shape = shape + half + half.T

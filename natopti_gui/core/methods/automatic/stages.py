@@ -1,0 +1,59 @@
+"""The stages of an automatic run: each gets a portion of the budget, and the user is told what it spent."""
+
+import collections
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from natopti_gui.base.jit import Array
+from natopti_gui.core.engine.compiled import CompiledRun
+from natopti_gui.core.engine.search import Search
+from natopti_gui.core.methods.evolution import l_shade
+
+_LONGEST_PLAN = 100_000  # evaluations per variable; a greater budget goes to more restarts, not to longer ones
+_FEWEST_INDIVIDUALS = 8
+_MOST_INDIVIDUALS = 1000
+_COLLAPSE = 1e-9  # of each range: a population this close together ends its stage
+
+
+class Stages:
+    """Runs the stages of one search, and keeps their account."""
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.budget = min(search.remaining, _LONGEST_PLAN * search.dim)  # what plans take their shares of
+        self._spent: collections.Counter[str] = collections.Counter()
+        self._winner = ""
+
+    @contextmanager
+    def stage(self, name: str, evaluations: float) -> Iterator[None]:
+        """The block is left, without an error, when these evaluations are spent."""
+        search = self.search
+        search.next_iteration()
+        spent_before = search.evaluations
+        key_before = search.best_key
+        try:
+            with search.portion(evaluations):
+                yield
+        finally:
+            self._spent[name] += search.evaluations - spent_before
+            if search.best_key < key_before:
+                self._winner = name
+
+    def account(self) -> str:
+        shares = ", ".join(f"{count:,} on {name}" for name, count in self._spent.items() if count)
+        text = f"Evaluations: {shares}."
+        if self._winner:
+            text += f" The best point came from {self._winner}."
+        return text
+
+    def evolve(self, evaluations: float, seeds: Array | None = None) -> None:
+        """A stage of L-SHADE, with a population that these evaluations can bring to converge."""
+        dim = self.search.dim
+        settings = {each.name: each.default_for(dim) for each in l_shade.METHOD.parameters}
+        generations = 20 + 8 * dim
+        size = int(np.clip(evaluations / generations, _FEWEST_INDIVIDUALS, settings["population"]))
+        settings |= {"population": min(size, _MOST_INDIVIDUALS), "collapse": _COLLAPSE}
+        with self.stage("L-SHADE", evaluations):
+            CompiledRun(l_shade.KERNELS, self.search, settings, seeds).run()
