@@ -17,45 +17,54 @@ MAX_CLASSES = 100_000
 _MAX_WORK = 3_000_000
 
 
+class _Setting(NamedTuple):
+    variable: int
+    code: int
+
+
 @dataclass(eq=False)
-class Family:
-    """A set of combinations: one variable's setting, or a union of products of smaller families."""
+class CombinationSet:
+    """A set of combinations: one variable's setting, or a union of products of smaller subsets."""
 
     count: int = 0
     mass: float = 0.0  # its probability, once a group's weights are normalised
     sources: list[_Source] = field(default_factory=list)
-    setting: tuple[int, int] | None = None
+    setting: _Setting | None = None
 
-    def add(self, weight: float, *parts: Family) -> None:
+    def add(self, weight: float, *parts: CombinationSet) -> None:
         source = _Source(
-            math.prod(part.count for part in parts), weight * math.prod(part.mass for part in parts), parts
+            count=math.prod(part.count for part in parts),
+            mass=weight * math.prod(part.mass for part in parts),
+            parts=parts,
         )
         self.sources.append(source)
         self.count += source.count
         self.mass += source.mass
 
     def draw(self, random: np.random.Generator, dim: int) -> Combination:
-        codes, waiting = [0] * dim, [self]
+        codes = [0] * dim
+        waiting = [self]
         while waiting:
-            family = waiting.pop()
-            if family.setting:
-                codes[family.setting[0]] = family.setting[1]
-            mark = random.random() * family.mass if len(family.sources) > 1 else 0.0
-            for source in family.sources:
+            subset = waiting.pop()
+            if subset.setting:
+                codes[subset.setting.variable] = subset.setting.code
+            mark = random.random() * subset.mass if len(subset.sources) > 1 else 0.0
+            for source in subset.sources:
                 mark -= source.mass
-                if mark < 0 or source is family.sources[-1]:
+                if mark < 0 or source is subset.sources[-1]:
                     waiting += source.parts
                     break
         return tuple(codes)
 
     def combinations(self, dim: int) -> Iterator[Combination]:
         for number in range(self.count):
-            codes, waiting = [0] * dim, [(self, number)]
+            codes = [0] * dim
+            waiting = [(self, number)]
             while waiting:
-                family, place = waiting.pop()
-                if family.setting:
-                    codes[family.setting[0]] = family.setting[1]
-                for source in family.sources:
+                subset, place = waiting.pop()
+                if subset.setting:
+                    codes[subset.setting.variable] = subset.setting.code
+                for source in subset.sources:
                     if place < source.count:
                         for part in source.parts:
                             place, inner = divmod(place, part.count)
@@ -68,30 +77,31 @@ class Family:
 class _Source(NamedTuple):
     count: int  # type: ignore[assignment]
     mass: float
-    parts: tuple[Family, ...]
+    parts: tuple[CombinationSet, ...]
 
 
-_Classes = dict[tuple[Signature, bool], Family]  # the flag says whether anything is present, which counts need
+_Classes = dict[tuple[Signature, bool], CombinationSet]  # the flag says whether anything is present, which counts need
 
 
-def build_classes(tree: Tree) -> dict[Signature, Family]:
-    merged: dict[Signature, Family] = {}
-    for (signature, _), family in _Builder(tree).of_group(tree.root).items():
-        merged.setdefault(signature, Family()).add(1.0, family)
+def build_classes(tree: Tree) -> dict[Signature, CombinationSet]:
+    merged: dict[Signature, CombinationSet] = {}
+    for (signature, _), subset in _Builder(tree).of_group(tree.root).items():
+        merged.setdefault(signature, CombinationSet()).add(1.0, subset)
     return merged
 
 
 class _Builder:
     def __init__(self, tree: Tree) -> None:
-        self._tree, self._work = tree, 0
+        self._tree = tree
+        self._work = 0
 
     def of_member(self, name: str) -> _Classes:
         tree = self._tree
         inner = self.of_group(tree.groups[name]) if name in tree.groups else self._of_variable(tree.index[name])
         counted: _Classes = {}
-        for (signature, present), family in inner.items():
-            key = signature.joined(tree.count_signature(name)) if present else signature, present
-            counted.setdefault(key, Family()).add(1.0, family)
+        for (signature, present), subset in inner.items():
+            with_count = signature.joined(tree.count_signature(name)) if present else signature
+            counted.setdefault((with_count, present), CombinationSet()).add(1.0, subset)
         return counted
 
     def _of_variable(self, index: int) -> _Classes:
@@ -101,14 +111,18 @@ class _Builder:
         classes: _Classes = {}
         for code, weight in enumerate(weights, start=1):
             key = self._tree.setting_signature(index, code), self._tree.is_present(index, code)
-            classes.setdefault(key, Family()).add(weight / total, Family(1, 1.0, setting=(index, code)))
+            classes.setdefault(key, CombinationSet()).add(
+                weight / total, CombinationSet(count=1, mass=1.0, setting=_Setting(variable=index, code=code))
+            )
         return classes
 
     def of_group(self, group: Group) -> _Classes:
         """Each count is as likely as its weight; a set of that size, as the product of its members' weights."""
         weights = group.weights or (1.0,) * len(group.members)
         mean = sum(weights) / len(weights)
-        by_count: list[_Classes] = [{(self._tree.empty, False): Family(1, 1.0)}] + [{} for _ in range(group.most)]
+        by_count: list[_Classes] = [{(self._tree.empty, False): CombinationSet(count=1, mass=1.0)}] + [
+            {} for _ in range(group.most)
+        ]
         for place, (name, weight) in enumerate(zip(group.members, weights, strict=True)):
             member = self.of_member(name)
             fewest_useful = max(1, group.fewest - (len(group.members) - place - 1))
@@ -119,14 +133,16 @@ class _Builder:
     def _extended(self, without: _Classes, fewer: _Classes, member: _Classes, weight: float) -> _Classes:
         self._work += len(fewer) * len(member)
         grown: _Classes = {}
-        for (signature, present), family in fewer.items():
+        for (signature, present), subset in fewer.items():
             if self._work > _MAX_WORK or len(without) + len(grown) > MAX_CLASSES:
                 raise InputError(
                     f"The tree has more than {MAX_CLASSES:,} classes. Members with the same bounds, step and "
                     "coefficients share a class: make more of them alike, or choose fewer at once."
                 )
             for (own, is_present), part in member.items():
-                grown.setdefault((signature.joined(own), present or is_present), Family()).add(weight, family, part)
+                grown.setdefault((signature.joined(own), present or is_present), CombinationSet()).add(
+                    weight, subset, part
+                )
         for key in grown.keys() & without.keys():
             grown[key].add(1.0, without[key])
         return without | grown
@@ -135,10 +151,10 @@ class _Builder:
 def _normalised(group: Group, by_count: Sequence[_Classes]) -> _Classes:
     weights = group.count_weights or (1.0,) * len(by_count)
     classes: _Classes = {}
-    for weight, families in zip(weights, by_count, strict=True):
-        total = sum(family.mass for family in families.values())
+    for weight, subsets in zip(weights, by_count, strict=True):
+        total = sum(subset.mass for subset in subsets.values())
         if not 0 < total < math.inf:
             raise InputError(f"Group {group.name} has too many ways to choose its members.")
-        for key, family in families.items():
-            classes.setdefault(key, Family()).add(weight / sum(weights) / total, family)
+        for key, subset in subsets.items():
+            classes.setdefault(key, CombinationSet()).add(weight / sum(weights) / total, subset)
     return classes

@@ -16,6 +16,8 @@ from natopti_gui.core.trees.tree import Combination, Signature, Tree
 
 @dataclass(frozen=True)
 class ClassSummary:
+    """One class of combinations, as the user is shown it."""
+
     size: int
     probability: float
     feasible: bool
@@ -23,6 +25,8 @@ class ClassSummary:
 
 
 class DesignSpace:
+    """Every combination of a tree, by class, with the amounts that each class allows."""
+
     def __init__(self, spec: ProblemSpec, linear: Sequence[Constraint]) -> None:
         self.spec = spec
         self.tree = Tree(spec, linear)
@@ -32,7 +36,7 @@ class DesignSpace:
 
     @property
     def combination_count(self) -> int:
-        return sum(family.count for family in self.classes.values())
+        return sum(subset.count for subset in self.classes.values())
 
     def is_feasible(self, signature: Signature) -> bool:
         return self.polytope(signature).anchor is not None
@@ -62,22 +66,29 @@ class DesignSpace:
 
     def summaries(self) -> list[ClassSummary]:
         found = []
-        for signature, family in self.classes.items():
-            example = zip(self.spec.variables, next(family.combinations(self.spec.dim)), strict=True)
+        for signature, subset in self.classes.items():
+            example = zip(self.spec.variables, next(subset.combinations(self.spec.dim)), strict=True)
             names = [
                 f"{each.name} = {each.choices[code - 1]}" if each.choices else each.name
                 for each, code in example
                 if code
             ]
-            found.append(ClassSummary(family.count, family.mass, self.is_feasible(signature), ", ".join(names)))
+            found.append(
+                ClassSummary(
+                    size=subset.count,
+                    probability=subset.mass,
+                    feasible=self.is_feasible(signature),
+                    example=", ".join(names),
+                )
+            )
         return sorted(found, key=lambda summary: (summary.size, summary.example))
 
     def every_point(self) -> Iterator[tuple[Combination, Array]]:
         """Lazily: there may be more than could ever be listed."""
-        for signature, family in self.classes.items():
+        for signature, subset in self.classes.items():
             if self.is_feasible(signature):
                 for amounts in self.polytope(signature).grid():
-                    for combination in family.combinations(self.spec.dim):
+                    for combination in subset.combinations(self.spec.dim):
                         yield combination, amounts
 
 

@@ -4,11 +4,32 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from natopti_gui.base.jit import Array
 from natopti_gui.core.trees.tree import Signature, Tree
+
+_SLACK = 1e-9  # of a step, so that rounding loses no grid point on a face
+_PARALLEL = 1e-12  # a direction that nears a face more slowly than this never meets it
+_UNLIMITED = 1e9  # room
+_SOLVER_OPTIONS = {"mip_rel_gap": 0.5, "node_limit": 20_000}  # a near point will do
+_LONGER_WITH_DENSITY = 4  # times as many moves in a chain, since some are refused
+
+
+class _Faces(NamedTuple):
+    """normals @ x <= limits: the inequalities, and the bounds."""
+
+    normals: Array
+    limits: Array
+
+
+class _Contributions(NamedTuple):
+    """The least and the most that each amount (column) can add to each constraint (row)."""
+
+    least: Array
+    most: Array
 
 
 class Polytope:
@@ -16,14 +37,17 @@ class Polytope:
 
     def __init__(self, tree: Tree, signature: Signature) -> None:
         kinds = [tree.kinds[number] for number in signature.kinds]
-        self._variables, self.dim = [kind.variable for kind in kinds], len(kinds)
-        self.low, self.high, self.step = np.array([(v.low, v.high, v.step) for v in self._variables]).reshape(-1, 3).T
+        self.dim = len(kinds)
+        self._variables = [kind.variable for kind in kinds]
+        ranges = np.array([(variable.low, variable.high, variable.step) for variable in self._variables]).reshape(-1, 3)
+        self.low, self.high, self.step = ranges.T
         self.width = np.where(self.high > self.low, self.high - self.low, 1.0)
         self._matrix = np.array([kind.coefficients for kind in kinds]).reshape(self.dim, len(tree.linear)).T
         self._right = -tree.constants - signature.offsets
         self._equal = np.array([each.is_equality for each in tree.linear], dtype=bool)
         self._tolerance = np.array([each.tolerance for each in tree.linear]) / 2
-        self._sizes = np.abs(self._matrix * np.where(self.step > 0, self.step, self.width)).max(axis=1, initial=0.0)
+        self._unit = np.where(self.step > 0, self.step, self.width)
+        self._sizes = np.abs(self._matrix * self._unit).max(axis=1, initial=0.0)
         self._sizes[self._sizes == 0] = 1.0
         self.is_bound: Array = np.asarray(self._matrix.any(axis=0))  # which amounts take part in a constraint
 
@@ -32,11 +56,16 @@ class Polytope:
         excess = np.where(self._equal, np.abs(excess), excess)
         return (np.where(excess > self._tolerance, excess, 0.0) / self._sizes).sum(axis=-1)
 
+    def _contributions(self) -> _Contributions:
+        ends = np.stack([self._matrix * self.low, self._matrix * self.high])
+        return _Contributions(least=ends.min(axis=0), most=ends.max(axis=0))
+
     @functools.cached_property
     def anchor(self) -> Array | None:
         """One feasible point of the grid, or None if the class is infeasible."""
-        ends = np.stack([self._matrix * self.low, self._matrix * self.high])
-        least, most = ends.min(axis=0).sum(axis=1), ends.max(axis=0).sum(axis=1)
+        contributions = self._contributions()
+        least = contributions.least.sum(axis=1)
+        most = contributions.most.sum(axis=1)
         if np.any((least > self._right + self._tolerance) | (self._equal & (most < self._right - self._tolerance))):
             return None
         return self._solve(self.low) if self._violations(self.low) > 0 else self.low
@@ -47,16 +76,25 @@ class Polytope:
 
         if not self.dim:
             return None
-        unit, eye = np.where(self.step > 0, self.step, self.width), np.eye(self.dim)
-        right, goal = (self._right - self._matrix @ self.low) / self._sizes, (near - self.low) / unit
-        rows = np.block([[self._matrix * unit / self._sizes[:, None], 0 * self._matrix], [eye, -eye], [-eye, -eye]])
+        unit = self._unit
+        eye = np.eye(self.dim)
+        right = (self._right - self._matrix @ self.low) / self._sizes
+        goal = (near - self.low) / unit
+        most_counts = (self.high - self.low) / unit + np.where(self.step > 0, _SLACK, 0.0)
+        rows = np.block(
+            [
+                [self._matrix * unit / self._sizes[:, None], np.zeros_like(self._matrix)],  # the constraints
+                [eye, -eye],  # count − distance <= goal
+                [-eye, -eye],  # −count − distance <= −goal
+            ]
+        )
         lower = np.r_[np.where(self._equal, right, -np.inf), np.full(2 * self.dim, -np.inf)]
         found = milp(
             np.r_[np.zeros(self.dim), unit / self.width],
             constraints=LinearConstraint(rows, lower, np.r_[right, goal, -goal]),
             integrality=np.r_[self.step > 0, np.zeros(self.dim)],
-            bounds=Bounds(0, np.r_[(self.high - self.low) / unit + 1e-9 * (self.step > 0), np.full(self.dim, np.inf)]),
-            options={"mip_rel_gap": 0.5, "node_limit": 20_000},
+            bounds=Bounds(0, np.r_[most_counts, np.full(self.dim, np.inf)]),
+            options=dict(_SOLVER_OPTIONS),
         )
         if found.x is None:
             return None
@@ -86,7 +124,8 @@ class Polytope:
             options = current + moves
             inside = np.all((options >= self.low - self.step / 2) & (options <= self.high + self.step / 2), axis=1)
             violations = np.where(inside, self._violations(options), np.inf)
-            best = np.lexsort((np.abs((options - point) / self.width).sum(axis=1), violations.round(9)))[0]
+            distances = np.abs((options - point) / self.width).sum(axis=1)
+            best = np.lexsort((distances, violations.round(9)))[0]  # the least violation, and of those the nearest
             if violations[best] >= violation:
                 break
             current = self._rounded(options[best])
@@ -98,21 +137,22 @@ class Polytope:
         """Rows that span the directions which keep the equalities; orthonormal when every range is scaled to 1."""
         from scipy.linalg import null_space
 
-        rows = np.vstack(
-            [(self._matrix * self.width / self._sizes[:, None])[self._equal], np.eye(self.dim)[self.high == self.low]]
-        )
+        equalities = (self._matrix * self.width / self._sizes[:, None])[self._equal]
+        fixed = np.eye(self.dim)[self.high == self.low]
+        rows = np.vstack([equalities, fixed])
         return np.asarray(null_space(rows).T if len(rows) and self.dim else np.eye(self.dim))
 
     @functools.cached_property
-    def _faces(self) -> tuple[Array, Array]:
+    def _faces(self) -> _Faces:
         eye = np.eye(self.dim)
-        return np.vstack([self._matrix[~self._equal], eye, -eye]), np.r_[
-            self._right[~self._equal], self.high, -self.low
-        ]
+        return _Faces(
+            normals=np.vstack([self._matrix[~self._equal], eye, -eye]),
+            limits=np.r_[self._right[~self._equal], self.high, -self.low],
+        )
 
     @functools.cached_property
     def centre(self) -> Array:
-        """The centre of the largest ball inside (Chebyshev's)."""
+        """The centre of Chebyshev's ball, the largest inside. The unknowns are a shift, and the radius."""
         from scipy.optimize import linprog
 
         assert self.anchor is not None
@@ -122,8 +162,8 @@ class Polytope:
         rows = (normals * self.width) @ self.basis.T
         found = linprog(
             np.r_[np.zeros(len(self.basis)), -1.0],
-            np.c_[rows, np.linalg.norm(rows, axis=1)],
-            np.maximum(limits - normals @ self.anchor, 0),
+            A_ub=np.c_[rows, np.linalg.norm(rows, axis=1)],
+            b_ub=np.maximum(limits - normals @ self.anchor, 0),
             bounds=(None, None),
         )
         return self.anchor + (found.x[:-1] @ self.basis) * self.width if found.success else self.anchor
@@ -133,12 +173,16 @@ class Polytope:
         return ((direction / self.width) @ self.basis.T @ self.basis) * self.width
 
     def room(self, points: Array, directions: Array) -> Array:
-        """How many times its direction each point can move before it meets a face."""
+        """How many times its direction each point can move before it meets a face.
+
+        This is Štefan's equation 3.1, which is printed with min and max exchanged.
+        """
         normals, limits = self._faces
         rates = directions @ normals.T
-        moving = rates > 1e-12 * (np.abs(normals) @ self.width)
+        moving = rates > _PARALLEL * (np.abs(normals) @ self.width)
         gaps = np.maximum(limits - points @ normals.T, 0)
-        return np.where(moving, gaps / np.where(moving, rates, 1.0), 1e9).min(axis=-1, initial=1e9)
+        times = np.divide(gaps, rates, out=np.full(rates.shape, _UNLIMITED), where=moving)
+        return times.min(axis=-1, initial=_UNLIMITED)
 
     def pulled_back(self, origin: Array, point: Array) -> Array:
         """Towards `point`, as far as the polytope goes."""
@@ -150,11 +194,17 @@ class Polytope:
     ) -> Array:
         """Points with the given density, or uniform ones: hit-and-run chains from the centre."""
         points = np.tile(self.centre, (count, 1))
-        for _ in range((10 + 6 * len(self.basis)) * (4 if log_density else 1) if len(self.basis) else 0):
+        if not len(self.basis):
+            return points
+        moves = 10 + 6 * len(self.basis)
+        if log_density:
+            moves *= _LONGER_WITH_DENSITY
+        for _ in range(moves):
             directions = (random.standard_normal((count, len(self.basis))) @ self.basis) * self.width
-            ahead, behind = self.room(points, directions), self.room(points, -directions)
+            ahead = self.room(points, directions)
+            behind = self.room(points, -directions)
             moved = points + (random.random(count) * (ahead + behind) - behind)[:, None] * directions
-            if log_density:
+            if log_density:  # Metropolis's rule
                 refused = np.log1p(-random.random(count)) > log_density(moved) - log_density(points)
                 moved[refused] = points[refused]
             points = moved
@@ -162,28 +212,41 @@ class Polytope:
 
     def grid(self) -> Iterator[Array]:
         """Every feasible grid point. Amounts without a step get one feasible value."""
-        ends = np.stack([self._matrix * self.low, self._matrix * self.high])
+        contributions = self._contributions()
         stepped = np.flatnonzero(self.step > 0)
 
         def extend(point: Array, depth: int, least: Array, most: Array) -> Iterator[Array]:
+            """The first `depth` stepped amounts are set, and each constraint can still go from `least` to `most`."""
             if depth == len(stepped):
-                found = point if self._violations(point) == 0 else self._solve(point) if depth < self.dim else None
+                found = self._completed(point)
                 if found is not None:
                     yield found.copy()
                 return
-            j, column = stepped[depth], self._matrix[:, stepped[depth]]
-            least, most = least - ends[:, :, j].min(axis=0), most - ends[:, :, j].max(axis=0)
-            upper, lower = (
-                self._right + self._tolerance - least,
-                np.where(self._equal, self._right - self._tolerance - most, -np.inf),
-            )
-            limits = np.sort(np.stack([lower, upper])[:, column != 0] / column[column != 0], axis=0)
-            span = (
-                np.array([limits[0].max(initial=self.low[j]), limits[1].min(initial=self.high[j])]) - self.low[j]
-            ) / self.step[j]
-            for steps in range(int(np.ceil(span[0] - 1e-9)), int(np.floor(span[1] + 1e-9)) + 1):
+            j = stepped[depth]
+            others_least = least - contributions.least[:, j]
+            others_most = most - contributions.most[:, j]
+            for steps in self._possible_steps(j, others_least, others_most):
                 point[j] = self._variables[j].at_steps(steps)
-                yield from extend(point, depth + 1, least + column * point[j], most + column * point[j])
+                added = self._matrix[:, j] * point[j]
+                yield from extend(point, depth + 1, others_least + added, others_most + added)
 
         if self.anchor is not None:
-            yield from extend(self.anchor.copy(), 0, ends.min(axis=0).sum(axis=1), ends.max(axis=0).sum(axis=1))
+            yield from extend(
+                self.anchor.copy(), depth=0, least=contributions.least.sum(axis=1), most=contributions.most.sum(axis=1)
+            )
+
+    def _possible_steps(self, j: int, others_least: Array, others_most: Array) -> range:
+        """The counts of steps of amount j with which the other amounts could still meet each constraint."""
+        column = self._matrix[:, j]
+        upper = self._right + self._tolerance - others_least
+        lower = np.where(self._equal, self._right - self._tolerance - others_most, -np.inf)
+        floors, ceilings = np.sort(np.stack([lower, upper])[:, column != 0] / column[column != 0], axis=0)
+        first = (floors.max(initial=self.low[j]) - self.low[j]) / self.step[j]
+        last = (ceilings.min(initial=self.high[j]) - self.low[j]) / self.step[j]
+        return range(int(np.ceil(first - _SLACK)), int(np.floor(last + _SLACK)) + 1)
+
+    def _completed(self, point: Array) -> Array | None:
+        """The point if it is feasible; otherwise one near it, if there are amounts without a step to mend it."""
+        if self._violations(point) == 0:
+            return point
+        return None if np.all(self.step > 0) else self._solve(point)

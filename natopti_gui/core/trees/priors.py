@@ -35,11 +35,13 @@ def _distribution(variable: Variable) -> tuple[Any, tuple[float, ...]]:
 def draw_amounts(variable: Variable, random: np.random.Generator, count: int) -> Array:
     if is_uniform(variable):
         return random.uniform(variable.first - variable.spacing / 2, variable.last + variable.spacing / 2, count)
-    family, shape = _distribution(variable)
-    beyond_last, beyond_first = family.sf([variable.last, variable.first], *shape)
-    return np.clip(family.isf(random.uniform(beyond_last, beyond_first, count), *shape), variable.first, variable.last)
+    distribution, shape = _distribution(variable)
+    beyond_last, beyond_first = distribution.sf([variable.last, variable.first], *shape)
+    return np.clip(
+        distribution.isf(random.uniform(beyond_last, beyond_first, count), *shape), variable.first, variable.last
+    )
 
 
 def log_density(variable: Variable, amounts: Array) -> Array:
-    family, shape = _distribution(variable)
-    return np.maximum(family.logpdf(np.clip(amounts, variable.first, variable.last), *shape), -1e12)
+    distribution, shape = _distribution(variable)
+    return np.maximum(distribution.logpdf(np.clip(amounts, variable.first, variable.last), *shape), -1e12)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -10,20 +11,27 @@ from typing import Any
 import numpy as np
 
 from natopti_gui.base.jit import Array
+from natopti_gui.core.engine.ledger import TINY
 from natopti_gui.core.objectives.problem import build_problem
 from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.problems.variables import Variable
 from natopti_gui.core.trees import priors
 from natopti_gui.core.trees.design_space import design_space
 from natopti_gui.core.trees.polytope import Polytope
 from natopti_gui.core.trees.tree import Combination
 
-_POOL = 32
+_RESOLUTION = 1e-9  # of its range, for a variable without a step
+_LOG_STEPS = 1e9  # in a factor of e, for such a variable on a log scale
+_POOL = 32  # amounts that are drawn at once
 _RANDOM_TRIES = 50
 _MOST_REFUSALS = 20_000  # by nonlinear constraints, in a row
+_MOST_LISTED_REFUSALS = 10 * _MOST_REFUSALS
 
 
 @dataclass(eq=False)
 class Recipe:
+    """One experiment: a combination, the amounts of what it holds, and the two together as a point."""
+
     combination: Combination
     amounts: Array
     point: Array
@@ -32,18 +40,22 @@ class Recipe:
 
 
 class Sampler:
+    """Draws, crosses and admits the recipes of one search, and never gives the same one twice."""
+
     def __init__(
         self, spec: ProblemSpec, random: np.random.Generator, pulse: Callable[[], None] = lambda: None
     ) -> None:
-        self.space, self.random, self._pulse = design_space(spec), random, pulse
+        self.space = design_space(spec)
+        self.random = random
+        self._pulse = pulse
         self.space.require_possible()
         self.tree = self.space.tree
         self._constraints = build_problem(spec).constraints
         self._has_other_constraints = len(self._constraints) > len(self.tree.linear)
         self._signatures = list(self.space.classes)
-        self._masses = np.array([family.mass for family in self.space.classes.values()]) + 1e-300
+        self._masses = np.array([subset.mass for subset in self.space.classes.values()]) + TINY
         self._totals = self._masses.cumsum()
-        self._resolution = np.array([each.spacing or 1e-9 * (each.last - each.first) or 1.0 for each in spec.variables])
+        self._resolution = np.array([_resolution(each) for each in spec.variables])
         self._origin = np.array([each.first for each in spec.variables])
         self._is_log = np.array([each.log and not each.spacing for each in spec.variables])
         self._taken: set[bytes] = set()
@@ -56,14 +68,16 @@ class Sampler:
 
     def take(self, point: Array) -> bool:
         """Mark a point as tried; false if it already was, at the variables' precision."""
-        steps = np.where(self._is_log, 1e9 * np.log(np.abs(point) + 1e-300), (point - self._origin) / self._resolution)
-        mark = (np.rint(steps) + 0.0).tobytes() + (point == 0).tobytes()
+        steps = np.where(
+            self._is_log, _LOG_STEPS * np.log(np.abs(point) + TINY), (point - self._origin) / self._resolution
+        )
+        mark = (np.rint(steps) + 0.0).tobytes() + (point == 0).tobytes()  # adding 0.0 turns −0.0 into 0.0
         is_new = mark not in self._taken
         self._taken.add(mark)
         return is_new
 
     def draw_combination(self) -> Combination:
-        """A feasible class by its probability, then a combination of it."""
+        """A feasible class by its probability, then a combination of it (Štefan's algorithm 7)."""
         while True:
             place = int(self._totals.searchsorted(self.random.random() * self._totals[-1], side="right"))
             if self.space.is_feasible(self._signatures[place]):
@@ -72,7 +86,10 @@ class Sampler:
             self._totals = self._masses.cumsum()
 
     def cross(self, first: Combination, second: Combination) -> Combination:
-        """Of the first's feasible neighbours, the one nearest to the second."""
+        """Of the first's feasible neighbours, the one nearest to the second.
+
+        Štefan's crossover (section 3.1) measures the distance to the second's neighbours instead.
+        """
         options = list(filter(self.space.allows, self.tree.steps_towards(first, second)))
         if not options:
             return first
@@ -85,18 +102,22 @@ class Sampler:
         shapes = tuple(None if priors.is_uniform(each) else each for each in variables)
         pool = self._pools.setdefault((self.space.signature_of(combination), shapes), [])
         if not pool:
-            polytope = self.polytope(combination)
-            shaped = [(k, each) for k, each in enumerate(shapes) if each and polytope.is_bound[k]]
-            density = functools.partial(_joint_log_density, shaped) if shaped else None
-            points = (
-                polytope.wander(self.random, _POOL, density)
-                if polytope.is_bound.any()
-                else np.empty((_POOL, polytope.dim))
-            )
-            for k in np.flatnonzero(~polytope.is_bound):
-                points[:, k] = priors.draw_amounts(variables[k], self.random, _POOL)
-            pool += list(points)
+            pool += list(self._draw_pool(self.polytope(combination), variables))
         return pool.pop()
+
+    def _draw_pool(self, polytope: Polytope, variables: list[Variable]) -> Array:
+        """Amounts that constraints bind are drawn together, and each of the others from its own prior."""
+        if polytope.is_bound.any():
+            shaped = {
+                k: each for k, each in enumerate(variables) if polytope.is_bound[k] and not priors.is_uniform(each)
+            }
+            density = functools.partial(_joint_log_density, shaped) if shaped else None
+            points = polytope.wander(self.random, _POOL, density)
+        else:
+            points = np.empty((_POOL, polytope.dim))
+        for k in np.flatnonzero(~polytope.is_bound):
+            points[:, k] = priors.draw_amounts(variables[k], self.random, _POOL)
+        return points
 
     def offer(self, combination: Combination, amounts: Array) -> Recipe | None:
         """The recipe nearest to these amounts, unless it has been tried or is infeasible."""
@@ -107,7 +128,7 @@ class Sampler:
         point = self.tree.point(combination, amounts)
         if not self.take(point) or self._constraints.violations(point[None])[0] > 0:
             return None
-        return Recipe(combination, amounts, point)
+        return Recipe(combination=combination, amounts=amounts, point=point)
 
     def fresh(self) -> Recipe | None:
         """Any untried recipe: a random one, or once those run dry, the next in a listing of all."""
@@ -119,14 +140,18 @@ class Sampler:
             if recipe := self.offer(combination, self.draw_amounts(combination)):
                 return recipe
         self._is_nearly_used_up = True
-        for _, (combination, amounts) in zip(
-            range(len(self._taken) + 10 * _MOST_REFUSALS), self._listing, strict=False
-        ):
+        for combination, amounts in itertools.islice(self._listing, len(self._taken) + _MOST_LISTED_REFUSALS):
             self._pulse()
             if recipe := self._admit(combination, amounts):
                 return recipe
         return None
 
 
-def _joint_log_density(shaped: list[Any], points: Array) -> Array:
-    return np.sum([priors.log_density(variable, points[:, k]) for k, variable in shaped], axis=0)
+def _resolution(variable: Variable) -> float:
+    if variable.spacing:
+        return variable.spacing
+    return _RESOLUTION * (variable.last - variable.first) or 1.0
+
+
+def _joint_log_density(shaped: dict[int, Variable], points: Array) -> Array:
+    return np.sum([priors.log_density(variable, points[:, k]) for k, variable in shaped.items()], axis=0)

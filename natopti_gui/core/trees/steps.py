@@ -1,9 +1,9 @@
-"""The continuous step inside one combination's polytope: GA, DE or CMA-ES with niching."""
+"""The continuous step inside one combination's polytope: GA, DE or CMA-ES with niching (Štefan 2011, chapter 3)."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,22 +18,37 @@ from natopti_gui.core.methods.operators.variation import cross_binomial
 from natopti_gui.core.trees.polytope import Polytope
 from natopti_gui.core.trees.sampler import Recipe, Sampler
 
-_BROOD = 10
-_OVERSAMPLING = 30
+_BROOD = 10  # λ
+_OVERSAMPLING = 30  # samples for one feasible child
+_TOURNAMENT_SIZE = 2
+_DE_DRAWS = 3
+_LEAST_MAGNITUDE = -2.5  # of a mutation: powers of ten, of each range
+_MOST_MAGNITUDE = -0.3
+
+
+class _Inheritance(NamedTuple):
+    """A child's lineage until it proves to be a peak: updating the state is wasted on the others."""
+
+    parent: Cma
 
 
 @dataclass
 class Child:
+    """Amounts that a step proposes, not yet on the grid."""
+
     amounts: Array
     rival: Recipe | None = None  # stays instead of the child, if better
     lineage: Any = None
 
 
-class Step:
-    """Parents come best first, and there is at least one."""
+class ContinuousStep:
+    """Breeds amounts within one combination. Parents come best first, and there is at least one."""
 
     def __init__(self, sampler: Sampler, settings: Settings, stream: Array) -> None:
-        self._sampler, self._random, self._settings, self._stream = sampler, sampler.random, settings, stream
+        self._sampler = sampler
+        self._random = sampler.random
+        self._settings = settings
+        self._stream = stream
 
     def survivors(self, count: int) -> int:
         """How many of a subpopulation's places its best parents keep."""
@@ -43,43 +58,52 @@ class Step:
         raise NotImplementedError
 
     def select(self, recipes: list[Recipe]) -> Recipe:
-        return recipes[tournament(self._stream, np.array([recipe.key for recipe in recipes]), 2)]
+        """By tournament, where the thesis has a roulette."""
+        keys = np.array([recipe.key for recipe in recipes])
+        return recipes[tournament(self._stream, keys, _TOURNAMENT_SIZE)]
 
 
 def mutate(polytope: Polytope, amounts: Array, random: np.random.Generator) -> Array:
     """A step of any scale, in a direction that keeps the equalities, and no further than the faces."""
-    direction = random.standard_normal(polytope.dim) * polytope.width * 10 ** random.uniform(-2.5, -0.3)
+    direction = random.standard_normal(polytope.dim) * polytope.width
+    direction *= 10 ** random.uniform(_LEAST_MAGNITUDE, _MOST_MAGNITUDE)
     visible = np.copysign(np.maximum(np.abs(direction), polytope.step * random.random(polytope.dim)), direction)
     return polytope.pulled_back(amounts, amounts + visible)
 
 
-class _Genetic(Step):
+class _Genetic(ContinuousStep):
+    """Section 3.2: an elite, arithmetic crossover, and mutation that stays feasible."""
+
     def survivors(self, count: int) -> int:
         return elite_count(self._settings["elite"], count)
 
     def breed(self, polytope: Polytope, parents: list[Recipe], place: int) -> Child:
-        first, second = self.select(parents), self.select(parents)
+        first = self.select(parents)
+        second = self.select(parents)
         if first is not second and self._random.random() < self._settings["crossover_fraction"]:
             return Child(first.amounts + self._random.random() * (second.amounts - first.amounts))
         return Child(mutate(polytope, first.amounts, self._random))
 
 
-class _Differential(Step):
+class _Differential(ContinuousStep):
+    """Section 3.3: DE/rand/1/bin, with an infeasible point pulled back along its line to the polytope's face."""
+
     def breed(self, polytope: Polytope, parents: list[Recipe], place: int) -> Child:
         target = parents[place % len(parents)]
         others = [parent.amounts for parent in parents if parent is not target]
-        others += [self._sampler.draw_amounts(target.combination) for _ in range(3 - len(others))]
-        base, towards, away = (others[k] for k in self._random.permutation(len(others))[:3])
+        others += [self._sampler.draw_amounts(target.combination) for _ in range(_DE_DRAWS - len(others))]
+        base, towards, away = (others[k] for k in self._random.permutation(len(others))[:_DE_DRAWS])
         mutant = polytope.pulled_back(base, base + self._settings["f"] * (towards - away))
         cross_binomial(self._stream, mutant, np.ascontiguousarray(target.amounts), float(self._settings["cr"]))
-        return Child(polytope.pulled_back(target.amounts, mutant), target)
+        return Child(polytope.pulled_back(target.amounts, mutant), rival=target)
 
 
-class _Niching(Step):
-    """Each peak carries a (1, λ) state, in coordinates along the polytope's basis."""
+class _Niching(ContinuousStep):
+    """Section 3.4: oversample, and keep what is feasible. Each peak has a (1, λ) state, along the polytope's basis."""
 
     def breed(self, polytope: Polytope, parents: list[Recipe], place: int) -> Child | None:
-        places, keys = np.array([parent.amounts for parent in parents]), np.array([parent.key for parent in parents])
+        places = np.array([parent.amounts for parent in parents])
+        keys = np.array([parent.key for parent in parents])
         peaks = peaks_of(
             places, keys, scale=1 / polytope.width, radius=self._settings["radius"], most=self._settings["niches"]
         ).indices
@@ -87,17 +111,16 @@ class _Niching(Step):
         state = self._state_of(peak, polytope)
         steps = ((state.ask(self._random, _OVERSAMPLING) - state.mean) @ polytope.basis) * polytope.width
         feasible = steps[polytope.room(peak.amounts, steps) >= 1]
-        return Child(peak.amounts + feasible[0], lineage=[state]) if len(feasible) else None
+        return Child(peak.amounts + feasible[0], lineage=_Inheritance(parent=state)) if len(feasible) else None
 
     def _state_of(self, peak: Recipe, polytope: Polytope) -> Cma:
-        """A child holds its parent's state in a list until it proves to be a peak."""
         here = (peak.amounts / polytope.width) @ polytope.basis.T
         if peak.lineage is None:
             peak.lineage = Cma(here, sigma=self._settings["sigma"], size=_BROOD, parents=1)
-        elif isinstance(peak.lineage, list):
-            peak.lineage = inherit(peak.lineage[0], np.tile(here, (_BROOD, 1)), 0)
+        elif isinstance(peak.lineage, _Inheritance):
+            peak.lineage = inherit(peak.lineage.parent, brood=np.tile(here, (_BROOD, 1)), child=0)
         state: Cma = peak.lineage
         return state
 
 
-STEPS: dict[str, type[Step]] = {"ga": _Genetic, "de": _Differential, "cma-dn": _Niching}
+CONTINUOUS_STEPS: dict[str, type[ContinuousStep]] = {"ga": _Genetic, "de": _Differential, "cma-dn": _Niching}

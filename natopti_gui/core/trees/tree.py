@@ -27,11 +27,12 @@ class Signature(NamedTuple):
     def joined(self, other: "Signature") -> "Signature":
         offsets = self.offsets
         if any(other.offsets):
+            # Rounded, so that the order of the sums cannot split a class.
             offsets = tuple(float(f"{a + b:.13g}") for a, b in zip(offsets, other.offsets, strict=True))
         return Signature(tuple(sorted(self.kinds + other.kinds)), offsets)
 
 
-class Kind(NamedTuple):
+class QuantityKind(NamedTuple):
     """Quantities that the constraints cannot tell apart."""
 
     variable: Variable
@@ -46,27 +47,30 @@ def _when_chosen(variable: Variable) -> Variable:
 
 
 class Tree:
+    """A problem's groups and variables, and what each choice among them adds to the linear constraints."""
+
     def __init__(self, spec: ProblemSpec, linear: Sequence[Constraint]) -> None:
-        self.linear, self.dim, self._scope = linear, spec.dim, spec.scope
+        self.linear = linear
+        self.dim = spec.dim
+        self._scope = spec.scope
         self.index = {name: k for k, name in enumerate(spec.names)}
         self.groups = {group.name: group for group in spec.groups}
         members = {member for group in spec.groups for member in group.members}
         top = tuple(name for name in (*spec.names, *self.groups) if name not in members)
-        self.root = Group("", top, len(top), len(top))
+        self.root = Group(name="", members=top, fewest=len(top), most=len(top))
         choosing = (group for group in spec.groups if group.fewest < len(group.members))
         self.optional = {index for group in choosing for index in self.leaves(group.name)}
         self.variables = [_when_chosen(each) if k in self.optional else each for k, each in enumerate(spec.variables)]
-        self.empty = Signature((), (0.0,) * len(linear))
+        self.empty = Signature(kinds=(), offsets=(0.0,) * len(linear))
         self.constants = np.array(self._coefficients(ONE))
         self._counted = {term.name: term for each in linear for term in each.linear or () if isinstance(term, Chosen)}
-        numbers: dict[Kind, int] = {}
-        self.kind_of = {
-            k: numbers.setdefault(
-                Kind(Variable("", each.first, each.last, each.spacing), self._coefficients(Slot(k))), len(numbers)
-            )
-            for k, each in enumerate(self.variables)
-            if not each.choices
-        }
+        numbers: dict[QuantityKind, int] = {}
+        self.kind_of: dict[int, int] = {}  # for each quantity, its place in `kinds`
+        for index, variable in enumerate(self.variables):
+            if not variable.choices:
+                nameless = Variable("", low=variable.first, high=variable.last, step=variable.spacing)
+                kind = QuantityKind(variable=nameless, coefficients=self._coefficients(Slot(index)))
+                self.kind_of[index] = numbers.setdefault(kind, len(numbers))
         self.kinds = list(numbers)
         self.setting_signature = functools.cache(self._setting_signature)
 
@@ -83,13 +87,16 @@ class Tree:
     def _setting_signature(self, index: int, code: int) -> Signature:
         variable = self.variables[index]
         if not variable.choices:
-            return Signature((self.kind_of[index],), self.empty.offsets)
+            return Signature(kinds=(self.kind_of[index],), offsets=self.empty.offsets)
         value = float(variable.codes[code - 1])
-        tested = self._coefficients(Call("==", (Slot(index), Constant(value))))
-        return Signature((), tuple(value * a + b for a, b in zip(self._coefficients(Slot(index)), tested, strict=True)))
+        per_unit = self._coefficients(Slot(index))
+        if_equal = self._coefficients(Call("==", (Slot(index), Constant(value))))
+        return Signature(kinds=(), offsets=tuple(value * a + b for a, b in zip(per_unit, if_equal, strict=True)))
 
     def count_signature(self, member: str) -> Signature:
-        return Signature((), self._coefficients(self._counted[member])) if member in self._counted else self.empty
+        if member not in self._counted:
+            return self.empty
+        return Signature(kinds=(), offsets=self._coefficients(self._counted[member]))
 
     def signature_of(self, combination: Combination) -> Signature:
         signature = self.empty
@@ -118,8 +125,10 @@ class Tree:
         for index, (variable, value) in enumerate(zip(self.variables, point, strict=True)):
             if value == 0 and index in self.optional:
                 codes.append(0)
+            elif variable.choices:
+                codes.append(int(np.abs(variable.codes - value).argmin()) + 1)
             else:
-                codes.append(int(np.abs(variable.codes - value).argmin()) + 1 if variable.choices else 1)
+                codes.append(1)
         return tuple(codes)
 
     def _holds(self, combination: Combination, name: str) -> bool:
@@ -141,8 +150,9 @@ class Tree:
 
         def taking(*names: str) -> Combination:
             codes = list(start)
-            for index in (index for name in names for index in self.leaves(name)):
-                codes[index] = goal[index]
+            for name in names:
+                for index in self.leaves(name):
+                    codes[index] = goal[index]
             return tuple(codes)
 
         for name, index in self.index.items():
@@ -151,5 +161,6 @@ class Tree:
         for group in self.groups.values():
             added = [name for name in group.members if self._holds(goal, name) and not self._holds(start, name)]
             dropped = [name for name in group.members if self._holds(start, name) and not self._holds(goal, name)]
-            edits = [*((name,) for name in added + dropped), *((new, old) for new in added for old in dropped)]
-            yield from filter(self.allows, (taking(*names) for names in edits))
+            edited = [taking(name) for name in added + dropped]
+            edited += [taking(new, old) for new in added for old in dropped]
+            yield from filter(self.allows, edited)

@@ -1,7 +1,8 @@
-"""Štefan's (2011) two-level search: a genetic step among combinations, then a continuous step inside each."""
+"""Štefan's (2011) algorithm 6: a genetic step among combinations, then a continuous step inside each."""
 
 import collections
 import functools
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,13 +11,25 @@ from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Find, Search
 from natopti_gui.core.trees.sampler import Recipe, Sampler
-from natopti_gui.core.trees.steps import STEPS
+from natopti_gui.core.trees.steps import CONTINUOUS_STEPS
 from natopti_gui.core.trees.tree import Combination
 
 BEST_RECIPES = 20
-_TRIES = 3
+_TRIES = 3  # for one place; the last draws the amounts afresh
+_NEW_ONE_IN = 4  # of a generation's places, at least, gets a new recipe
 _REMEMBERED = 10  # recipes of each combination, so that one which comes back goes on where it left off
-_Slot = tuple[Recipe | None, Recipe | None]  # a new recipe, and the old one that stays if the new is missing or worse
+
+
+@dataclass(frozen=True)
+class _Place:
+    """A place in the next population: a new recipe, and an old one that stays if the new is missing or worse."""
+
+    new: Recipe | None = None
+    old: Recipe | None = None
+
+    @property
+    def rivals(self) -> list[Recipe]:
+        return [recipe for recipe in (self.new, self.old) if recipe]
 
 
 def _by_key(recipes: list[Recipe]) -> list[Recipe]:
@@ -25,34 +38,45 @@ def _by_key(recipes: list[Recipe]) -> list[Recipe]:
 
 class _TwoLevel:
     def __init__(self, search: Search, settings: Settings, method: str) -> None:
-        self._search, self._settings, self._size = search, settings, settings["population"]
+        self._search = search
+        self._settings = settings
+        self._size = settings["population"]
         self._sampler = Sampler(search.problem.spec, search.random, search.supervisor.go_on)
-        self._step = STEPS[method](self._sampler, settings, search.stream)
+        self._step = CONTINUOUS_STEPS[method](self._sampler, settings, search.stream)
         self._known: dict[Combination, list[Recipe]] = collections.defaultdict(list)
         self._population: list[Recipe] = []
         self._best: list[Recipe] = []
 
     def run(self) -> None:
-        slots: list[_Slot] = [(None, None)] * self._size
+        places = [_Place()] * self._size
         while True:
-            slots = self._topped_up(slots)
-            self._evaluate([new for new, _ in slots if new])
-            stayers = [min(filter(None, slot), key=lambda recipe: recipe.key) for slot in slots if any(slot)]
-            self._population = _by_key(self._population[: self._settings["discrete_elite"]] + stayers)[: self._size]
+            places = self._topped_up(places)
+            self._evaluate([place.new for place in places if place.new])
+            self._select_survivors(places)
             self._search.next_iteration()
-            counts = collections.Counter(self._next_combinations())
-            slots = [slot for combination, count in counts.items() for slot in self._breed(combination, count)]
+            counts = collections.Counter(self._discrete_step())
+            places = []
+            for combination, count in counts.items():
+                places += self._continuous_step(combination, count)
 
-    def _topped_up(self, slots: list[_Slot]) -> list[_Slot]:
+    def _select_survivors(self, places: list[_Place]) -> None:
+        elite = self._population[: self._settings["discrete_elite"]]
+        winners = [min(place.rivals, key=lambda recipe: recipe.key) for place in places]
+        self._population = _by_key(elite + winners)[: self._size]
+
+    def _topped_up(self, places: list[_Place]) -> list[_Place]:
         """Places that breeding could not fill go to untried recipes, so that a small space gets used up."""
-        wanted = self._size // 4 + 1 - sum(new is not None for new, _ in slots)
-        fresh = [self._sampler.fresh() for _ in range(max(wanted, sum(not any(slot) for slot in slots)))]
-        slots = [*filter(any, slots), *((recipe, None) for recipe in fresh if recipe)]
-        if not any(new for new, _ in slots):
+        filled = [place for place in places if place.rivals]
+        empty = len(places) - len(filled)
+        lacking_new = self._size // _NEW_ONE_IN + 1 - len([place for place in places if place.new])
+        for _ in range(max(empty, lacking_new)):
+            if recipe := self._sampler.fresh():
+                filled.append(_Place(new=recipe))
+        if not any(place.new for place in filled):
             if not self._search.evaluations:
                 raise InputError("No recipe was found that meets the nonlinear constraints.")
             self._search.converge("Every feasible recipe that could be found has been evaluated.")
-        return slots
+        return filled
 
     def _evaluate(self, recipes: list[Recipe]) -> None:
         search = self._search
@@ -67,32 +91,40 @@ class _TwoLevel:
             self._best = _by_key(self._best + recipes)[:BEST_RECIPES]
             search.optima = [Find(recipe.point, recipe.key) for recipe in self._best if recipe.key < np.inf]
 
-    def _next_combinations(self) -> list[Combination]:
-        parents, select = self._population, self._step.select
+    def _discrete_step(self) -> list[Combination]:
+        """Section 3.1: the elite's combinations, crossed ones, and as mutants, new ones drawn at random."""
+        parents = self._population
         elite = [recipe.combination for recipe in parents[: self._settings["discrete_elite"]]]
-        crossed = round((self._size - len(elite)) * self._settings["discrete_crossover"])
-        children = [
-            self._sampler.cross(select(parents).combination, select(parents).combination) for _ in range(crossed)
-        ]
-        return elite + children + [self._sampler.draw_combination() for _ in range(self._size - len(elite) - crossed)]
+        crossed = []
+        for _ in range(round((self._size - len(elite)) * self._settings["discrete_crossover"])):
+            first = self._step.select(parents)
+            second = self._step.select(parents)
+            crossed.append(self._sampler.cross(first.combination, second.combination))
+        mutants = [self._sampler.draw_combination() for _ in range(self._size - len(elite) - len(crossed))]
+        return elite + crossed + mutants
 
-    def _breed(self, combination: Combination, count: int) -> list[_Slot]:
-        sampler, polytope = self._sampler, self._sampler.polytope(combination)
+    def _continuous_step(self, combination: Combination, count: int) -> list[_Place]:
+        """The `count` places of one combination's subpopulation."""
         parents = self._known.get(combination, [])
-        slots: list[_Slot] = [(None, parent) for parent in parents[: self._step.survivors(count)]]
-        for place in range(len(slots), count):
-            recipe = rival = None
-            for attempt in range(_TRIES if len(polytope.basis) else 1):
-                if parents and len(polytope.basis) and attempt < _TRIES - 1:
-                    child = self._step.breed(polytope, parents, place)
-                    if child and (recipe := sampler.offer(combination, child.amounts)):
-                        recipe.lineage, rival = child.lineage, child.rival
-                else:
-                    recipe = sampler.offer(combination, sampler.draw_amounts(combination))
-                if recipe:
-                    break
-            slots.append((recipe, rival) if recipe else (None, parents[place] if place < len(parents) else None))
-        return slots
+        places = [_Place(old=parent) for parent in parents[: self._step.survivors(count)]]
+        for index in range(len(places), count):
+            places.append(self._fill_place(combination, parents, index))
+        return places
+
+    def _fill_place(self, combination: Combination, parents: list[Recipe], index: int) -> _Place:
+        """With a bred recipe; failing that with a drawn one; failing that with a parent."""
+        sampler = self._sampler
+        polytope = sampler.polytope(combination)
+        can_vary = len(polytope.basis) > 0
+        for attempt in range(_TRIES if can_vary else 1):
+            if parents and can_vary and attempt < _TRIES - 1:
+                child = self._step.breed(polytope, parents, index)
+                if child and (recipe := sampler.offer(combination, child.amounts)):
+                    recipe.lineage = child.lineage
+                    return _Place(new=recipe, old=child.rival)
+            elif recipe := sampler.offer(combination, sampler.draw_amounts(combination)):
+                return _Place(new=recipe)
+        return _Place(old=parents[index]) if index < len(parents) else _Place()
 
     def _scene(self, fallback: list[Recipe]) -> Scene:
         recipes = self._population or fallback
