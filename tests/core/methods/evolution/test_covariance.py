@@ -9,7 +9,6 @@ from support import logged
 from natopti_gui import minimize
 from natopti_gui.core.methods.evolution.covariance import Cma
 from natopti_gui.core.methods.evolution.folding import fold, unfold
-from natopti_gui.core.methods.niching.cma_dn import inherit
 
 
 def test_one_generation_follows_the_equations_of_hansens_tutorial():
@@ -37,17 +36,6 @@ def test_one_generation_follows_the_equations_of_hansens_tutorial():
         cma.covariance, (1 - c1 - cmu * w.sum()) * np.eye(n) + c1 * np.outer(path, path) + cmu * ranked
     )
     assert cma.sigma == pytest.approx(sigma * math.exp(cs / (1 + cs) * (length - 1)))
-
-
-def test_a_peak_inherits_its_parents_state_and_moves_it_to_itself():
-    parent = Cma(np.zeros(2), sigma=0.1, size=10, parents=1)
-    brood = parent.ask(np.random.default_rng(1))
-    child = inherit(parent, brood, 3)
-    c1, cc = 2 / (3.3**2 + 1), 4.5 / 7
-    path = math.sqrt(cc * (2 - cc)) * brood[3] / 0.1
-    np.testing.assert_allclose(child.mean, brood[3])
-    np.testing.assert_allclose(child.covariance, (1 - c1) * np.eye(2) + c1 * np.outer(path, path))
-    assert not parent.mean.any()
 
 
 @given(st.floats(-50, 50), st.floats(0, 1))

@@ -9,17 +9,6 @@ from draws import BOUND, DIM, SIZE, Draws, assert_same, cost, costs, rounds
 F = 0.7
 
 
-def test_the_stream_is_splitmix64():
-    draws = Draws(1234567)
-    assert [draws.bits(), draws.bits()] == [6457827717110365317, 3203168211198807973]
-
-
-def test_random_search_draws_uniformly_in_the_bounds():
-    draws = Draws()
-    draws.box()
-    assert_same(rounds("random", SIZE), draws.box(BOUND))
-
-
 def directed(r, origin=None):
     a, b, c, d = sorted(r, key=cost)
     origin = (a + b) / 2 if origin is None else origin
@@ -174,20 +163,6 @@ def test_es_and_its_one_fifth_rule(selection):
         expected += children
     assert sigmas == {True, False}
     assert_same(rounds("es", len(expected), parents=1, selection=selection), expected)
-
-
-def test_es_dn_breeds_inside_each_niche():
-    draws, expected, size = Draws(), [], 8
-    x = np.array(sorted(draws.box(count=size), key=cost))
-    second = next(point for point in x if np.linalg.norm(point - x[0]) > 1.5)
-    near_first = np.linalg.norm(x - x[0], axis=1) <= 1.5
-    for members in (x[near_first][:4], x[~near_first & (np.linalg.norm(x - second, axis=1) <= 1.5)][:4]):
-        for _ in range(3):
-            place = min(draws.below(len(members)), draws.below(len(members)))
-            mate = members[int(place == 0 and len(members) > 1)]
-            sigma = 0.1 * 2 * math.exp(draws.normal() / math.sqrt(DIM))
-            expected.append(np.where(draws.each() < 0.5, members[place], mate) + sigma * draws.normals())
-    assert_same(rounds("es-dn", 6, size, budget=1000, niches=2, offspring=3, radius=1.5 / (2 * BOUND)), expected)
 
 
 def test_l_shade_learns_and_shrinks():

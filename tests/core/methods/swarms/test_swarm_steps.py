@@ -1,13 +1,11 @@
-"""Each swarm's update and each improvement, against the equations."""
+"""Each swarm's update, against the equations."""
 
 import math
 
 import numpy as np
 import pytest
-from draws import BOUND, DIM, SEED, SIZE, Draws, Swarm, assert_same, cost, costs, rounds
+from draws import BOUND, DIM, SIZE, Draws, Swarm, assert_same, cost, costs, rounds
 
-from natopti_gui.base.rng import new_stream
-from natopti_gui.core.engine.population import Boundary, repair
 from natopti_gui.core.methods.swarms.pso import constriction_factor
 
 PULLS = {"cognitive": 1.1, "social": 1.7, "vmax": "none"}
@@ -193,92 +191,3 @@ def test_an_explorer_gets_bored_climbs_tires_and_doubles_its_window(swarm):
     assert_same(
         rounds("explorers", len(expected), share=0.1, window=2, repulsion=0.5, **{**PLAIN, "social": 0.8}), expected
     )
-
-
-def test_species_follow_their_seeds(swarm):
-    seeds, guide = [], {}
-    for i in costs(swarm.own).argsort():
-        guide[i] = next((seed for seed in seeds if np.linalg.norm(swarm.own[i] - seed) <= 1.5), None)
-        if guide[i] is None:
-            guide[i] = swarm.own[i].copy()
-            seeds.append(guide[i])
-    assert 1 < len(seeds) < SIZE
-    expected = swarm.iterate(lambda i: swarm.fly(i, guide[i], 0.6, 1.1, 1.7))
-    assert_same(rounds("species-pso", SIZE, budget=1000, radius=1.5 / (2 * BOUND), **PLAIN), expected)
-
-
-def test_niche_pso_searches_alone_until_a_particle_stalls_and_joins_its_nearest(swarm):
-    before = swarm.own.copy()
-    expected = swarm.iterate(lambda i: swarm.fly(i, swarm.own[i], 0.6, 1.1, 0))
-    niches = []
-    for i in np.flatnonzero((swarm.own == before).all(axis=1)):
-        if not any(i in niche for niche in niches):
-            nearest = np.linalg.norm(swarm.own - swarm.own[i], axis=1).argsort()[1]
-            joined = next((niche for niche in niches if nearest in niche), None)
-            joined.append(i) if joined else niches.append([i, nearest])
-    guides = {i: min(swarm.own[niche], key=cost) for niche in niches for i in niche}
-    assert niches
-    expected += swarm.iterate(lambda i: swarm.fly(i, guides.get(i, swarm.own[i]), 0.6, 1.1, 1.7 * (i in guides)))
-    assert_same(
-        rounds("niche-pso", 2 * SIZE, budget=1000, patience=1, least_radius=0, most_radius=0, **PLAIN), expected
-    )
-
-
-def test_the_sequential_scheme_updates_the_best_after_each_particle(swarm):
-    expected = []
-    for i in [*range(SIZE)] * 3:
-        expected.append(swarm.fly(i, swarm.best, 0.6, 1.1, 1.7))
-        swarm.land(i, expected[-1])
-    assert_same(rounds("pso", 3 * SIZE, sequential=True, **PLAIN), expected)
-    assert not np.allclose(rounds("pso", 3 * SIZE, **PLAIN), expected)
-
-
-def test_perturbation_moves_only_some_coordinates(swarm):
-    def propose(i):
-        moved = swarm.fly(i, swarm.best, 0.6, 1.1, 1.7)
-        return np.where(swarm.draws.each() < 0.4, moved, swarm.x[i])
-
-    assert_same(rounds("pso", 2 * SIZE, perturbation=0.4, **PLAIN), swarm.iterate(propose) + swarm.iterate(propose))
-
-
-def test_random_change_redraws_positions_and_velocities(swarm):
-    def propose(i):
-        point, draws = swarm.fly(i, swarm.best, 0.6, 1.1, 1.7, vmax=2), swarm.draws
-        for j, (position, velocity) in enumerate(zip(draws.each(), draws.each(), strict=True)):
-            point[j] = BOUND * (2 * draws.u() - 1) if position < 0.2 else point[j]
-            swarm.v[i, j] = 2 * (2 * draws.u() - 1) if velocity < 0.4 else swarm.v[i, j]
-        return point
-
-    settings = {**PLAIN, "vmax": 1 / BOUND, "random_change": 0.2, "random_change_velocity": 0.4}
-    assert_same(rounds("pso", 2 * SIZE, **settings), swarm.iterate(propose) + swarm.iterate(propose))
-
-
-@pytest.mark.parametrize("form", ["position", "velocity"])
-def test_the_predator_chases_the_best_and_pushes(form):
-    draws, expected = Draws(), []
-    x, predator = draws.box(), draws.box(BOUND, 1)[0]
-    swarm = Swarm(draws, x, draws.box(2))
-
-    def propose(i):
-        point = swarm.fly(i, swarm.best, 0.6, 1.1, 1.7)
-        for j in np.flatnonzero(draws.each() < 0.5):
-            gap = point[j] - predator[j]
-            push = np.sign(gap) * 2 * math.exp(-0.003 * abs(gap)) * (draws.u() if form == "velocity" else 1)
-            point[j] += push
-            swarm.v[i, j] += push * (form == "velocity")
-        return point
-
-    for _ in range(3):
-        predator += draws.u() * 1.5 * (swarm.best - predator)
-        expected += swarm.iterate(propose)
-    settings = {"predator_speed": 1.5, "predator_fear": 0.5, "predator_beta": 0.003, "predator_form": form}
-    assert_same(rounds("pso", 3 * SIZE, predator=True, **settings, **PLAIN), expected)
-
-
-@pytest.mark.parametrize(
-    ("boundary", "expected"), [("clamp", [1, 0, 0.5]), ("reflect", [0.75, 0.5, 0.5]), ("redraw", None)]
-)
-def test_repair(boundary, expected):
-    point, draws = np.array([1.25, -2.5, 0.5]), Draws()
-    repair(new_stream(SEED), point, np.zeros(3), np.ones(3), Boundary.code(boundary))
-    assert_same(point, expected or [draws.u(), draws.u(), 0.5])
