@@ -19,7 +19,8 @@ class Axis(pg.AxisItem):
 
     def generateDrawSpecs(self, painter: QPainter) -> Any:
         """Names that stand one above another shrink to their rows."""
-        font, span = QFont(self.font()), abs(self.range[1] - self.range[0])
+        font = QFont(self.font())
+        span = abs(self.range[1] - self.range[0])
         if self.names and self.orientation == "left" and span:
             font.setPixelSize(int(np.clip(self.height() / span, _SMALLEST_TEXT, QFontInfo(font).pixelSize())))
         self.style["tickFont"] = font

@@ -64,7 +64,8 @@ def choose_to_save(parent: QWidget, title: str, name: str, kinds: Mapping[str, s
     filters = {f"{description} (*{ending})": description for description, ending in kinds.items()}
     start = _folder() / (re.sub(r"[^\w.-]+", "-", name).strip("-.") or "untitled")
     typed, chosen = QFileDialog.getSaveFileName(parent, title, str(start), ";;".join(filters))
-    path, kind = _remembering(typed), filters.get(chosen, next(iter(kinds)))
+    path = _remembering(typed)
+    kind = filters.get(chosen, next(iter(kinds)))
     if path is None:
         return None
     if path.suffix.lower() not in kinds.values():

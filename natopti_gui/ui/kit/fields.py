@@ -12,12 +12,16 @@ from natopti_gui.ui.kit.widgets import Dropdown, column, message, tip
 
 
 class Field(QWidget):
+    """An editor for one parameter, with a place for its error."""
+
     changed = Signal()
     editor: QWidget
 
     def __init__(self, parameter: Parameter, editor: QWidget, hint: str = "") -> None:
         super().__init__()
-        self.parameter, self.editor, self.default = parameter, editor, parameter.default_for(2)
+        self.parameter = parameter
+        self.editor = editor
+        self.default = parameter.default_for(2)
         takes = f"\nTakes {parameter.range_text}." if not isinstance(parameter, Switch | Choice) else ""
         self.help = f"{parameter.help}{takes}{hint}\nIn files and commands: {parameter.name}"
         self.fault = message()
@@ -141,7 +145,9 @@ class _SomeOf(Field):
 
     def value(self) -> Any:
         values = [value for value, option in self.options.items() if option.isChecked()]
-        return values if len(values) > 1 else values[0] if values else None
+        if len(values) > 1:
+            return values
+        return values[0] if values else None
 
     def set_value(self, value: Any) -> None:
         values = [] if value is None else fitted(self.parameter, value)

@@ -16,6 +16,8 @@ _LABEL_LETTERS = 17
 
 
 class Form(QWidget):
+    """A field for each parameter, with the advanced ones under More."""
+
     changed = Signal()
 
     def __init__(
@@ -25,26 +27,27 @@ class Form(QWidget):
         super().__init__()
         self.fields: dict[str, Field] = {}
         self._labels: dict[str, Label] = {}
-        grids = [QGridLayout(), QGridLayout()]
-        for grid in grids:
+        basic = QGridLayout()
+        advanced = QGridLayout()
+        for grid in (basic, advanced):
             grid.setContentsMargins(0, 0, 0, 0)
             grid.setVerticalSpacing(3)
             grid.setColumnMinimumWidth(0, self.fontMetrics().averageCharWidth() * _LABEL_LETTERS - indent)
             grid.setColumnStretch(1, 1)
-        self.fold = Fold("More", holding(grids[1]))
-        self.setLayout(layout := column(grids[0], self.fold))
+        self.fold = Fold("More", holding(advanced))
+        self.setLayout(layout := column(basic, self.fold))
         layout.setSpacing(2)
         layout.setContentsMargins(indent, 0, 0, 0)
         for parameter in sorted(parameters, key=lambda each: each.advanced):
-            self._add(
-                grids[parameter.advanced],
-                make_field(parameter, sweeps if isinstance(sweeps, bool) else parameter.name in sweeps),
-            )
-        self.fold.setVisible(grids[1].count() > 0)
+            is_swept = sweeps if isinstance(sweeps, bool) else parameter.name in sweeps
+            self._add(advanced if parameter.advanced else basic, make_field(parameter, is_swept))
+        self.fold.setVisible(advanced.count() > 0)
 
     def _add(self, grid: QGridLayout, field: Field) -> None:
-        name, line = field.parameter.name, grid.rowCount()
-        self.fields[name], self._labels[name] = field, Label(field.parameter.title, wraps=False)
+        name = field.parameter.name
+        line = grid.rowCount()
+        self.fields[name] = field
+        self._labels[name] = Label(field.parameter.title, wraps=False)
         self._labels[name].setToolTip(field.toolTip())
         grid.addWidget(self._labels[name], line, 0, Qt.AlignmentFlag.AlignVCenter)
         grid.addWidget(field, line, 1)
@@ -60,7 +63,8 @@ class Form(QWidget):
 
     def values(self) -> dict[str, Any]:
         """What differs from the defaults. Every bad field is marked, and the first one's error raised."""
-        found, faults = {}, []
+        found = {}
+        faults = []
         for name, field in self.fields.items():
             field.fault.say("")
             try:

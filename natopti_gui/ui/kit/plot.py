@@ -53,7 +53,8 @@ class Plot(pg.GraphicsView):
         self._titles = ("", "")
         self.spans: tuple[_Span, _Span] = (None, None)  # of the whole plot; None follows the data
         super().__init__()
-        self.box, self._title = pg.ViewBox(enableMenu=False), pg.LabelItem()
+        self.box = pg.ViewBox(enableMenu=False)
+        self._title = pg.LabelItem()
         self.axes = {side: Axis(side, linkView=self.box, maxTickLength=4) for side in ("left", "bottom")}
         for axis in self.axes.values():
             axis.enableAutoSIPrefix(False)
@@ -118,7 +119,8 @@ class Plot(pg.GraphicsView):
             (self.axes["bottom"], self.axes["left"]), (x, y), self._titles, (x_log, y_log), strict=True
         ):
             if text != old or is_log != axis.is_log:
-                axis.is_log, axis.picture = is_log, None
+                axis.is_log = is_log
+                axis.picture = None
                 axis.setLabel(html.escape(text))
                 axis.resizeEvent()  # pyqtgraph centres a label only there
         self._titles = x, y
@@ -130,7 +132,8 @@ class Plot(pg.GraphicsView):
 
     def name_ticks(self, side: str, names: list[str] | None, first: int = 0) -> None:
         axis = self.axes[side]
-        axis.names, axis.picture = None if names is None else dict(enumerate(names, first)), None
+        axis.names = None if names is None else dict(enumerate(names, first))
+        axis.picture = None
         axis.update()
 
     def show_hint(self, hint: str) -> None:
@@ -139,7 +142,8 @@ class Plot(pg.GraphicsView):
         self.viewport().update()
 
     def show_figure(self, figure: Figure) -> None:
-        self._figure, self.hint = figure, ""
+        self._figure = figure
+        self.hint = ""
         for drawn in self._drawn:
             self.box.removeItem(drawn)
         self.show_axes(not figure.bare)
@@ -167,10 +171,8 @@ def _item(item: Line | Band | Dots | Text | Heat, figure: Figure) -> Any:
 
     def placed(x: Any, y: Any) -> tuple[Any, Any]:
         with np.errstate(all="ignore"):
-            x, y = (
-                np.clip(np.asarray(x, dtype=float), -1e150, 1e150),
-                np.clip(np.asarray(y, dtype=float), -1e150, 1e150),
-            )
+            x = np.clip(np.asarray(x, dtype=float), -1e150, 1e150)
+            y = np.clip(np.asarray(y, dtype=float), -1e150, 1e150)
             return np.log10(x) if figure.x_log else x, np.log10(y) if figure.y_log else y
 
     if isinstance(item, Line):

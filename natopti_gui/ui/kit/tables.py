@@ -55,7 +55,8 @@ class SheetModel(QAbstractTableModel):
             self.endInsertRows()
 
     def _take(self, sheet: Sheet) -> None:
-        self.sheet, self.rows = sheet, sheet.rows
+        self.sheet = sheet
+        self.rows = sheet.rows
         self.order = range(len(self.rows))
         if self._sorting and self._sorting[0] in sheet.header:
             name, descending = self._sorting
@@ -107,11 +108,15 @@ class SheetModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation == Qt.Orientation.Vertical or section >= len(self.sheet.header):
             return None
-        return self.heading(section) if role == _DISPLAY else tip(self.sheet.header[section]) if role == _TIP else None
+        if role == _DISPLAY:
+            return self.heading(section)
+        return tip(self.sheet.header[section]) if role == _TIP else None
 
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> Callable[[], Sheet]:
         """Makes a sheet of some rows and columns as they are shown now, on any thread."""
-        sheet, order, values = self.sheet, self.order, self.rows
+        sheet = self.sheet
+        order = self.order
+        values = self.rows
 
         def make() -> Sheet:
             places = {int(order[row]): k for k, row in enumerate(rows)}
@@ -119,12 +124,16 @@ class SheetModel(QAbstractTableModel):
             marks = {(places[r], where[c]): mark for (r, c), mark in sheet.marks.items() if r in places and c in where}
             bold = {(places[r], where[c]) for r, c in sheet.bold if r in places and c in where}
             picked = ([line[column] for column in columns] for line in map(values.__getitem__, places))
-            return Sheet([sheet.header[column] for column in columns], picked, bold, marks, notes=sheet.notes)
+            return Sheet(
+                [sheet.header[column] for column in columns], picked, bold=bold, marks=marks, notes=sheet.notes
+            )
 
         return make
 
 
 class SheetView(QTableView):
+    """Shows a sheet, and sorts, copies and saves it."""
+
     def __init__(self, when_empty: str = "", sorts: bool = True) -> None:
         super().__init__()
         self.when_empty = when_empty
@@ -146,14 +155,13 @@ class SheetView(QTableView):
         self.addAction(action(self, "Copy", self.copy))
 
     def show_sheet(self, sheet: Sheet) -> None:
-        is_new, header = sheet.header != self.sheets.sheet.header, self.horizontalHeader()
+        is_new = sheet.header != self.sheets.sheet.header
+        header = self.horizontalHeader()
         was_short = len(self.sheets.order) < _MEASURED_ROWS
         self.sheets.show(sheet)
         if is_new or was_short:
-            metrics, rows = (
-                self.fontMetrics(),
-                range(0, len(self.sheets.order), 1 + len(self.sheets.order) // _MEASURED_ROWS),
-            )
+            metrics = self.fontMetrics()
+            rows = range(0, len(self.sheets.order), 1 + len(self.sheets.order) // _MEASURED_ROWS)
             lines = [[self.sheets.text(row, column) for column in range(len(sheet.header))] for row in rows]
             for column, texts in enumerate(zip(*lines, strict=True) if lines else [("",)] * len(sheet.header)):
                 title = max(map(metrics.horizontalAdvance, self.sheets.heading(column).split("\n"))) + 22
@@ -174,7 +182,8 @@ class SheetView(QTableView):
         self.run_errand(lambda: as_clipboard_text(make(), decimal), QApplication.clipboard().setText)
 
     def save(self, name: str) -> Path | None:
-        chosen, make = dialogs.choose_to_save(self, "Save the table", name, TABLE_KINDS), self.shown()
+        chosen = dialogs.choose_to_save(self, "Save the table", name, TABLE_KINDS)
+        make = self.shown()
         if chosen:
             self.run_errand(lambda: write_sheet(make(), chosen[0], chosen[1] == DECIMAL_COMMA), lambda _: None)
         return chosen[0] if chosen else None

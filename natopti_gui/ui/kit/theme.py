@@ -1,6 +1,7 @@
 """Light and dark palettes, and icons."""
 
 import functools
+from typing import NamedTuple
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
@@ -9,18 +10,29 @@ from PySide6.QtWidgets import QApplication, QProxyStyle, QStyle, QStyleFactory, 
 
 THEMES = ("system", "light", "dark")
 _Role = QPalette.ColorRole
-_ROLES = {  # (light, dark)
-    (_Role.Window,): ("#f3f4f6", "#26292e"),
-    (_Role.Base, _Role.ToolTipBase): ("#ffffff", "#1b1d21"),
-    (_Role.AlternateBase,): ("#f5f7fa", "#22252a"),
-    (_Role.Button,): ("#f7f8fa", "#353941"),
-    (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText): ("#1c2026", "#e6e8eb"),
-    (_Role.PlaceholderText,): ("#656c76", "#9aa1ab"),
-    (_Role.Highlight, _Role.Accent): ("#0072b2", "#2f86c0"),
-    (_Role.HighlightedText,): ("#ffffff", "#ffffff"),
-    (_Role.Link, _Role.LinkVisited): ("#00629b", "#6cbcf0"),
-    (_Role.BrightText,): ("#b3261e", "#ff8a80"),  # errors
-    (_Role.Mid,): ("#c6cad1", "#4a4f58"),
+
+
+class _Shades(NamedTuple):
+    light: str
+    dark: str
+
+    def colour(self, is_dark: bool) -> QColor:
+        return QColor(self.dark if is_dark else self.light)
+
+
+_DISABLED_TEXT = _Shades("#9ba1aa", "#717781")
+_ROLES = {
+    (_Role.Window,): _Shades("#f3f4f6", "#26292e"),
+    (_Role.Base, _Role.ToolTipBase): _Shades("#ffffff", "#1b1d21"),
+    (_Role.AlternateBase,): _Shades("#f5f7fa", "#22252a"),
+    (_Role.Button,): _Shades("#f7f8fa", "#353941"),
+    (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText): _Shades("#1c2026", "#e6e8eb"),
+    (_Role.PlaceholderText,): _Shades("#656c76", "#9aa1ab"),
+    (_Role.Highlight, _Role.Accent): _Shades("#0072b2", "#2f86c0"),
+    (_Role.HighlightedText,): _Shades("#ffffff", "#ffffff"),
+    (_Role.Link, _Role.LinkVisited): _Shades("#00629b", "#6cbcf0"),
+    (_Role.BrightText,): _Shades("#b3261e", "#ff8a80"),  # errors
+    (_Role.Mid,): _Shades("#c6cad1", "#4a4f58"),
 }
 _SHAPES = {
     "run": '<path d="M4 2l10 6-10 6z"/>',
@@ -57,12 +69,12 @@ def apply_theme(name: str) -> None:
     hints = QApplication.styleHints()
     hints.setColorScheme({"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}.get(name, Qt.ColorScheme.Unknown))
     dark = name == "dark" or (name != "light" and hints.colorScheme() == Qt.ColorScheme.Dark)
-    palette = QPalette(QColor(_ROLES[(_Role.Button,)][dark]), QColor(_ROLES[(_Role.Window,)][dark]))
+    palette = QPalette(_ROLES[(_Role.Button,)].colour(dark), _ROLES[(_Role.Window,)].colour(dark))
     for roles, colours in _ROLES.items():
         for role in roles:
-            palette.setColor(role, QColor(colours[dark]))
+            palette.setColor(role, colours.colour(dark))
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.PlaceholderText):
-        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(("#9ba1aa", "#717781")[dark]))
+        palette.setColor(QPalette.ColorGroup.Disabled, role, _DISABLED_TEXT.colour(dark))
     QApplication.setStyle(_OutlinedTicks("Fusion") if dark else QStyleFactory.create("Fusion"))
     QApplication.setPalette(palette)
 

@@ -34,6 +34,8 @@ def tip(text: str) -> str:
 
 
 class Label(QLabel):
+    """Plain text in the theme's colours."""
+
     def __init__(self, text: str = "", muted: bool = False, bold: bool = False, wraps: bool = True) -> None:
         super().__init__()
         self.setTextFormat(Qt.TextFormat.PlainText)
@@ -176,7 +178,8 @@ class Dropdown(QComboBox):
         """Replace the options without a signal, keeping the present value if it is among them."""
         options = list(options)
         if options != self._options:
-            present, self._options = self.value, options
+            present = self.value
+            self._options = options
             with QSignalBlocker(self):
                 self.clear()
                 self.addItems([text for _, text in options])

@@ -19,15 +19,19 @@ _MOST_SHOWN = 100
 
 
 def _spent(evaluations: int, invalid: int, seconds: float) -> str:
-    return (
-        f"{counted(evaluations, 'evaluation')}{f' ({invalid:,} invalid)' * bool(invalid)} in {duration_text(seconds)}"
-    )
+    text = counted(evaluations, "evaluation")
+    if invalid:
+        text += f" ({invalid:,} invalid)"
+    return f"{text} in {duration_text(seconds)}"
 
 
 class AnswerPanel(QWidget):
+    """The best point so far, and the run's status."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.value, self.position = QLineEdit(readOnly=True), QLineEdit(readOnly=True)
+        self.value = QLineEdit(readOnly=True)
+        self.position = QLineEdit(readOnly=True)
         self.value.setFixedWidth(self.fontMetrics().horizontalAdvance("-0.000000000000e-000"))
         self.copy_button = button(
             "Copy", self._copy, "Copy the best value and position with all digits, as rows for a spreadsheet."
@@ -48,9 +52,9 @@ class AnswerPanel(QWidget):
     def _show_best(self, spec: ProblemSpec, value: float, point: Sequence[float]) -> None:
         if math.isfinite(value):
             pairs = zip(spec.names, spec.shown(point[:_MOST_SHOWN]), strict=False)
-            listed = ",  ".join(f"{name} = {short_text(each, 8)}" for name, each in pairs) + ", …" * (
-                spec.dim > _MOST_SHOWN
-            )
+            listed = ",  ".join(f"{name} = {short_text(each, 8)}" for name, each in pairs)
+            if spec.dim > _MOST_SHOWN:
+                listed += ", …"
             self.value.setText(short_text(value, 12))
             self.position.setText(recipe_text(spec, point) if is_tree(spec) else listed)
             self.position.setCursorPosition(0)
@@ -61,14 +65,17 @@ class AnswerPanel(QWidget):
         if update.frames and len(update.point):
             self._show_best(spec, update.frames[-1].best_value, update.point.tolist())
         parts = [f"{_spent(update.evaluations, update.invalid, update.seconds)}, of {budget:,}"]
-        parts += [f"about {duration_text(update.seconds_left)} left"] if (update.seconds_left or 0) > 2 else []  # type: ignore[arg-type]
-        self.status.say(" · ".join(parts + ["no feasible point yet"] * (not update.is_feasible)))
+        if update.seconds_left and update.seconds_left > 2:
+            parts.append(f"about {duration_text(update.seconds_left)} left")
+        if not update.is_feasible:
+            parts.append("no feasible point yet")
+        self.status.say(" · ".join(parts))
 
     def show_outcome(self, spec: ProblemSpec, outcome: Outcome) -> None:
         self._show_best(spec, outcome.best, outcome.point.tolist())
-        account = f"{_spent(outcome.evaluations, outcome.invalid, outcome.seconds)}, seed {outcome.seed}." * bool(
-            outcome.evaluations
-        )
+        account = ""
+        if outcome.evaluations:
+            account = f"{_spent(outcome.evaluations, outcome.invalid, outcome.seconds)}, seed {outcome.seed}."
         is_fault = outcome.status not in (*FINISHED, Status.STOPPED)
         self.status.say(" ".join([outcome.message[:600], account, *outcome.notes]), is_fault)
 

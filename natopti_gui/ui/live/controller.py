@@ -18,19 +18,28 @@ _WATCHABLE = DURATIONS.index(8)
 
 
 class RunController(QObject):
+    """The actions and the worker of the one watched run."""
+
     start_asked = Signal(bool)  # paused, as for a first step
     finished = Signal(object, object)  # the setup and its outcome
 
-    def __init__(self, window: QWidget, view: RunPanel) -> None:
-        super().__init__(window)
-        self._view, self.warmer = view, Warmer()
+    def __init__(self, parent: QWidget, view: RunPanel) -> None:
+        super().__init__(parent)
+        self._view = view
+        self.warmer = Warmer()
         self.worker: RunWorker | None = None
         self._is_starting = self._is_paused = False
         self._can_start = True
-        self.run_action = action(window, "&Run", self._run, "Run the present setup once, and watch it.", "F5", "run")
-        self.pause_action = action(window, "&Pause", lambda: self._pause(True), "Pause the run.", "F6", "pause")
-        self.step_action = action(window, "S&tep", self._step, "Do one iteration.", "F7", "step")
-        self.stop_action = action(window, "&Stop", self.stop, "End the run, keeping its best point.", "F8", "stop")
+        self.run_action = action(
+            parent, "&Run", self._run, help="Run the present setup once, and watch it.", keys="F5", shape="run"
+        )
+        self.pause_action = action(
+            parent, "&Pause", lambda: self._pause(True), help="Pause the run.", keys="F6", shape="pause"
+        )
+        self.step_action = action(parent, "S&tep", self._step, help="Do one iteration.", keys="F7", shape="step")
+        self.stop_action = action(
+            parent, "&Stop", self.stop, help="End the run, keeping its best point.", keys="F8", shape="stop"
+        )
         self.actions = [self.run_action, self.pause_action, self.step_action, self.stop_action]
         self.speed = QSlider(Qt.Orientation.Horizontal)
         self.speed.setMaximum(len(DURATIONS) - 1)
@@ -39,7 +48,7 @@ class RunController(QObject):
         self.speed.setFixedWidth(100)
         self.speed.setToolTip(tip("How long a watched run takes. Queued runs always go at full speed."))
         self._speed_text = Label(muted=True, wraps=False)
-        self._speed_text.setMinimumWidth(window.fontMetrics().horizontalAdvance("120 s a run"))
+        self._speed_text.setMinimumWidth(parent.fontMetrics().horizontalAdvance("120 s a run"))
         self.speed_control = holding(row("Speed", self.speed, self._speed_text, None, margin=4))
         self.speed.valueChanged.connect(self._adapt)
         view.left.currentChanged.connect(self._adapt)
@@ -54,7 +63,8 @@ class RunController(QObject):
         self._adapt()
 
     def _adapt(self) -> None:
-        duration, can_go = DURATIONS[self.speed.value()], self._is_paused if self.is_active else self._can_start
+        duration = DURATIONS[self.speed.value()]
+        can_go = self._is_paused if self.is_active else self._can_start
         self._speed_text.setText(f"{duration} s a run" if duration else "full")
         self.run_action.setText("&Resume" if self.is_active and self._is_paused else "&Run")
         self.run_action.setEnabled(can_go)
@@ -74,7 +84,7 @@ class RunController(QObject):
 
     def _step(self) -> None:
         if self.is_active:
-            self._pause(True, steps=int(self._is_paused))
+            self._pause(True, steps=1 if self._is_paused else 0)
         else:
             self.start_asked.emit(True)
 
@@ -104,7 +114,8 @@ class RunController(QObject):
             self._pause(self._is_paused)
             worker.start()
 
-        self._is_starting, self._is_paused = True, is_paused
+        self._is_starting = True
+        self._is_paused = is_paused
         self._adapt()
         self._view.show_problem(setup.problem, launch, self.stop)
 
@@ -113,13 +124,15 @@ class RunController(QObject):
 
     def _show(self, update: RunUpdate) -> None:
         if self.worker:
-            recorder, started = self.worker.recorder, time.perf_counter()
+            recorder = self.worker.recorder
+            started = time.perf_counter()
             self._view.show_update(self.worker.setup, update)
             # A timer fires only after the painting that this has asked for.
             QTimer.singleShot(2, self, lambda: recorder.drawn(time.perf_counter() - started))
 
     def _finish(self) -> None:
-        worker, self.worker = self.worker, None
+        worker = self.worker
+        self.worker = None
         if worker is None:
             return
         worker.wait()
@@ -133,7 +146,8 @@ class RunController(QObject):
 
     def close(self) -> None:
         self.stop()
-        worker, self.worker = self.worker, None
+        worker = self.worker
+        self.worker = None
         if worker:
             worker.wait()
         self.warmer.close()

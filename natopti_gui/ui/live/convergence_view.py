@@ -23,6 +23,8 @@ _HINT = "Click Run to watch a search."
 
 @dataclass(eq=False)
 class Trace:
+    """One run's curve."""
+
     setup: Setup
     series: int
     item: Any
@@ -32,6 +34,8 @@ class Trace:
 
 
 class ConvergenceView(QWidget):
+    """The curves of the latest runs on one problem."""
+
     def __init__(self) -> None:
         super().__init__()
         self.traces: list[Trace] = []
@@ -71,7 +75,8 @@ class ConvergenceView(QWidget):
     def _keep(self, traces: list[Trace]) -> None:
         for trace in set(self.traces) - set(traces):
             self.plot.box.removeItem(trace.item)
-        self.traces, self.plot.hint = traces, "" if traces else _HINT
+        self.traces = traces
+        self.plot.hint = "" if traces else _HINT
         names = describe_cells({k: Cell(trace.setup.label, trace.setup) for k, trace in enumerate(traces)})
         for k, trace in enumerate(traces):
             trace.name = names[k].label
@@ -86,7 +91,8 @@ class ConvergenceView(QWidget):
         self._redraw()
 
     def extend(self, curve: Array, evaluations: int) -> None:
-        self.traces[-1].curve, self.traces[-1].evaluations = curve, evaluations
+        self.traces[-1].curve = curve
+        self.traces[-1].evaluations = evaluations
         self._redraw(only_latest=self._optimum is not None or not self.log.isChecked())
 
     def point_at(self, evaluations: int | None) -> None:
@@ -108,10 +114,8 @@ class ConvergenceView(QWidget):
     def _points(self, trace: Trace) -> tuple[Array, Array]:
         if not len(trace.curve):
             return np.empty(0), np.empty(0)
-        x, y = (
-            np.r_[trace.curve[:, 0].repeat(2)[1:], trace.evaluations],
-            np.clip(trace.curve[:, 1].repeat(2), -1e150, 1e150),
-        )
+        x = np.r_[trace.curve[:, 0].repeat(2)[1:], trace.evaluations]
+        y = np.clip(trace.curve[:, 1].repeat(2), -1e150, 1e150)
         if self._shows_values:
             return x, y
         sign = -1 if trace.setup.problem.maximize else 1

@@ -15,6 +15,8 @@ _NUMBERS_AT_ONCE = 200_000
 
 @dataclass(frozen=True)
 class Landscape:
+    """An objective's values on a grid."""
+
     spans: tuple[Span, ...]
     values: Array  # along one axis, or with a row for each y
     shades: Array  # 1 where best; by rank, so that detail shows at every depth
@@ -27,7 +29,8 @@ def _grid(
     assert problem.safe_evaluator
     ticks = [low + (np.arange(side) + 0.5) * (high - low) / side for low, high in spans]
     places = np.column_stack([mesh.ravel() for mesh in np.meshgrid(*ticks)])
-    values, broken = [], []
+    values = []
+    broken = []
     for part in np.array_split(places, min(len(places), 1 + len(places) * len(anchor) // _NUMBERS_AT_ONCE)):
         positions = np.tile(anchor, (len(part), 1))
         positions[:, axes] = part
@@ -41,12 +44,12 @@ def _grid(
 
 
 def survey(problem: Problem, axes: tuple[int, ...], spans: tuple[Span, ...], anchor: Array, finest: int) -> Landscape:
-    _grid(problem, axes, spans, anchor, 2)  # whatever has to be loaded must not count as cost
+    _grid(problem, axes, spans, anchor, side=2)  # whatever has to be loaded must not count as cost
     started = time.perf_counter()
-    _grid(problem, axes, spans, anchor, 12)
+    _grid(problem, axes, spans, anchor, side=12)
     affordable = 12 * (_SECONDS / (time.perf_counter() - started)) ** (1 / len(axes))
     values, infeasible = _grid(
-        problem, axes, spans, anchor, int(np.clip(affordable, 16, finest * (4 if len(axes) == 1 else 1)))
+        problem, axes, spans, anchor, side=int(np.clip(affordable, 16, finest * (4 if len(axes) == 1 else 1)))
     )
     values = np.where(np.isfinite(values), values, np.nan)
     merits = values if problem.spec.maximize else -values

@@ -37,25 +37,28 @@ def _marks(symbol: str, size: int, colour: str) -> Any:
 
 
 class PopulationView(QWidget):
+    """The individuals and their overlays, on two axes of the problem."""
+
     def __init__(self, background: Background, with_controls: bool = True) -> None:
         super().__init__()
-        self._background, self._topic = background, f"landscape {id(self)}"
+        self._background = background
+        self._topic = f"landscape {id(self)}"
         self._problem: Problem | None = None
         self._frames: Sequence[Frame] = ()
         self.landscape: Landscape | None = None
         self._surveyed: tuple[Any, float] = (None, 0.0)  # the slice's anchor, and when it was asked for
         self.slice_seconds = 0.5  # between pictures of a slice that follows the best point
         self.plot = Plot()
-        self._image, self._curve = (
-            pg.ImageItem(axisOrder="row-major"),
-            pg.PlotCurveItem(pen=series_pen(0, 2), connect="finite"),
-        )
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self._curve = pg.PlotCurveItem(pen=series_pen(0, 2), connect="finite")
         self.lines = {
             name: pg.PlotCurveItem(pen=pg.mkPen(colour), antialias=True) for name, colour in _LINE_COLOURS.items()
         }
-        self.individuals, self.optima = _marks("o", 8, "#ffffff"), _marks("+", 15, "#1de9b6")
+        self.individuals = _marks("o", 8, "#ffffff")
+        self.optima = _marks("+", 15, "#1de9b6")
         self._roles = [_marks(symbol, 12, colour) for symbol, _, colour in _ROLE_LOOKS]
-        self.best, self.predator = _marks("star", 17, "#ffb000"), _marks("x", 24, "#ff5242")
+        self.best = _marks("star", 17, "#ffb000")
+        self.predator = _marks("x", 24, "#ff5242")
         self._niche_brushes = [pg.mkBrush(colour_of(k)) for k in (1, 2, 3, 4, 5, 6, 0)] + [pg.mkBrush("#ffffff")]
         for item in (
             self._image,
@@ -68,10 +71,8 @@ class PopulationView(QWidget):
             self.best,
         ):
             self.plot.box.addItem(item, ignoreBounds=True)
-        self.across, self.up = (
-            Dropdown(help="The variable along the bottom.", letters=4),
-            Dropdown(help="The variable up the side.", letters=4),
-        )
+        self.across = Dropdown(help="The variable along the bottom.", letters=4)
+        self.up = Dropdown(help="The variable up the side.", letters=4)
         self._axes_row = holding(row("Axes", self.across, self.up))
         self.caption = Label(muted=True)
         self.caption.setMinimumWidth(1)
@@ -89,7 +90,8 @@ class PopulationView(QWidget):
         self.up.currentIndexChanged.connect(lambda: self._choose_axes(self.up, self.across))
 
     def _make_menu(self) -> QPushButton:
-        opener, menu = QPushButton("Show"), QMenu(self)
+        opener = QPushButton("Show")
+        menu = QMenu(self)
         opener.setToolTip(tip("What to draw. The wheel zooms, and dragging moves the view."))
         self.switches = {name: menu.addAction(title) for name, title in overlays.OVERLAYS.items()}
         for name, switch in self.switches.items():
@@ -112,7 +114,9 @@ class PopulationView(QWidget):
         return [self.across.value, self.up.value] if self._problem and self._problem.space.dim > 1 else [0]
 
     def show_problem(self, problem: Problem | None, hint: str = "") -> None:
-        self._problem, self._frames, self.plot.hint = problem, (), hint
+        self._problem = problem
+        self._frames = ()
+        self.plot.hint = hint
         self._background.forget(self._topic)
         self.plot.show_axes(problem is not None)
         options = list(enumerate(axis.name for axis in problem.space.axes)) if problem else []
@@ -126,14 +130,15 @@ class PopulationView(QWidget):
     def _choose_axes(self, chosen: Dropdown, other: Dropdown) -> None:
         if chosen.value == other.value and chosen.count() > 1:
             with QSignalBlocker(other):
-                other.choose(int(chosen.value == 0))
+                other.choose(1 if chosen.value == 0 else 0)
         self.landscape = None
         self._image.clear()
         self._curve.clear()
         self.plot.zoom_out_button.hide()
         if self._problem:
             variables = [self._problem.space.axes[axis] for axis in self._axes]
-            across, up = variables[0], variables[-1]
+            across = variables[0]
+            up = variables[-1]
             self.plot.label_axes(
                 across.name, up.name if len(variables) > 1 else "Value", across.log, up.log and len(variables) > 1
             )
@@ -166,12 +171,13 @@ class PopulationView(QWidget):
         views = zip(self._box(), self.plot.box.viewRange(), strict=False)
         spans = tuple((max(low, left), min(high, right)) for (low, high), (left, right) in views)
         if all(low < high for low, high in spans):
-            axes, anchor = tuple(self._axes), self._anchor()
+            axes = tuple(self._axes)
+            anchor = self._anchor()
             self._surveyed = anchor, time.monotonic()
             finest = 400 if problem.space.dim <= 2 else 110
 
             def work() -> tuple[Landscape, Array]:
-                found = survey(problem, axes, spans, anchor, finest)
+                found = survey(problem, axes, spans, anchor=anchor, finest=finest)
                 return found, _pixels(found)
 
             self._background.submit(work, lambda found: self._paint(problem, axes, *found), topic=self._topic)
@@ -180,7 +186,8 @@ class PopulationView(QWidget):
         if problem is not self._problem or list(axes) != self._axes:
             return
         self.landscape = landscape
-        (left, right), (bottom, top) = landscape.spans[0], landscape.spans[-1]
+        (left, right) = landscape.spans[0]
+        (bottom, top) = landscape.spans[-1]
         if len(axes) == 1:
             values = np.clip(landscape.values, -1e150, 1e150)
             self._curve.setData(_ticks(landscape), values)
@@ -207,11 +214,10 @@ class PopulationView(QWidget):
 
     def _draw(self) -> None:
         dim = self._problem.space.dim if self._problem else 1
-        nothing, frame = np.empty((0, dim)), self._frames[-1] if self._frames else None
-        scene, wanted = (
-            frame.scene if frame else Scene(nothing),
-            {name for name, each in self.switches.items() if each.isChecked()},
-        )
+        nothing = np.empty((0, dim))
+        frame = self._frames[-1] if self._frames else None
+        scene = frame.scene if frame else Scene(nothing)
+        wanted = {name for name, each in self.switches.items() if each.isChecked()}
         shown = scene.positions[: overlays.MOST_DRAWN]
         if "niches" in wanted and scene.niches is not None:
             brushes = [
@@ -221,9 +227,8 @@ class PopulationView(QWidget):
         else:
             self.individuals.setData(*self._placed(shown))
         roles = scene.roles if "roles" in wanted else {}
-        places = [scene.positions[members[: overlays.MOST_DRAWN]] for members in roles.values()] + [nothing] * len(
-            self._roles
-        )
+        places = [scene.positions[members[: overlays.MOST_DRAWN]] for members in roles.values()]
+        places += [nothing for _ in self._roles]  # clears the marks of roles that are gone
         marked = (
             (self.best, frame.best[None] if frame and np.isfinite(frame.best_value) else nothing),
             (self.predator, np.array(list(scene.markers.values())).reshape(-1, dim)),
@@ -242,11 +247,16 @@ class PopulationView(QWidget):
         self._explain(scene, list(roles))
 
     def _explain(self, scene: Scene, roles: list[str]) -> None:
-        problem, keys, remarks = self._problem, [], []
+        problem = self._problem
+        keys = []
+        remarks = []
         if problem:
-            keys += ["● individual", "★ best"] * bool(self._frames) + [f"✖ {name}" for name in scene.markers]
-            keys += [f"{look[1]} {role}" for look, role in zip(_ROLE_LOOKS, roles, strict=False)]
-            keys += ["✚ known optimum"] * bool(len(problem.optimum_positions))
+            if self._frames:
+                keys += ["● individual", "★ best"]
+            keys += [f"✖ {name}" for name in scene.markers]
+            keys += [f"{sign} {role}" for (_, sign, _), role in zip(_ROLE_LOOKS, roles, strict=False)]
+            if len(problem.optimum_positions):
+                keys.append("✚ known optimum")
             if problem.spec.objective.runs_code:
                 remarks.append("No landscape: drawing it would run your code.")
             elif problem.space.dim > 1:
@@ -259,7 +269,8 @@ class PopulationView(QWidget):
 
 
 def _ticks(landscape: Landscape) -> Array:
-    (low, high), count = landscape.spans[0], len(landscape.values)
+    (low, high) = landscape.spans[0]
+    count = len(landscape.values)
     return low + (np.arange(count) + 0.5) * (high - low) / count
 
 

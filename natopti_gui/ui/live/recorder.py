@@ -19,6 +19,8 @@ _SLOW_DRAWING = 0.025
 
 @dataclass
 class Frame:
+    """One moment of a run, kept for replay."""
+
     evaluations: int
     iteration: int
     scene: Scene
@@ -29,6 +31,8 @@ class Frame:
 
 @dataclass(frozen=True)
 class RunUpdate:
+    """What a run under way reports to the window."""
+
     frames: tuple[Frame, ...]  # the last is the present
     curve: Array
     point: Array
@@ -40,17 +44,23 @@ class RunUpdate:
 
 
 class Recorder(Watcher):
+    """Watches a run on its own thread: paces it, pauses it and keeps its frames."""
+
     def __init__(self, settings: Settings, report: Callable[[RunUpdate], None]) -> None:
         super().__init__()
         self.duration = 0.0  # over which the whole budget is spread; 0 is full speed
         self.next_look = 0
-        self._budget, self._iterations = settings["budget"], settings.get("iterations", math.inf)
+        self._budget = settings["budget"]
+        self._iterations = settings.get("iterations", math.inf)
         self._report = report
         self._frames: list[Frame] = []
-        self._next_frame, self._thinning, self._bytes = 0.0, 1, 0
+        self._next_frame = 0.0
+        self._thinning = 1
+        self._bytes = 0
         self._is_drawn = threading.Event()
         self._gate = threading.Condition()
-        self._is_paused, self._steps = False, 0
+        self._is_paused = False
+        self._steps = 0
         self._not_before = 0.0  # the next report; infinite while the window has not drawn the last
         self._paced = (0.0, time.perf_counter())  # the share spent, and when that was due
         self._latest: Frame | None = None
@@ -63,7 +73,8 @@ class Recorder(Watcher):
 
     def pause(self, is_paused: bool, steps: int = 0) -> None:
         with self._gate:
-            self._is_paused, self._steps = is_paused, self._steps + steps if is_paused else 0
+            self._is_paused = is_paused
+            self._steps = self._steps + steps if is_paused else 0
             self._gate.notify_all()
 
     def end(self) -> None:
@@ -76,8 +87,13 @@ class Recorder(Watcher):
         if time.perf_counter() >= self._not_before:
             self._send(run)
         self._wait(run)
-        stride = 0 if self._is_paused else self._budget / self.duration * _TICK if self.duration else math.inf
-        self.next_look = min(self._next_frame, run.evaluations + stride)
+        self.next_look = min(self._next_frame, run.evaluations + self._stride())
+
+    def _stride(self) -> float:
+        """The evaluations that may pass before the pace must be checked again."""
+        if self._is_paused:
+            return 0
+        return self._budget / self.duration * _TICK if self.duration else math.inf
 
     def waiting(self, run: RunView, answered: int) -> None:
         if run.problem.spec.objective.runs_code and time.perf_counter() >= self._not_before:

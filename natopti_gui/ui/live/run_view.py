@@ -41,6 +41,8 @@ def prepared(spec: ProblemSpec) -> Problem:
 
 
 class RunPanel(QWidget):
+    """The Run tab."""
+
     def __init__(self, background: Background) -> None:
         super().__init__()
         self._background = background
@@ -48,21 +50,22 @@ class RunPanel(QWidget):
         self.problem: Problem | None = None
         self.frames: Sequence[Frame] = ()
         self._sides_drawn = 0.0
-        self.convergence, self.population, self.answer = ConvergenceView(), PopulationView(background), AnswerPanel()
+        self.convergence = ConvergenceView()
+        self.population = PopulationView(background)
+        self.answer = AnswerPanel()
         self.diagnostics = FiguresView(
             "Click Run to see how the population spreads and what the method adapts.",
             "Against evaluations. Spread and speed are shares of the box's diagonal. The exploitation share, "
             "of new points within 1% of it "
             "from a remembered one, is measured only while this view is open.",
         )
-        self.fit, self.components = (
-            FiguresView(""),
-            FiguresView(
-                "Click Run to see which components the population holds.", "Brighter: more of the population holds it."
-            ),
+        self.fit = FiguresView("")
+        self.components = FiguresView(
+            "Click Run to see which components the population holds.", "Brighter: more of the population holds it."
         )
         self._tables: dict[str, TableView] = {}
-        self.left, self.right = QTabWidget(), QTabWidget()
+        self.left = QTabWidget()
+        self.right = QTabWidget()
         self.left.addTab(self.convergence, "Convergence")
         self.left.addTab(self.diagnostics, "Diagnostics")
         for view, title in ((self.fit, "Fit"), (self.components, "Components"), (self.population, "Population")):
@@ -72,7 +75,8 @@ class RunPanel(QWidget):
         for tabs in (self.left, self.right):
             tabs.setDocumentMode(True)
             tabs.currentChanged.connect(self._draw_sides)
-        self.replay, self._moment = QSlider(Qt.Orientation.Horizontal), Label(muted=True, wraps=False)
+        self.replay = QSlider(Qt.Orientation.Horizontal)
+        self._moment = Label(muted=True, wraps=False)
         self.replay.setEnabled(False)
         self.replay.setToolTip(tip("Drag to see the population earlier in the run."))
         self.replay.valueChanged.connect(lambda: self._show_moment())
@@ -90,7 +94,8 @@ class RunPanel(QWidget):
     ) -> None:
         """`then` is called once the problem is ready to be run and drawn."""
         if self.spec is None or spec.key != self.spec.key:
-            self.spec, self.problem = spec, None
+            self.spec = spec
+            self.problem = None
             self.caveat.say("")
             self.convergence.show_problem(None)
             self.population.show_problem(None, "Preparing…")
@@ -197,7 +202,9 @@ class RunPanel(QWidget):
 
     def _draw_sides(self) -> None:
         """Only those in sight, so that the others cost nothing."""
-        problem, frames, upto = self.problem, self.frames, self.frames[: self.replay.value() + 1]
+        problem = self.problem
+        frames = self.frames
+        upto = self.frames[: self.replay.value() + 1]
         self._sides_drawn = time.monotonic()
 
         def figures(view: QWidget) -> dict[str, Figure]:

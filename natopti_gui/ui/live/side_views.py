@@ -62,14 +62,17 @@ class FiguresView(QWidget):
         for place, plot in enumerate(self.plots):
             self._grid.removeWidget(plot)
             if place < count:
-                self._grid.addWidget(plot, *divmod(place, 1 + (count > 3)))
+                self._grid.addWidget(plot, *divmod(place, 2 if count > 3 else 1))
             plot.setVisible(place < count)
 
 
 class TableView(QWidget):
+    """A sheet with its notes and a button that saves it."""
+
     def __init__(self, background: Background, name: str, when_empty: str) -> None:
         super().__init__()
-        self.table, self.note = SheetView(when_empty), Label(muted=True)
+        self.table = SheetView(when_empty)
+        self.note = Label(muted=True)
         self.table.run_errand = background.submit
         self.save_button = button(
             "Save…", lambda: self.table.save(name), "Save this table as CSV, xlsx, LaTeX or Markdown."

@@ -12,12 +12,16 @@ from natopti_gui.ui.live.recorder import Recorder
 
 
 class RunWorker(QThread):
+    """Does one watched run; its outcome is there when the thread has finished."""
+
     preparing = Signal()
     updated = Signal(object)
 
     def __init__(self, parent: QObject, setup: Setup, seed: int | None, warmer: Warmer) -> None:
         super().__init__(parent)
-        self.setup, self._seed, self._warmer = setup, seed, warmer
+        self.setup = setup
+        self._seed = seed
+        self._warmer = warmer
         self.recorder = Recorder(setup.settings, self.updated.emit)
         self.outcome: Outcome | None = None
         self.error: Exception | None = None

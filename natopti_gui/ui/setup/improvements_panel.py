@@ -23,6 +23,8 @@ def strengths(improvement: Improvement) -> list[Parameter]:
 
 
 class ImprovementsPanel(QWidget):
+    """The improvements that fit a method, and their settings."""
+
     changed = Signal()
 
     def __init__(self) -> None:
@@ -48,7 +50,8 @@ class ImprovementsPanel(QWidget):
 
     def adapt(self, method: Method) -> None:
         for each in IMPROVEMENTS:
-            reason, box = method.unfit.get(each.id, ""), self.boxes[each.id]
+            reason = method.unfit.get(each.id, "")
+            box = self.boxes[each.id]
             box.setEnabled(not reason)
             box.setToolTip(tip(reason or f"{each.parameters[0].help}\nSource: {each.source}."))
         for form in self.forms.values():

@@ -19,6 +19,8 @@ def method_title(method: Method) -> str:
 
 
 class MethodList(QFrame):
+    """The searchable popup of methods."""
+
     chosen = Signal(str)
 
     def __init__(self, parent: QWidget, present: str, reasons: dict[str, str]) -> None:
@@ -32,7 +34,9 @@ class MethodList(QFrame):
         self.tree.setRootIsDecorated(False)
         self.tree.setItemsExpandable(False)
         self.tree.setMouseTracking(True)
-        self._name, self.description, self._source = Label(bold=True), Label(), Label(muted=True)
+        self._name = Label(bold=True)
+        self.description = Label()
+        self._source = Label(muted=True)
         details = holding(column(self._name, self.description, self._source, None, margin=4))
         details.setFixedWidth(260)
         self.setLayout(column(self.search, row(self.tree, details), margin=6))
@@ -71,7 +75,8 @@ class MethodList(QFrame):
             method = METHODS[id]
             about = f"{id} {method.label} {method.name} {method.family} {method.summary} {method.source}".lower()
             item.setHidden(not all(word in about for word in text.lower().split()))
-            found += [] if item.isHidden() else [id]
+            if not item.isHidden():
+                found.append(id)
         for family in children(self.tree.invisibleRootItem()):
             family.setHidden(all(item.isHidden() for item in children(family)))
         if found:
@@ -93,6 +98,8 @@ class MethodList(QFrame):
 
 
 class MethodPicker(Dropdown):
+    """Shows the chosen method, and opens the list."""
+
     def __init__(self) -> None:
         super().__init__((method.id, method_title(method)) for method in METHODS.values())
         self.setAccessibleName("Method")
@@ -101,7 +108,8 @@ class MethodPicker(Dropdown):
     def showPopup(self) -> None:
         popup = MethodList(self, self.value, self.reasons)
         popup.chosen.connect(self.choose)
-        place, screen = self.mapToGlobal(self.rect().bottomLeft()), self.screen().availableGeometry()
+        place = self.mapToGlobal(self.rect().bottomLeft())
+        screen = self.screen().availableGeometry()
         place.setY(max(screen.top(), min(place.y(), screen.bottom() - popup.height())))
         popup.move(place)
         popup.show()

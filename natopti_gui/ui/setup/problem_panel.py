@@ -28,6 +28,8 @@ _KINDS = {
 
 
 class ProblemPanel(QWidget):
+    """Chooses a built-in function or a problem file."""
+
     changed = Signal()
     edit_asked = Signal(object)  # a problem file, or None for a new one
 
@@ -37,7 +39,8 @@ class ProblemPanel(QWidget):
         self.picker = Dropdown()
         self.picker.setAccessibleName("Problem")
         self.form = Form(dataclasses.replace(each, advanced=each is not DIM) for each in FUNCTION_OPTIONS)
-        self._about, self._fault = message(muted=True), message()
+        self._about = message(muted=True)
+        self._fault = message()
         self.new_button = button(
             "Your own…",
             lambda: self.edit_asked.emit(None),
@@ -86,16 +89,16 @@ class ProblemPanel(QWidget):
         self.edit_button.setHidden(not self.file)
         if self.file:
             spec = self.own[self.file]
-            sizes = [
-                counted(spec.dim, "variable"),
-                *[counted(len(spec.constraints), "constraint")] * bool(spec.constraints),
-            ]
+            sizes = [counted(spec.dim, "variable")]
+            if spec.constraints:
+                sizes.append(counted(len(spec.constraints), "constraint"))
             self._about.say(
                 f"{'Maximize' if spec.maximize else 'Minimize'} {_KINDS[spec.objective.kind]}: {', '.join(sizes)}."
             )
             self.picker.setToolTip(tip(str(self.file)))
             return
-        function, options = FUNCTIONS[self.picker.value], self.form.present()
+        function = FUNCTIONS[self.picker.value]
+        options = self.form.present()
         self._about.say("")
         self.picker.setToolTip(
             tip(f"{function.note}\n{function.formula[:160]}\nBounds {function.low:g} to {function.high:g}.")
@@ -103,9 +106,9 @@ class ProblemPanel(QWidget):
         is_planar = function.fewest == function.most
         if is_planar:
             self.form.fields["dim"].set_value(None)
-        self.form.disable("dim", f"{function.name} has exactly two variables." * is_planar)
+        self.form.disable("dim", f"{function.name} has exactly two variables." if is_planar else "")
         for name in ("shift", "rotate"):
-            self.form.disable(name, "BBOB functions are shifted and rotated already." * function.is_bbob)
+            self.form.disable(name, "BBOB functions are shifted and rotated already." if function.is_bbob else "")
         is_varied = has_instances({"function": function.id, **options})
         self.form.disable("instance", "" if is_varied else "Only for a shifted, rotated or BBOB function.")
 

@@ -24,17 +24,22 @@ _FIRST_METHOD = "pso"  # a swarm is the best thing to watch first
 
 
 class SetupPanel(QWidget):
+    """The problem, method, improvements and limits, checked as they are typed."""
+
     changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
         self.draft: Draft | None = None  # None while a field is marked
         self.problem: ProblemSpec | None = None
-        self.problems, self.methods, self.improvements = ProblemPanel(), MethodPicker(), ImprovementsPanel()
+        self.problems = ProblemPanel()
+        self.methods = MethodPicker()
+        self.improvements = ImprovementsPanel()
         self.limits = Form(
             [*(dataclasses.replace(each, advanced=each.name != "budget") for each in RUN_SETTINGS), SEED]
         )
-        self._summary, self._fault = Label(muted=True), message()
+        self._summary = Label(muted=True)
+        self._fault = message()
         self._forms: dict[tuple[str, bool], Form] = {}  # each method keeps what was typed for it
         self.parameters = Form(())
         self._parameters_place = column(self.parameters)
