@@ -21,20 +21,22 @@ class Ticker:
     """Progress, rewritten in place on a terminal and seldom in a log."""
 
     def __init__(self) -> None:
-        self._is_live, self._shown, self._is_open = sys.stderr.isatty(), time.monotonic(), False
+        self._is_live = sys.stderr.isatty()
+        self._shown = time.monotonic()
+        self._is_open = False
 
     def show(self, done: int, total: int, noun: str, seconds_left: float | None) -> None:
-        if time.monotonic() - self._shown >= (0.3 if self._is_live else 5):
-            text = f"{done:,} of {counted(total, noun)}" + (
-                f", {duration_text(seconds_left)} left" if seconds_left else ""
-            )
-            print(
-                f"\r{text:<70}" if self._is_live else text,
-                end="" if self._is_live else "\n",
-                file=sys.stderr,
-                flush=True,
-            )
-            self._shown, self._is_open = time.monotonic(), self._is_live
+        if time.monotonic() - self._shown < (0.3 if self._is_live else 5):
+            return
+        text = f"{done:,} of {counted(total, noun)}"
+        if seconds_left:
+            text += f", {duration_text(seconds_left)} left"
+        if self._is_live:
+            print(f"\r{text:<70}", end="", file=sys.stderr, flush=True)
+        else:
+            print(text, file=sys.stderr, flush=True)
+        self._shown = time.monotonic()
+        self._is_open = self._is_live
 
     def close(self) -> None:
         if self._is_open:

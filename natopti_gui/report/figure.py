@@ -35,6 +35,8 @@ class Line:
 
 @dataclass
 class Band:
+    """The area between two curves."""
+
     x: Any
     low: Any
     high: Any
@@ -43,6 +45,8 @@ class Band:
 
 @dataclass
 class Dots:
+    """Points without a line."""
+
     x: Any
     y: Any
     series: int
@@ -51,6 +55,8 @@ class Dots:
 
 @dataclass
 class Text:
+    """Words at a point of the plot."""
+
     x: float
     y: float
     text: str
@@ -67,6 +73,8 @@ class Heat:
 
 @dataclass
 class Figure:
+    """What to draw, and on which axes."""
+
     title: str = ""
     x_label: str = ""
     y_label: str = ""

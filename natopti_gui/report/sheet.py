@@ -7,6 +7,8 @@ from typing import Any
 
 @dataclass
 class Sheet:
+    """A table with its emphasis and notes. Places are (row, column)."""
+
     header: list[str]
     rows: Iterable[Sequence[Any]]  # a list, or for the long tables a stream that can be read once
     bold: set[tuple[int, int]] = field(default_factory=set)

@@ -16,7 +16,8 @@ from natopti_gui.base.spreadsheets import guarded_text, put_cell
 from natopti_gui.report.sheet import Sheet
 
 ENDINGS = (".csv", ".xlsx", ".tex", ".md")
-_XLSX_ROWS, _XLSX_COLUMNS = 1_048_576, 16_384
+_XLSX_ROWS = 1_048_576
+_XLSX_COLUMNS = 16_384
 _GREEK = {
     sign: unicodedata.name(sign).split()[-1].lower().replace("lamda", "lambda") for sign in "αβγδεζηθικλμνξπρστυφχψω"
 }
@@ -46,9 +47,12 @@ _LATEX = {
 def _with_mark_columns(sheet: Sheet) -> Iterator[list[tuple[Any, bool]]]:
     """The header and the rows as (value, is bold). Marks get columns of their own, so that numbers stay numbers."""
     marked = {column for _, column in sheet.marks}
-    yield [
-        (text, True) for k, name in enumerate(sheet.header) for text in (name, f"{name} (test)")[: 1 + (k in marked)]
-    ]
+    header = []
+    for k, name in enumerate(sheet.header):
+        header.append((name, True))
+        if k in marked:
+            header.append((f"{name} (test)", True))
+    yield header
     for row, values in enumerate(sheet.rows):
         cells = []
         for k, value in enumerate(values):
@@ -58,7 +62,7 @@ def _with_mark_columns(sheet: Sheet) -> Iterator[list[tuple[Any, bool]]]:
         yield cells
 
 
-def _write_delimited(sheet: Sheet, file: TextIO, delimiter: str, decimal: str, ending: str) -> None:
+def _write_delimited(sheet: Sheet, file: TextIO, *, delimiter: str, decimal: str, ending: str) -> None:
     def text(value: Any) -> str:
         if isinstance(value, float):
             return "" if math.isnan(value) else exact_text(value).replace(".", decimal)
@@ -70,7 +74,7 @@ def _write_delimited(sheet: Sheet, file: TextIO, delimiter: str, decimal: str, e
 
 def as_clipboard_text(sheet: Sheet, decimal: str = ".") -> str:
     text = io.StringIO()
-    _write_delimited(sheet, text, "\t", decimal, "\n")
+    _write_delimited(sheet, text, delimiter="\t", decimal=decimal, ending="\n")
     return text.getvalue()
 
 
@@ -79,9 +83,11 @@ def _write_xlsx(sheet: Sheet, path: Path) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
 
-    book, bold = openpyxl.Workbook(write_only=True), Font(bold=True)
+    book = openpyxl.Workbook(write_only=True)
+    bold = Font(bold=True)
     page = book.create_sheet("NatOpti")
-    page.freeze_panes, page.column_dimensions["A"].width = "B2", 28
+    page.freeze_panes = "B2"
+    page.column_dimensions["A"].width = 28
     notes = [[], *([(note, False)] for note in sheet.notes)] if sheet.notes else []
     try:
         for count, cells in enumerate(each for rows in (_with_mark_columns(sheet), notes) for each in rows):
@@ -151,7 +157,11 @@ def write_sheet(sheet: Sheet, path: Path, decimal_comma: bool = False) -> None:
         with scratch.open(
             "w", encoding="utf-8-sig" if decimal_comma and ending == ".csv" else "utf-8", newline=""
         ) as file:
-            if ending == ".csv":
-                _write_delimited(sheet, file, ";" if decimal_comma else ",", "," if decimal_comma else ".", "\r\n")
+            if ending == ".tex":
+                _write_latex(sheet, file)
+            elif ending == ".md":
+                _write_markdown(sheet, file)
+            elif decimal_comma:
+                _write_delimited(sheet, file, delimiter=";", decimal=",", ending="\r\n")
             else:
-                (_write_latex if ending == ".tex" else _write_markdown)(sheet, file)
+                _write_delimited(sheet, file, delimiter=",", decimal=".", ending="\r\n")

@@ -142,7 +142,8 @@ class _Chart:
                 [np.r_[np.nan, curve[:, 1]][curve[:, 0].searchsorted(grid, "right")] for curve in self._curves(rows)]
             )
             started = ~np.isnan(table).any(axis=0)
-            x, table = grid[started], self._shown(table[:, started], rows[0])
+            x = grid[started]
+            table = self._shown(table[:, started], rows[0])
             if kind == FigureKind.MEDIAN:
                 low, middle, high = np.percentile(table, (25, 50, 75), axis=0)
                 figure.items += [Band(x, low, high, series), Line(x, middle, series, label)]
@@ -156,12 +157,16 @@ class _Chart:
     def boxes(self) -> Figure:
         """Whiskers reach the last value within 1.5 times the box's length."""
         figure = Figure(f"Final values: {self._problem}", self._value_label, x_log=self._shows_error)
-        figure.y_names, figure.rows = list(self._series), len(self._series) * 3 // 2
+        figure.y_names = list(self._series)
+        figure.rows = len(self._series) * 3 // 2
         for y, rows in enumerate(self._series.values()):
             values = self._shown(self._results.runs["best"][rows], rows[0])
             q1, median, q3 = np.percentile(values, (25, 50, 75))
             inside = (values >= min(q1 - 1.5 * (q3 - q1), q1)) & (values <= q3 + 1.5 * (q3 - q1))
-            least, most, top, bottom = values[inside].min(initial=q1), values[inside].max(initial=q3), y - 0.3, y + 0.3
+            least = values[inside].min(initial=q1)
+            most = values[inside].max(initial=q3)
+            top = y - 0.3
+            bottom = y + 0.3
             figure.items += [
                 Band([q1, q3], [top, top], [bottom, bottom], y),
                 Line(
@@ -178,7 +183,8 @@ class _Chart:
 
     def _hits(self, rows: Array) -> Array:
         """When each run reached each target: the 51 of BBOB where the optimum is known, else the run's own."""
-        runs, hits = self._results.runs[rows], []
+        runs = self._results.runs[rows]
+        hits = []
         for run, sign, curve in zip(runs, self._results.signs[rows], self._curves(rows), strict=True):
             if np.isnan(run["optimum"]):
                 hits.append(np.full(len(ECDF_TARGETS), np.nan_to_num(run["success_evaluations"], nan=np.inf)))
@@ -189,10 +195,8 @@ class _Chart:
         return np.sort(np.concatenate(hits))
 
     def ecdf(self) -> Figure:
-        results, problems = (
-            self._results,
-            [self._options.problem] if self._options.problem else self._comparison.problems,
-        )
+        results = self._results
+        problems = [self._options.problem] if self._options.problem else self._comparison.problems
         judged = results.completed & ~np.isnan(results.runs["succeeded"])
         title = f"Run-time ECDF: {problems[0] if len(problems) == 1 else f'{len(problems)} problems'}"
         figure = Figure(title, "Evaluations", "Share of targets reached", x_log=True, y_range=(-0.02, 1.02))
@@ -211,7 +215,8 @@ class _Chart:
         return figure
 
     def heat(self) -> Figure:
-        options, swept = self._options, swept_columns(self._comparison, self._problem)
+        options = self._options
+        swept = swept_columns(self._comparison, self._problem)
         across = options.across or next((name for name in swept if name != options.down), None)
         down = options.down or next((name for name in swept if name != across), None)
         if not across or not down or across == down:
@@ -238,7 +243,8 @@ class _Chart:
         figure = Figure(
             f"{MEASURES[options.measure]} on {self._problem} (brighter is better{remark})", across, down, [Heat(shades)]
         )
-        figure.x_names, figure.y_names = [short_text(each) for each in columns], [short_text(each) for each in rows]
+        figure.x_names = [short_text(each) for each in columns]
+        figure.y_names = [short_text(each) for each in rows]
         if len(columns) <= 12 and len(rows) <= 30:
             for (y, x), value in np.ndenumerate(values):
                 figure.items.append(
@@ -251,10 +257,13 @@ class _Chart:
         ranking = self._comparison.ranking
         if not ranking:
             raise InputError("Ranks need two or more methods that have all run on two or more problems.")
-        order, gap = ranking.mean_ranks.argsort(kind="stable"), ranking.critical_difference
-        ranks, count = ranking.mean_ranks[order], len(order)
+        order = ranking.mean_ranks.argsort(kind="stable")
+        gap = ranking.critical_difference
+        ranks = ranking.mean_ranks[order]
+        count = len(order)
         title = f"Mean ranks over {ranking.problems} problems (critical difference {gap:.3g}, p = {ranking.p:.2g})"
-        figure, span = Figure(title, bare=True), count - 1
+        figure = Figure(title, bare=True)
+        span = count - 1
         figure.items.append(Line([1, count], [0, 0], INK, width=1))
         for tick in range(1, count + 1, 1 + count // 16):
             figure.items += [Line([tick, tick], [0, 0.3], INK, width=1), Text(tick, 0.9, str(tick))]
@@ -267,10 +276,12 @@ class _Chart:
         for level, (first, last) in enumerate(bars, start=1):
             ends = [ranks[first] - 0.01 * span, ranks[last] + 0.01 * span]
             figure.items.append(Line(ends, [-0.4 * level] * 2, INK, width=3))
-        top, half = -0.4 * len(bars) - 1, (count + 1) // 2
+        top = -0.4 * len(bars) - 1
+        half = (count + 1) // 2
         for place, index in enumerate(order):
             is_left = place < half
-            y, x = top - (place if is_left else count - 1 - place), 1 - 0.04 * span if is_left else count + 0.04 * span
+            y = top - (place if is_left else count - 1 - place)
+            x = 1 - 0.04 * span if is_left else count + 0.04 * span
             name = (
                 f"{self._comparison.ranked_labels[index]}  {ranks[place]:.3g} "
                 if is_left
@@ -278,12 +289,10 @@ class _Chart:
             )
             figure.items += [
                 Line([ranks[place], ranks[place], x], [0, y, y], 0, width=1),
-                Text(x, y, name, int(is_left)),
+                Text(x, y, name, anchor=1 if is_left else 0),
             ]
         margin = span * min(2.0, 0.15 + 0.022 * max(map(len, self._comparison.ranked_labels)))
-        figure.x_range, figure.y_range, figure.rows = (
-            (1 - margin, count + margin),
-            (top - half, 1.6),
-            int(half - top) + 2,
-        )
+        figure.x_range = (1 - margin, count + margin)
+        figure.y_range = (top - half, 1.6)
+        figure.rows = int(half - top) + 2
         return figure

@@ -63,7 +63,8 @@ def export(comparison: Comparison, store: Store, options: ExportOptions, path: P
     elif ending in (".zip", ".ioh"):
         write_iohprofiler(comparison.results, store, path)
     else:
-        tables, figures = ", ".join(table_files.ENDINGS), ", ".join(figure_files.ENDINGS)
+        tables = ", ".join(table_files.ENDINGS)
+        figures = ", ".join(figure_files.ENDINGS)
         raise InputError(
             f"{path.name} must end in {tables} (a table), {figures} (a figure), or .zip or .ioh (IOHprofiler)."
         )

@@ -26,7 +26,8 @@ def _slug(text: str) -> str:
 
 
 def _scenario(results: RunSet, store: Store, rows: Array, is_bbob: bool) -> tuple[str, list[dict[str, Any]]]:
-    lines, runs = [], []
+    lines = []
+    runs = []
     for cell, total, optimum, point, blob in store.fields(
         results.runs["id"][rows].tolist(), "cell", "evaluations", "optimum", "point", "curve"
     ):
@@ -62,9 +63,12 @@ def _files(results: RunSet, store: Store) -> Iterator[tuple[str, str]]:
     for place, ((label,), label_rows) in enumerate(results.groups(["label"]).items(), start=1):
         for name in dict.fromkeys(names[label_rows].tolist()):
             rows = label_rows[names[label_rows] == name]
-            part, bbob = results.taking(rows), re.fullmatch(r"bbob-(\d+)", name)
+            part = results.taking(rows)
+            bbob = re.fullmatch(r"bbob-(\d+)", name)
             number = int(bbob[1]) if bbob else numbers[name]
-            folder, stem, scenarios = f"{place}-{_slug(label)}", f"f{number}_{_slug(name)}", []
+            folder = f"{place}-{_slug(label)}"
+            stem = f"f{number}_{_slug(name)}"
+            scenarios = []
             for (dim,), dim_rows in part.groups(["dim"]).items():
                 path = f"data_{stem}/IOHprofiler_f{number}_DIM{dim}.dat"
                 text, runs = _scenario(part, store, dim_rows, bool(bbob))

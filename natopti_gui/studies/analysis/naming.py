@@ -69,7 +69,8 @@ def _cases(cells: Mapping[int, Cell]) -> dict[int, str]:
         versions: dict[int, dict[str, int]] = collections.defaultdict(dict)  # of a problem that was edited
         tables = []
         for id in ids:
-            problem, settings = cells[id].setup.problem, cells[id].setup.settings
+            problem = cells[id].setup.problem
+            settings = cells[id].setup.settings
             known = versions[problem.instance]
             identity = {
                 "instance": problem.instance,

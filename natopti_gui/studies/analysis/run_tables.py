@@ -35,7 +35,8 @@ def runs_sheet(results: RunSet, store: Store) -> Sheet:
     def rows() -> Iterator[list[Any]]:
         stored = store.fields(results.runs["id"].tolist(), "cell", "message", "version", "point")
         for row, (cell, message, version, point) in enumerate(stored):
-            values, problem = run_values(results, row), problems[cell]
+            values = run_values(results, row)
+            problem = problems[cell]
             position = dict(zip(problem.names, problem.shown(unpack_point(point).tolist()), strict=False))
             yield [*map(values.get, columns), message, version, *map(position.get, variables)]
 

@@ -42,7 +42,8 @@ def rank_sum(sample: Array, control: Array) -> Difference:
 
 def corrected(tests: Sequence[Difference]) -> list[Difference]:
     """Holm's (1979) correction for making these tests together."""
-    adjusted, floor = list(tests), 0.0
+    adjusted = list(tests)
+    floor = 0.0
     for place, index in enumerate(sorted(range(len(tests)), key=lambda index: tests[index].p)):
         floor = max(floor, min(1.0, (len(tests) - place) * tests[index].p))
         adjusted[index] = dataclasses.replace(tests[index], p=floor)

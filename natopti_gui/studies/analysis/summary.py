@@ -72,8 +72,10 @@ def _mean(values: Array) -> float | None:
 
 def summarize(results: RunSet, rows: Array) -> GroupSummary:
     group = results.runs[rows]
-    done, usable = group[results.completed[rows]], group[results.usable[rows]]
-    values, sign = usable["best"], results.signs[rows[0]]
+    done = group[results.completed[rows]]
+    usable = group[results.usable[rows]]
+    values = usable["best"]
+    sign = results.signs[rows[0]]
     found: dict[Measure, float | None] = dict.fromkeys(Measure)
     if len(values):
         with np.errstate(all="ignore"):
@@ -82,10 +84,8 @@ def summarize(results: RunSet, rows: Array) -> GroupSummary:
             found[Measure.MEAN] = float((values / scale).mean() * scale)
             found[Measure.SD] = float((values / scale).std(ddof=1) * scale) if len(values) > 1 else None
             found[Measure.Q1], found[Measure.MEDIAN], found[Measure.Q3] = np.percentile(values, (25, 50, 75)).tolist()
-            found[Measure.BEST], found[Measure.WORST] = (
-                float(sign * (sign * values).min()),
-                float(sign * (sign * values).max()),
-            )
+            found[Measure.BEST] = float(sign * (sign * values).min())
+            found[Measure.WORST] = float(sign * (sign * values).max())
             found[Measure.MEAN_ERROR] = _mean(sign * (values - usable["optimum"]))
     judged = done[~np.isnan(done["succeeded"])]
     if len(judged):

@@ -57,6 +57,8 @@ class Cell:
 
 @dataclass(frozen=True)
 class Study:
+    """A study file's contents, not yet checked."""
+
     document: Mapping[str, Any]
     folder: Path  # its paths are relative to this
     name: str = "Study"

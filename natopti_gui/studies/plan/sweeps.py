@@ -70,7 +70,8 @@ def parse_sweep(parameter: Parameter, text: str) -> Any:
             entry: dict[str, Any] = {key: _plain(parse_number(match[key])) for key in ("from", "to")}
             if match["key"]:
                 entry["step" if match["key"] == "step" else "count"] = _plain(parse_number(match["size"]))
-        entry |= {"log": True} if match["key"] == "log" else {}
+        if match["key"] == "log":
+            entry["log"] = True
         fitted(parameter, entry)
         return entry
     else:
@@ -91,7 +92,9 @@ def sweep_text(parameter: Parameter, given: Any) -> str:
     if isinstance(parameter, Box) and given is not None:
         return " | ".join(fitted(parameter, given))
     if isinstance(given, Mapping):
-        key = "log" if given.get("log") else "count" if "count" in given else "step"
+        key = "count" if "count" in given else "step"
+        if given.get("log"):
+            key = "log"
         size = given.get("count", given.get("step"))
         return f"{exact_text(given['from'])}..{exact_text(given['to'])}" + (
             f" {key} {exact_text(size)}" if size else ""

@@ -61,6 +61,8 @@ class _TickList(QListWidget):
 
 
 class StudyDialog(QDialog):
+    """The Batch dialog: edits a study."""
+
     submitted = Signal(object, object)  # the study and its cells
 
     def __init__(
@@ -68,7 +70,8 @@ class StudyDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Batch")
-        self._background, self._own_files = background, own_files
+        self._background = background
+        self._own_files = own_files
         self._ready: tuple[Study, list[Cell]] | None = None
         self._shown: tuple[_TickList, OutlineLine] | None = None
         self.methods, self.improvements, self.problems = (
@@ -87,7 +90,9 @@ class StudyDialog(QDialog):
             SEED,
         ]
         self.shared = Form(shared, sweeps={*SHARED_OPTIONS, *RUN_KEYS})
-        self.details, self._details_title, self._details_note = Form(()), Label(bold=True), message(muted=True)
+        self.details = Form(())
+        self._details_title = Label(bold=True)
+        self._details_note = message(muted=True)
         self._details_place = column(self.details)
         self.size_text = Label()
         self.size_text.setMinimumWidth(1)
@@ -185,13 +190,11 @@ class StudyDialog(QDialog):
             place = tick_list.lines.index(line)
             return strengths(IMPROVEMENTS[place - 1]) if place else []
         if tick_list is self.problems:
-            own = (
-                FUNCTION_OPTIONS
-                if "function" in line.entry
-                else (DIM, BOUNDS, MAXIMIZE)
-                if "formula" in line.entry
-                else ()
-            )
+            own: Sequence[Parameter] = ()
+            if "function" in line.entry:
+                own = FUNCTION_OPTIONS
+            elif "formula" in line.entry:
+                own = (DIM, BOUNDS, MAXIMIZE)
             settings = [*own, *_folded([each for each in RUN_SETTINGS if each.name in _PER_PROBLEM])]
             inherits: dict[str, Any] = {"default": None, "blank": "as for every run"}
             return [
@@ -223,8 +226,10 @@ class StudyDialog(QDialog):
         self._details_place.addWidget(self.details)
         self.details.follow_in_tab_order(tick_list)
         self._details_title.setText(line.title)
-        own = "It has settings of its own on some problems, which the study's file shows." * ("on" in line.entry)
-        self._details_note.say(own or "It has no settings." * (not self.details.fields))
+        if "on" in line.entry:
+            self._details_note.say("It has settings of its own on some problems, which the study's file shows.")
+        else:
+            self._details_note.say("" if self.details.fields else "It has no settings.")
         self._edited()
 
     def _edited_details(self) -> None:
@@ -250,7 +255,8 @@ class StudyDialog(QDialog):
             self._refuse(error)
             return
         self.outline.shared.pop("title", None)
-        self.outline.shared |= {"title": self.name.text().strip()} if self.name.text().strip() else {}
+        if title := self.name.text().strip():
+            self.outline.shared["title"] = title
         self.outline.combines = self.combines.isChecked()
         self._check_soon.start()
 
@@ -275,7 +281,8 @@ class StudyDialog(QDialog):
 
     def _measure(self, study: Study, cells: list[Cell]) -> None:
         self._set_ready((study, cells))
-        size, workers = estimate.size_text(len(cells), study.runs), worker_settings()[0] or core_count()
+        size = estimate.size_text(len(cells), study.runs)
+        workers = worker_settings().workers or core_count()
         self.size_text.say(f"{size}, timing…")
         self._background.submit(
             lambda: estimate.time_text(cells, study.runs, workers, self._background.closing),

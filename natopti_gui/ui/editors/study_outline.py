@@ -21,6 +21,8 @@ SHARED_OPTIONS = ("dim", "instance", "shift", "rotate")  # one field sets each f
 
 @dataclass(eq=False)
 class OutlineLine:
+    """A method, improvement or problem that can be ticked, with its entry for the study."""
+
     title: str
     entry: dict[str, Any]
     is_ticked: bool = False
@@ -35,13 +37,18 @@ def _options_taken(entry: dict[str, Any]) -> set[str]:
     if "function" not in entry:
         return set()
     function = find_function(entry["function"])
-    return set(SHARED_OPTIONS) - (
-        {"shift", "rotate"} if function.is_bbob else {"dim"} if function.fewest == function.most else set()
-    )
+    taken = set(SHARED_OPTIONS)
+    if function.is_bbob:
+        taken -= {"shift", "rotate"}
+    elif function.fewest == function.most:
+        taken.remove("dim")
+    return taken
 
 
 @dataclass
 class Outline:
+    """A study as the Batch dialog edits it."""
+
     shared: dict[str, Any]  # the study's own keys, and the shared options
     methods: list[OutlineLine] = field(default_factory=list)
     improvements: list[OutlineLine] = field(default_factory=list)
@@ -52,19 +59,21 @@ class Outline:
         method = find_method(entry["method"])
         title = method.label
         for each in IMPROVEMENTS:
-            title = each.pattern.format(title) if entry.get(each.id) and not isinstance(entry[each.id], list) else title
+            if entry.get(each.id) and not isinstance(entry[each.id], list):
+                title = each.pattern.format(title)
         self.methods.append(OutlineLine(str(entry.get("label") or title), {**entry, "method": method.id}, is_ticked))
         return self.methods[-1]
 
     def add_problem(self, entry: dict[str, Any], is_ticked: bool = True) -> OutlineLine:
-        title = (
-            find_function(entry["function"]).name
-            if "function" in entry
-            else Path(entry["file"]).name
-            if "file" in entry
-            else str(entry["formula"])
-        )
-        self.problems.append(OutlineLine(title + f", {entry.get('case')}" * ("case" in entry), entry, is_ticked))
+        if "function" in entry:
+            title = find_function(entry["function"]).name
+        elif "file" in entry:
+            title = Path(entry["file"]).name
+        else:
+            title = str(entry["formula"])
+        if "case" in entry:
+            title += f", {entry['case']}"
+        self.problems.append(OutlineLine(title, entry, is_ticked))
         return self.problems[-1]
 
     def _problem_entries(self) -> list[dict[str, Any]]:
@@ -77,14 +86,17 @@ class Outline:
     def _variants(self) -> list[list[OutlineLine]]:
         plain, *others = self.improvements
         ticked = [line for line in others if line.is_ticked]
-        sizes = range(not plain.is_ticked, (len(ticked) if self.combines else 1) + 1)
+        fewest = 0 if plain.is_ticked else 1
+        most = len(ticked) if self.combines else 1
+        sizes = range(fewest, most + 1)
         return [list(lines) for size in sizes for lines in itertools.combinations(ticked, size)]
 
     def _method_entries(self) -> list[dict[str, Any]]:
         """A method is left out of the improvements that do not fit it."""
         entries = []
         for line, variant in itertools.product((line for line in self.methods if line.is_ticked), self._variants()):
-            method, entry = METHODS[line.entry["method"]], dict(line.entry)
+            method = METHODS[line.entry["method"]]
+            entry = dict(line.entry)
             chosen = [IMPROVEMENTS[self.improvements.index(each) - 1] for each in variant]
             if any(each.id in method.unfit for each in chosen):
                 continue
@@ -95,12 +107,14 @@ class Outline:
                     if method.has_velocity or name not in VELOCITY_ONLY
                 }
                 entry |= {improvement.id: improvement.typical, **own}
-                entry |= {"label": improvement.pattern.format(entry["label"])} if "label" in entry else {}
+                if "label" in entry:
+                    entry["label"] = improvement.pattern.format(entry["label"])
             entries.append(entry)
         return entries
 
     def study(self) -> Study:
-        methods, problems = self._method_entries(), self._problem_entries()
+        methods = self._method_entries()
+        problems = self._problem_entries()
         for what, lines in (
             ("method", self.methods),
             ("line under Improvements", self.improvements),

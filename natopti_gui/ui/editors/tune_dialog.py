@@ -52,7 +52,8 @@ class TuneDialog(QDialog):
             QListWidgetItem(title, self.problems).setCheckState(
                 Qt.CheckState.Unchecked if place else Qt.CheckState.Checked
             )
-        self.form, self.size_text = Form([CANDIDATES, REPEATS]), Label()
+        self.form = Form([CANDIDATES, REPEATS])
+        self.size_text = Label()
         self.submit_button = button("Add to queue", self._submit)
         self.submit_button.setDefault(True)
         names = ", ".join(each.name for each in tunable(setup))
@@ -96,7 +97,8 @@ class TuneDialog(QDialog):
         self.submit_button.setEnabled(effort is not None)
 
     def _submit(self) -> None:
-        base, ticked = self._draft.as_study(TEST_RUNS), self._ticked()
+        base = self._draft.as_study(TEST_RUNS)
+        ticked = self._ticked()
         where = base.title.rpartition(" on ")[2] if ticked == self._entries[:1] else counted(len(ticked), "problem")
         study = Study(
             {**base.document, "title": f"Tuning {self._draft.setup.label} on {where}", "problems": ticked}, Path.cwd()

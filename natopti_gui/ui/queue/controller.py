@@ -16,25 +16,30 @@ from natopti_gui.studies.storage.job import Job, JobKind, JobState, TuningEffort
 from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit import dialogs
-from natopti_gui.ui.queue.worker import QueueWorker
+from natopti_gui.ui.queue.worker import QueueWorker, WorkerSettings
 from natopti_gui.ui.session.trust import Trust
 from natopti_gui.ui.session.workspace import Workspace
 
 
-def worker_settings() -> tuple[int | None, str]:
+def worker_settings() -> WorkerSettings:
     stored = dialogs.preferences()
     count = str(stored.value("workers", ""))
-    return int(count) if count.isdigit() and int(count) else None, str(stored.value("cluster", ""))
+    workers = int(count) if count.isdigit() else 0
+    return WorkerSettings(workers=workers or None, cluster=str(stored.value("cluster", "")))
 
 
 class QueueController(QObject):
+    """The queue's model: changes its jobs, and keeps a worker going while any is waiting."""
+
     changed = Signal()
     job_added = Signal(int)
     job_ended = Signal(int)
 
-    def __init__(self, window: QWidget, workspace: Workspace, trust: Trust) -> None:
-        super().__init__(window)
-        self._window, self._workspace, self._trust = window, workspace, trust
+    def __init__(self, parent: QWidget, workspace: Workspace, trust: Trust) -> None:
+        super().__init__(parent)
+        self._parent = parent
+        self._workspace = workspace
+        self._trust = trust
         self.worker: QueueWorker | None = None
         self.progress: JobProgress | None = None
         self.is_held = False  # by the user, or because the queue came with a file that was opened
@@ -46,7 +51,8 @@ class QueueController(QObject):
         return any(job.state is JobState.WAITING for job in self._workspace.jobs)
 
     def _hold_if_waiting(self) -> None:
-        self.is_held, self.progress = self.has_waiting, None
+        self.is_held = self.has_waiting
+        self.progress = None
 
     def start(self) -> None:
         self.is_held = False
@@ -54,7 +60,7 @@ class QueueController(QObject):
 
     def _go_on(self, _: Any = None) -> None:
         if not self.worker and not self.is_held and self.has_waiting:
-            self.worker = QueueWorker(self, self._workspace.path, *worker_settings(), self._trust)
+            self.worker = QueueWorker(self, self._workspace.path, worker_settings(), self._trust)
             self.worker.progressed.connect(self._progressed)
             self.worker.job_ended.connect(self._ended)
             self.worker.finished.connect(self._finished)
@@ -98,16 +104,17 @@ class QueueController(QObject):
         self.worker = None
         if worker.error or worker.doubts:
             self.is_held = True  # also while the question is open
-            self.is_held = bool(worker.error or self._when_idle) or not self._trust.obtain(self._window, worker.doubts)
+            self.is_held = bool(worker.error or self._when_idle) or not self._trust.obtain(self._parent, worker.doubts)
         self._workspace.change(lambda _: None, self._rest)
         if isinstance(worker.error, InputError):
-            dialogs.complain(self._window, f"The queue is paused. {worker.error}")
+            dialogs.complain(self._parent, f"The queue is paused. {worker.error}")
         elif worker.error:
             raise worker.error
 
     def _rest(self, _: None) -> None:
         self.progress = None
-        waiting, self._when_idle = self._when_idle, []
+        waiting = self._when_idle
+        self._when_idle = []
         for then in waiting:
             then()
         self._go_on()
@@ -136,7 +143,7 @@ class QueueController(QObject):
         self._workspace.change(lambda store: work(Jobs(store)), altered)
 
     def cancel(self, job: Job) -> None:
-        self._alter(job, lambda jobs: jobs.set_state(job.id, JobState.CANCELLED), True)
+        self._alter(job, lambda jobs: jobs.set_state(job.id, JobState.CANCELLED), ends_it=True)
 
     def retry(self, job: Job) -> None:
         """With the problem's files as they are now: a failure is usually mended there."""
@@ -150,13 +157,13 @@ class QueueController(QObject):
                         jobs.replace(job, job.study, cells)
 
         self.is_held &= self.has_waiting
-        self._alter(job, work, True)
+        self._alter(job, work, ends_it=True)
 
     def move(self, job: Job, places: int) -> None:
-        self._alter(job, lambda jobs: jobs.move(job.id, places), False)
+        self._alter(job, lambda jobs: jobs.move(job.id, places), ends_it=False)
 
     def replace(self, job: Job, study: Study, cells: Sequence[Cell]) -> None:
-        self._alter(job, lambda jobs: jobs.replace(job, study, cells), True, self._added)
+        self._alter(job, lambda jobs: jobs.replace(job, study, cells), ends_it=True, then=self._added)
 
     def remove(self, job: Job, with_runs: bool) -> None:
         """A running job is ended first, or its last runs would arrive after the others were deleted."""
@@ -171,10 +178,12 @@ class QueueController(QObject):
                 lambda store: Jobs(store).set_state(job.id, JobState.CANCELLED), lambda _: self.halt(remove)
             )
         else:
-            self._alter(job, lambda jobs: jobs.remove(job.id, with_runs), True)
+            self._alter(job, lambda jobs: jobs.remove(job.id, with_runs), ends_it=True)
 
     def close(self) -> None:
-        worker, self.worker, self.is_held = self.worker, None, True
+        worker = self.worker
+        self.worker = None
+        self.is_held = True
         if worker:
             worker.interrupt(at_once=True, for_good=True)
             worker.wait()

@@ -51,15 +51,15 @@ class _JobList(QTreeWidget):
 
 
 class WorkersDialog(QDialog):
+    """Asks for a number of cores, or a cluster."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Workers")
-        count, address = worker_settings()
-        self.form, self.cluster = (
-            Form([WORKERS]),
-            QLineEdit(address, placeholderText="none, or such as tcp://scheduler:8786"),
-        )
-        self.form.set_values({"workers": count})
+        settings = worker_settings()
+        self.form = Form([WORKERS])
+        self.cluster = QLineEdit(settings.cluster, placeholderText="none, or such as tcp://scheduler:8786")
+        self.form.set_values({"workers": settings.workers})
         self.cluster.setToolTip(
             tip("The address of a Dask scheduler. Queued runs then go there instead of to this machine.")
         )
@@ -84,12 +84,15 @@ class WorkersDialog(QDialog):
 
 
 class QueuePanel(QWidget):
+    """The list of jobs and its buttons."""
+
     edit_asked = Signal(object)
     show_asked = Signal(object)
 
     def __init__(self, workspace: Workspace, queue: QueueController) -> None:
         super().__init__()
-        self._workspace, self._queue = workspace, queue
+        self._workspace = workspace
+        self._queue = queue
         self.list = _JobList()
         self.list.setRootIsDecorated(False)
         self.list.setUniformRowHeights(True)
@@ -127,7 +130,7 @@ class QueuePanel(QWidget):
             lambda: self._on_selected(queue.retry),
             "Do this job's failed and missing runs.",
         )
-        self.remove = action(self, "Remove", self._remove, "Take this job off the queue.", "Del")
+        self.remove = action(self, "Remove", self._remove, "Take this job off the queue.", keys="Del")
         self.remove.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.workers = action(self, "Workers…", self._choose_workers, "How many cores to use, or a cluster.")
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -187,7 +190,8 @@ class QueuePanel(QWidget):
         self._adapt()
 
     def _describe(self, item: QTreeWidgetItem, job: Job) -> None:
-        queue, progress = self._queue, self._queue.progress
+        queue = self._queue
+        progress = self._queue.progress
         is_running = bool(queue.worker and queue.worker.job == job.id and job.state is JobState.WAITING)
         if not (is_running and progress and progress.job == job.id):
             progress = None
@@ -221,7 +225,9 @@ class QueuePanel(QWidget):
         return "Done"
 
     def _adapt(self) -> None:
-        job, jobs, queue = self.selected, self._workspace.jobs, self._queue
+        job = self.selected
+        jobs = self._workspace.jobs
+        queue = self._queue
         is_going = queue.has_waiting and not queue.is_held
         self.go.setText("Pause" if is_going else "Start")
         self.go.setIcon(icon("pause" if is_going else "run"))
@@ -229,7 +235,7 @@ class QueuePanel(QWidget):
         waiting = sum(each.state is JobState.WAITING for each in jobs)
         if queue.is_held and waiting:
             self.state.setText(f"Paused with {counted(waiting, 'job')} unfinished.")
-        elif jobs and (cluster := worker_settings()[1]):
+        elif jobs and (cluster := worker_settings().cluster):
             self.state.setText(f"On {cluster}")
         else:
             self.state.setText("")
@@ -242,7 +248,10 @@ class QueuePanel(QWidget):
         self.remove.setEnabled(bool(job))
 
     def _toggle(self) -> None:
-        (self._queue.start if self._queue.is_held else self._queue.pause)()
+        if self._queue.is_held:
+            self._queue.start()
+        else:
+            self._queue.pause()
 
     def _on_selected(self, act: Callable[..., None], *arguments: int) -> None:
         if job := self.selected:

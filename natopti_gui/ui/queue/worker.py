@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QThread, Signal
@@ -15,16 +16,28 @@ from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.session.trust import Trust
 
 
+@dataclass(frozen=True, kw_only=True)
+class WorkerSettings:
+    """Where queued runs go."""
+
+    workers: int | None  # None for all cores
+    cluster: str  # a scheduler's address, or empty for this machine
+
+
 class QueueWorker(QThread):
-    """It ends when the queue is empty, when it is told to, or at a job whose code the user has not agreed to."""
+    """Does the queue. It ends when that is empty, when told to, or at a job whose code the user has not agreed to."""
 
     progressed = Signal(object)
     job_ended = Signal(int)
 
-    def __init__(self, parent: QObject, path: Path, workers: int | None, cluster: str, trust: Trust) -> None:
+    def __init__(self, parent: QObject, path: Path, settings: WorkerSettings, trust: Trust) -> None:
         super().__init__(parent)
-        self._path, self._workers, self._cluster, self._trust = path, workers, cluster, trust
-        self._stops, self._is_leaving, self._lock = StopRequests(), False, threading.Lock()
+        self._path = path
+        self._settings = settings
+        self._trust = trust
+        self._stops = StopRequests()
+        self._is_leaving = False
+        self._lock = threading.Lock()
         self.job: int | None = None
         self.doubts: list[ProblemSpec] = []
         self.error: Exception | None = None
@@ -38,7 +51,7 @@ class QueueWorker(QThread):
     def run(self) -> None:
         try:
             with (
-                contextlib.closing(open_executor(self._workers, self._cluster)) as executor,
+                contextlib.closing(open_executor(self._settings.workers, self._settings.cluster)) as executor,
                 Store(self._path) as store,
             ):
                 self._work(store, Dispatcher(executor, self._stops))

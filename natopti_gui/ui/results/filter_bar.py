@@ -13,6 +13,8 @@ _MOST_OFFERED = 200
 
 
 class FilterBar(QWidget):
+    """Adds and removes conditions on the runs."""
+
     changed = Signal()
 
     def __init__(self) -> None:

@@ -42,7 +42,9 @@ class TablePage(Page):
 
     def __init__(self, *controls: Item) -> None:
         super().__init__()
-        self.table, self.headline, self.footnote = SheetView(EMPTY), message(), message(muted=True)
+        self.table = SheetView(EMPTY)
+        self.headline = message()
+        self.footnote = message(muted=True)
         bar = [row(*controls, None)] if controls else []
         self.setLayout(column(*bar, self.headline, self.table, self.footnote, margin=4, stretch=self.table))
 
@@ -142,7 +144,8 @@ class _RunRows:
     """Rows made only when they are looked at, so that any number of runs scrolls and sorts."""
 
     def __init__(self, results: RunSet, columns: list[str]) -> None:
-        self.results, self._columns = results, columns
+        self.results = results
+        self._columns = columns
         self._made: dict[int, list[Any]] = {}
         _ = results.signs
 
@@ -184,7 +187,8 @@ class RunsPage(TablePage):
 
     def work(self) -> PageWork:
         def make(comparison: Comparison, store: Store) -> Sheet:
-            results, columns = comparison.results, run_columns(comparison.results)
+            results = comparison.results
+            columns = run_columns(comparison.results)
             if not results.usable.all():
                 columns.insert(columns.index("status") + 1, "cause")
             rows: Any = _RunRows(results, columns)

@@ -50,15 +50,16 @@ class PlotsPage(Page):
         super().__init__()
         self.figure: Figure | None = None
         self._ticked: list[str] | None = None  # None until the user chooses
-        self.kind, self.problem = (
-            Dropdown(FIGURE_TITLES.items(), letters=20),
-            Dropdown(help="The problem to plot.", letters=18),
-        )
-        self.across, self.down = Dropdown(help="Along the bottom."), Dropdown(help="Down the side.")
+        self.kind = Dropdown(FIGURE_TITLES.items(), letters=20)
+        self.problem = Dropdown(help="The problem to plot.", letters=18)
+        self.across = Dropdown(help="Along the bottom.")
+        self.down = Dropdown(help="Down the side.")
         self.measure = Dropdown(MEASURES.items(), "What the colour shows.")
         self.log = ticked("Log scale")
         self.log.setToolTip(tip("Show the distance to the optimum on a log scale, where the optimum is known."))
-        self.plot, self.labels, self.caption = Plot(), QListWidget(), message(muted=True)
+        self.plot = Plot()
+        self.labels = QListWidget()
+        self.caption = message(muted=True)
         self.labels.setAccessibleName("Methods drawn")
         self._side = holding(
             column(
@@ -97,7 +98,8 @@ class PlotsPage(Page):
             if not comparison.problems:
                 return _Drawn(options=asked, swept=[], hint=EMPTY)
             problem = asked.problem if asked.problem in comparison.problems else comparison.problems[0]
-            labels, swept = asked.labels, swept_columns(comparison, problem)
+            labels = asked.labels
+            swept = swept_columns(comparison, problem)
             if labels is None or (labels and not set(labels) & set(comparison.labels)):
                 labels = comparison.labels_on(problem)[: 4 * _AT_FIRST if asked.kind == FigureKind.BOX else _AT_FIRST]
             across = asked.across if asked.across in swept else next(iter(swept), None)

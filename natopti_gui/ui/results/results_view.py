@@ -59,12 +59,16 @@ class ResultsView(QWidget):
         self._source: Any = None  # what the comparison was made from
         self._cost = 0.0
         self.jobs = Dropdown(help="Whose runs to show.", letters=26)
-        self.filters, self.fault = FilterBar(), message()
+        self.filters = FilterBar()
+        self.fault = message()
         self.filter_button = QPushButton("Filter")
         self.filter_button.setCheckable(True)
         self.filter_button.toggled.connect(self._show_filters)
         self.filters.hide()
-        self.table, self.summary, self.runs, self.plots = ComparisonPage(), SummaryPage(), RunsPage(), PlotsPage()
+        self.table = ComparisonPage()
+        self.summary = SummaryPage()
+        self.runs = RunsPage()
+        self.plots = PlotsPage()
         self.tabs = QTabWidget(documentMode=True)
         for page in (self.table, self.plots, self.summary, self.runs):
             self.tabs.addTab(page, page.title)
@@ -140,8 +144,13 @@ class ResultsView(QWidget):
     def rework(self) -> None:
         if not self.isVisible():
             return
-        workspace, page, conditions = self._workspace, self.page, list(self.filters.conditions)
-        job, results, path, work = workspace.job(self.jobs.value), workspace.results, workspace.path, page.work()
+        workspace = self._workspace
+        page = self.page
+        conditions = list(self.filters.conditions)
+        job = workspace.job(self.jobs.value)
+        results = workspace.results
+        path = workspace.path
+        work = page.work()
         source = (id(results), job and (job.cells, job.seeds), conditions)
         known = self.comparison if source == self._source else None
 
@@ -182,7 +191,8 @@ class ResultsView(QWidget):
         self.fault.say(str(error), is_error=True)
 
     def _adapt(self) -> None:
-        has_runs, is_plot = bool(self.comparison and len(self.comparison.results)), self.page is self.plots
+        has_runs = bool(self.comparison and len(self.comparison.results))
+        is_plot = self.page is self.plots
         self.copy_button.setEnabled(has_runs and not is_plot)
         self.save_button.setEnabled(bool(self.plots.figure) if is_plot else has_runs)
         self.more.setEnabled(has_runs)
@@ -197,7 +207,8 @@ class ResultsView(QWidget):
             self._export(TableKind.RUNS, TABLE_KINDS, Comparison(self.runs.shown_results()))
         elif isinstance(page, TablePage):
             if chosen := dialogs.choose_to_save(self, "Save the table", page.options().table, TABLE_KINDS):
-                make, (path, kind) = page.table.shown(), chosen
+                make = page.table.shown()
+                (path, kind) = chosen
                 self.background.submit(
                     lambda: write_sheet(make(), path, kind == DECIMAL_COMMA), lambda _: self.saved.emit(path)
                 )
@@ -205,7 +216,8 @@ class ResultsView(QWidget):
             save_figure(self, self.background, self.plots.figure, self.saved.emit)
 
     def _export(self, table: TableKind, kinds: dict[str, str], ordered: Comparison | None = None) -> None:
-        comparison, source = ordered or self.comparison, self._workspace.path
+        comparison = ordered or self.comparison
+        source = self._workspace.path
         if comparison and (chosen := dialogs.choose_to_save(self, f"Save the {table}", table, kinds)):
 
             def write() -> None:

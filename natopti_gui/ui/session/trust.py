@@ -16,6 +16,8 @@ def _identity(problem: ProblemSpec) -> tuple[str, str]:
 
 
 class TrustDialog(QDialog):
+    """Shows a problem's code, and asks whether to run it."""
+
     def __init__(self, parent: QWidget, problem: ProblemSpec) -> None:
         super().__init__(parent)
         self.setWindowTitle("Run this code?")
@@ -27,7 +29,8 @@ class TrustDialog(QDialog):
             f"The problem “{problem.name}” {kind} below. It can do anything that you can: "
             "agree only if you trust its source."
         )
-        self.agree, refuse = button("Run it", self.accept), button("Do not run", self.reject)
+        self.agree = button("Run it", self.accept)
+        refuse = button("Do not run", self.reject)
         refuse.setDefault(True)
         self.setLayout(column(warning, self.code, row(None, self.agree, refuse), margin=12))
         refuse.setFocus()

@@ -78,7 +78,8 @@ class Documents(QObject):
             self.open(path)
 
     def open(self, path: Path) -> None:
-        path, ending = path.resolve(), path.suffix.lower()
+        ending = path.suffix.lower()
+        path = path.resolve()
         if ending == ".toml":
             self._background.submit(lambda: read_toml(path), lambda document: self._open_toml(path, document))
         elif ending in DATA_ENDINGS:
@@ -173,8 +174,8 @@ class Documents(QObject):
             self._parent,
             self._background,
             study,
-            list(self._setup.problems.own),
-            "Change the job" if job else "Add to queue",
+            own_files=list(self._setup.problems.own),
+            verb="Change the job" if job else "Add to queue",
         )
         dialog.submitted.connect(lambda *made: self._queue.replace(job, *made) if job else self._queue.add(*made))
         dialogs.present(dialog)

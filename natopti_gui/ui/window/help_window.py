@@ -14,10 +14,13 @@ PAGES = (
 
 
 class HelpWindow(QDialog):
+    """The manual's pages, with a list of them and a search."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("NatOpti manual")
-        self.topics, self.browser = QListWidget(), QTextBrowser()
+        self.topics = QListWidget()
+        self.browser = QTextBrowser()
         self.topics.addItems(
             [(DOCS / f"{page}.md").read_text("utf-8").partition("\n")[0].lstrip("# ") for page in PAGES]
         )
@@ -49,9 +52,11 @@ class HelpWindow(QDialog):
 
     def _space_out(self) -> None:
         """Qt's Markdown leaves no room above headings, and runs code blocks together."""
-        block, language = self.browser.document().begin(), None
+        block = self.browser.document().begin()
+        language = None
         while block.isValid():
-            look, before = block.blockFormat(), language
+            look = block.blockFormat()
+            before = language
             language = look.property(QTextFormat.Property.BlockCodeLanguage.value)
             if look.headingLevel() > 1 or language != before:
                 look.setTopMargin(18 if look.headingLevel() else 10)

@@ -161,7 +161,9 @@ class MainWindow(QMainWindow):
         self.help.raise_()
 
     def _follow_setup(self) -> None:
-        draft, problem, file = self.setup.draft, self.setup.problem, self.setup.problems.file
+        draft = self.setup.draft
+        problem = self.setup.problem
+        file = self.setup.problems.file
         self.controller.allow_start(draft is not None)
         self.menus.allow_setup_actions(draft is not None, bool(self.setup.parameters.fields))
         self._warm_soon.start()
