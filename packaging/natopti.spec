@@ -9,7 +9,7 @@ from PySide6.QtSvg import QSvgRenderer
 HERE = Path(SPECPATH)
 ROOT = HERE.parent
 LICENSED = """numpy scipy numba llvmlite matplotlib pyqtgraph openpyxl platformdirs psutil threadpoolctl tomlkit ioh pillow
-contourpy cycler fonttools kiwisolver pyparsing python-dateutil packaging et_xmlfile colorama""".split()
+contourpy cycler fonttools kiwisolver pyparsing python-dateutil packaging et_xmlfile colorama pylatexenc""".split()
 
 
 def icon():

@@ -1,10 +1,10 @@
 """Writes a sheet as CSV, xlsx, LaTeX or Markdown, or as text to paste. Users' text stays text in each."""
 
 import csv
+import functools
 import io
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TextIO
@@ -18,11 +18,7 @@ from natopti_gui.report.sheet import Sheet
 ENDINGS = (".csv", ".xlsx", ".tex", ".md")
 _XLSX_ROWS = 1_048_576
 _XLSX_COLUMNS = 16_384
-_GREEK = {
-    sign: unicodedata.name(sign).split()[-1].lower().replace("lamda", "lambda") for sign in "αβγδεζηθικλμνξπρστυφχψω"
-}
-_GREEK |= {sign: _GREEK[sign.lower()].capitalize() for sign in "ΓΔΘΛΞΠΣΥΦΨΩ"} | {"ε": "varepsilon"}
-_SYMBOLS = {"≤": "le", "≥": "ge", "≠": "ne", "≈": "approx", "→": "to", "×": "times", "∞": "infty", "√": "surd"}
+# Ours, where pylatexenc has no maths for a sign or would change the text: it curls quotes, and lets [ and * through.
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -36,10 +32,10 @@ _LATEX = {
     "\n": " ",
     "…": r"\dots{}",
     "−": "$-$",
-    **{sign: f"$\\{name}$" for sign, name in (_GREEK | _SYMBOLS).items()},
-    **{sign: f"$_{digit}$" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
-    **{sign: f"$^{digit}$" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
-    "⁻": "$^-$",
+    "→": r"$\to$",
+    "×": r"$\times$",
+    "√": r"$\surd$",
+    **{sign: f"$^{digit}$" for digit, sign in enumerate("¹²³", start=1)},
     '"': r"\texttt{\char34}",
 }
 
@@ -114,8 +110,20 @@ def _typeset(sheet: Sheet, text: Callable[[str], str], number: Callable[[str], s
         yield cells
 
 
+@functools.cache
+def _latex_table() -> dict[int, str]:
+    """Letters with accents stay as they are: LaTeX reads UTF-8, and only lacks Greek and the signs of mathematics."""
+    from pylatexenc.latexencode import get_builtin_uni2latex_dict
+
+    table = {}
+    for code, command in get_builtin_uni2latex_dict().items():
+        if code > 127 and (maths := re.fullmatch(r"\\ensuremath\{(.+)\}", command)):
+            table[code] = f"${maths[1]}$"
+    return table | str.maketrans(_LATEX)
+
+
 def _latex_text(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in text)
+    return text.translate(_latex_table())
 
 
 def _latex_number(text: str) -> str:

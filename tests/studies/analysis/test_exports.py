@@ -102,6 +102,12 @@ def test_latex_gets_commands_for_the_signs_that_pdflatex_does_not_know(tmp_path)
     assert r"$\delta$$\Delta$$\lambda$c$_1$x$^-$$^2$$\approx$" in (tmp_path / "t.tex").read_text("ascii")
 
 
+def test_latex_gets_the_signs_of_chemistry_and_keeps_accents_quotes_and_brackets(tmp_path):
+    write_sheet(Sheet(["label"], [['[Štefan]* "A⇌B⁺" ∑≤']]), tmp_path / "t.tex")
+    expected = r"{[}Štefan]{*} \texttt{\char34}A$\rightleftharpoons$B$^+$\texttt{\char34} $\sum$$\leq$"
+    assert expected in (tmp_path / "t.tex").read_text("utf-8")
+
+
 def test_every_table_and_figure_in_every_format(sweep, export):
     for table in TableKind:
         assert all(
