@@ -33,10 +33,10 @@ def changes_in(cells: Iterable[Cell]) -> list[str]:
 
 def predecessors(stored: Iterable[Cell], wanted: Sequence[Cell]) -> list[Cell]:
     """The stored cells that differ from a wanted one only in their revision."""
-    methods = {cell.setup.method for cell in wanted}
+    names = {(cell.label, cell.setup.problem.name) for cell in wanted}
     keys = {cell.key for cell in wanted}
-    outdated = (cell for cell in stored if cell.setup.method in methods and cell.setup.is_outdated)
-    return [cell for cell in outdated if renewed(cell).key in keys]
+    namesakes = (cell for cell in stored if (cell.label, cell.setup.problem.name) in names)
+    return [cell for cell in namesakes if cell.setup.is_outdated and renewed(cell).key in keys]
 
 
 def renewal_note(changes: Sequence[str]) -> str:

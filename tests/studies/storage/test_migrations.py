@@ -1,7 +1,9 @@
 """A file of format 1 is read as it is, and migrated whole or not at all by its first write."""
 
 import os
+import shutil
 import threading
+from pathlib import Path
 
 import pytest
 from made_up import edited, release_1_results
@@ -97,3 +99,17 @@ def test_the_sample_of_format_2_opens_whole(natopti, tmp_path):
         assert (renewed.finished, superseded.finished, superseded.state) == (2, 1, JobState.SUPERSEDED)
         assert "30 fresh seeds" in tuning_verdict(tuning, load_results(store)).headline
         assert layout(store) == layout(new), "write the sample again, or add a format"
+
+
+def test_a_tuning_that_release_1_finished_gets_its_verdict_from_its_runs(tmp_path):
+    as_release_1 = """
+        ALTER TABLE cells DROP COLUMN revision;
+        PRAGMA user_version = 1;
+        UPDATE jobs SET extra = json_set(extra, '$.gained', json('true'), '$.report', json_array('Its own words.'));
+        UPDATE runs SET best = run + 100 * (cell = (SELECT id FROM cells WHERE label LIKE '%defaults'));
+    """
+    with Store(edited(Path(shutil.copy(SAMPLES / "results.natopti", tmp_path)), as_release_1)) as store:
+        tuning = Jobs(store).all()[-1]
+        verdict = tuning_verdict(tuning, load_results(store))
+    assert (tuning.tuned.method, verdict.has_gained) == ("de", True)
+    assert verdict.details == ("sphere, 2-D: median 115.5 → 15.5; better (p = 3e-11, A = 1.00).",)

@@ -10,6 +10,7 @@ from support import ROOT, read_csv
 
 from natopti_gui import InputError
 from natopti_gui.core.runs.run import execute
+from natopti_gui.core.runs.setup import Setup
 from natopti_gui.studies.analysis.naming import describe_cells
 from natopti_gui.studies.analysis.results import load_results
 from natopti_gui.studies.analysis.tuning_verdict import tuning_verdict
@@ -113,6 +114,21 @@ def test_an_outdated_setup_is_refused_by_a_worker_process_and_by_the_file(tmp_pa
     assert not received
     with Store(tmp_path / "r.natopti", create=True) as store, pytest.raises(InputError, match="another revision"):
         store.add_single_run(outdated, execute(cell.setup, 1))
+
+
+def test_a_half_done_job_moves_on_when_its_problem_is_read_differently(table, tmp_path, monkeypatch):
+    def as_of_today(setup):
+        if setup.problem.name != "sum(abs(x))" or setup.problem.revision == 99:
+            return setup
+        return dataclasses.replace(setup, problem=dataclasses.replace(setup.problem, revision=99))
+
+    monkeypatch.setattr(Setup, "as_of_today", as_of_today)
+    run_here(monkeypatch)
+    with Store(release_1_results(tmp_path, HALF_DONE)) as store:
+        finish(store)
+        assert Jobs(store).get(1).revised == ("the reading of sum(abs(x))",)
+    cases = {(row["case"], row["runs"]) for row in table("--where", "problem~abs")}
+    assert cases == {("off-centre, version=1", "1"), ("off-centre, version=2", "2")}
 
 
 def test_another_reading_is_another_version_of_the_problem():
