@@ -12,7 +12,7 @@ class CompiledFormulas:
     """Some formulas of one point."""
 
     def __init__(self, trees: tuple[Node, ...], width: int) -> None:
-        from natopti_gui.core.formula.machine_code import build_function  # loads Numba
+        from natopti_gui.core.formula.machine.emitter import build_function  # loads Numba
 
         self._outputs, self._width, self._function = len(trees), width, build_function(trees, width)
         self.address: int = self._function.address

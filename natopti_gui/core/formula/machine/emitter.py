@@ -11,7 +11,7 @@ from numba.extending import intrinsic
 
 from natopti_gui.base import numba_internals
 from natopti_gui.core.formula import nodes
-from natopti_gui.core.formula.lanes import Lanes, Value, constant
+from natopti_gui.core.formula.machine.lanes import Lanes, Value, constant
 from natopti_gui.core.formula.nodes import Call, Chain, Chosen, Constant, Counter, Element, Node, Reduction, Slot
 
 _WIDTH = 16  # the same on every processor, so that sums round alike; wide, so that one point alone keeps it busy

@@ -1,0 +1,1 @@
+"""From a tree to machine code, through LLVM. No Python source is made or run."""
