@@ -1,4 +1,4 @@
-"""All that NatOpti takes from Numba beyond its public API. Importing this loads Numba.
+"""All that NatOpti takes from Numba and llvmlite beyond their public API. Importing this loads Numba.
 
 tests/base/test_numba_internals.py tries each of these, so that a new Numba fails there by name.
 """
@@ -10,19 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.cgutils import alloca_once_value, for_range, get_or_insert_function
+from llvmlite.binding.newpassmanagers import NewPassManager
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
-
-__all__ = [
-    "alloca_once_value",
-    "cache_in",
-    "dispatcher_for",
-    "for_range",
-    "get_or_insert_function",
-    "intrinsic_type",
-    "type_of_dispatcher",
-]
 
 _cache_lock = threading.Lock()
 
@@ -58,3 +48,14 @@ def intrinsic_type(define: Callable[..., Any]) -> tuple[Any, Any]:
     defined = intrinsic(define)
     cpu_target.typing_context.refresh()
     return defined, cpu_target.typing_context.resolve_value_type(defined)
+
+
+def provide_c_functions() -> None:
+    """Make LLVM ready, and let any machine code find the C library's mathematics and `numba_gamma`."""
+    _ = cpu_target.target_context
+
+
+def free_passes(passes: Any) -> None:
+    """Closing llvmlite's pass manager frees nothing, since it inherits an empty `_dispose` first."""
+    NewPassManager._dispose(passes)
+    passes.detach()

@@ -2,6 +2,7 @@
 
 import re
 
+import llvmlite.binding as llvm
 import numba
 import numpy as np
 import pytest
@@ -59,3 +60,13 @@ def test_no_other_file_reaches_into_numba():
     private = re.compile(r"numba\.core|\._cache\b|_nrt|\._numba_type_")
     users = [path.name for path in (ROOT / "natopti_gui").rglob("*.py") if private.search(path.read_text("utf-8"))]
     assert users == ["numba_internals.py"]
+
+
+def test_any_machine_code_finds_numbas_c_functions():
+    numba_internals.provide_c_functions()
+    assert llvm.address_of_symbol("numba_gamma"), f"{CHANGED} the helper numba_gamma"
+
+
+def test_llvmlites_pass_manager_still_needs_our_help_to_be_freed():
+    inherited = llvm.ModulePassManager._dispose
+    assert inherited is llvm.ffi.ObjectRef._dispose, f"{CHANGED} llvmlite frees its passes itself; drop free_passes"

@@ -12,10 +12,12 @@ class CompiledFormulas:
     """Some formulas of one point."""
 
     def __init__(self, trees: tuple[Node, ...], width: int) -> None:
-        from natopti_gui.core.formula.machine.emitter import build_function  # loads Numba
+        from natopti_gui.core.formula.machine.loader import MachineCode  # loads Numba
 
-        self._outputs, self._width, self._function = len(trees), width, build_function(trees, width)
-        self.address: int = self._function.address
+        self._outputs = len(trees)
+        self._width = width
+        self._code = MachineCode(trees, width)
+        self.address = self._code.address
 
     def __call__(self, points: Array) -> Array:
         """A row of values for each row of `points`."""
@@ -23,10 +25,10 @@ class CompiledFormulas:
         if points.ndim != 2 or points.shape[1] != self._width:
             raise ValueError(f"expected rows of {self._width} numbers, got shape {points.shape}")
         values = np.empty((len(points), self._outputs))
-        self._function.ctypes(points.ctypes.data, len(points), values.ctypes.data)
+        self._code.call(points.ctypes.data, len(points), values.ctypes.data)
         return values
 
 
-@functools.lru_cache(maxsize=256)
+@functools.lru_cache(maxsize=32)
 def compile_formulas(trees: tuple[Node, ...], width: int) -> CompiledFormulas:
     return CompiledFormulas(trees, width)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from natopti_gui.core.formula import nodes
+from natopti_gui.core.formula.machine.length import require_compilable
 from natopti_gui.core.formula.nodes import Chosen, Constant, Element, Node, Slot
 from natopti_gui.core.formula.printing import formula_text
 from natopti_gui.core.formula.scope import Scope
@@ -44,6 +45,7 @@ def parse_relation(formula: str, scope: Scope) -> list[Relation]:
 def read_objective_formula(formula: str, scope: Scope) -> FormulaReading:
     heading, start = spellings.heading_of(formula)
     tree, doubts = _parsed(formula, scope, Parser.objective, start=start)
+    require_compilable([tree], "The formula")
     if heading in scope.variables:
         doubts.add(f"'{heading} =' was read as the formula's title, not as an equation for the variable {heading}.")
     return _reading(formula, formula_text(tree, scope), [tree], scope=scope, doubts=doubts)

@@ -8,6 +8,7 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.compiler import CompiledFormulas, compile_formulas
 from natopti_gui.core.formula.linear import linear_form
+from natopti_gui.core.formula.machine.length import require_compilable
 from natopti_gui.core.formula.nodes import Constant, Node
 from natopti_gui.core.problems.bands import always_tight, find_bands, is_narrow_and_linear
 from natopti_gui.core.problems.relations import Constraint, difference, stated_constraints, tolerance_for
@@ -19,6 +20,7 @@ __all__ = ["Constraint", "Constraints", "read_constraints"]
 def read_constraints(spec: ProblemSpec) -> list[Constraint]:
     """Inequalities that leave no room between them become equalities."""
     items = stated_constraints(spec)
+    require_compilable((each.excess for each in items), "The constraints")
     for band in find_bands(items):
         for place in band.members:
             if band.is_closed:

@@ -1,49 +1,69 @@
-"""Turns formula trees into machine code through LLVM. No Python source is made or run."""
+"""Writes formula trees as one LLVM function."""
 
 import functools
 import math
+from collections.abc import Callable
 from typing import Any
 
-import numba
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
-from natopti_gui.base import numba_internals
 from natopti_gui.core.formula import nodes
 from natopti_gui.core.formula.machine.lanes import Lanes, Value, constant
 from natopti_gui.core.formula.nodes import Call, Chain, Chosen, Constant, Counter, Element, Node, Reduction, Slot
 
+ENTRY = "formulas"
 _WIDTH = 16  # the same on every processor, so that sums round alike; wide, so that one point alone keeps it busy
+_LONGEST_BLOCK = 100
 _NEUTRAL = {"+": 0.0, "*": 1.0, "min": math.inf, "max": -math.inf}
 _INDEX = ir.IntType(64)
-_SIGNATURE = types.void(types.voidptr, types.int64, types.voidptr)
+_NUMBERS = ir.DoubleType().as_pointer()
 
 
-def build_function(trees: tuple[Node, ...], width: int) -> Any:
-    """A Numba cfunc of (points, how many, values), for points of `width` numbers."""
+def write_module(trees: tuple[Node, ...], width: int, *, is_compact: bool) -> Any:
+    """A module whose entry is void(points, how many, values), for points of `width` numbers."""
+    module = ir.Module()
+    entry = ir.Function(module, ir.FunctionType(ir.VoidType(), [_NUMBERS, _INDEX, _NUMBERS]), ENTRY)
+    points, count, values = entry.args
+    builder = ir.IRBuilder(entry.append_basic_block())
 
-    @intrinsic
-    def body(_typing: Any, points: Any, count: Any, values: Any) -> Any:
-        def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-            source, target = (builder.bitcast(arguments[k], ir.DoubleType().as_pointer()) for k in (0, 2))
-            with numba_internals.for_range(builder, arguments[1]) as row:
-                point = builder.gep(source, [builder.mul(row.index, _INDEX(width))])
-                results = builder.gep(target, [builder.mul(row.index, _INDEX(len(trees)))])
-                emitter = _Emitter(context, builder, point)
-                for k, tree in enumerate(trees):
-                    builder.store(emitter.lanes.scalar(emitter.emit(tree)), builder.gep(results, [_INDEX(k)]))
-            return context.get_dummy_value()
+    def write_row(row: Any, unused: Value) -> Value:
+        emitter = _Emitter(builder, builder.gep(points, [builder.mul(row, _INDEX(width))]), is_compact=is_compact)
+        results = builder.gep(values, [builder.mul(row, _INDEX(len(trees)))])
+        for place, tree in enumerate(trees):
+            builder.store(emitter.lanes.scalar(emitter.emit(tree)), builder.gep(results, [_INDEX(place)]))
+            emitter.end_long_block()
+        return unused
 
-        return _SIGNATURE, emit
+    with builder.if_then(builder.icmp_signed(">", count, _INDEX(0))):
+        _repeat(builder, count, constant(0, 1), write_row)
+    builder.ret_void()
+    return module
 
-    return numba.cfunc(_SIGNATURE, error_model="numpy")(lambda points, count, values: body(points, count, values))
+
+def _repeat(builder: Any, count: Any, first: Value, write_step: Callable[[Any, Value], Value]) -> Value:
+    """A loop of at least one turn, in which each step gets its number and what the last one gave."""
+    before = builder.block
+    loop = builder.append_basic_block()
+    builder.branch(loop)
+    builder.position_at_end(loop)
+    turn = builder.phi(_INDEX)
+    carried = builder.phi(first.type)
+    result = write_step(turn, carried)
+    next_turn = builder.add(turn, _INDEX(1))
+    for phi, at_first, later in ((turn, _INDEX(0), next_turn), (carried, first, result)):
+        phi.add_incoming(at_first, before)
+        phi.add_incoming(later, builder.block)
+    after = builder.append_basic_block()
+    builder.cbranch(builder.icmp_signed("<", next_turn, count), loop, after)
+    builder.position_at_end(after)
+    return result
 
 
 class _Emitter:
-    def __init__(self, context: Any, builder: Any, point: Any) -> None:
-        self.lanes = Lanes(context, builder)
-        self._builder, self._point = builder, point
+    def __init__(self, builder: Any, point: Any, *, is_compact: bool) -> None:
+        self.lanes = Lanes(builder, is_compact=is_compact)
+        self._builder = builder
+        self._point = point
         self._hoisted: dict[int, Value] = {}
 
     def emit(self, node: Node, start: Any = _INDEX(0), width: int = 1) -> Value:  # noqa: B008
@@ -71,9 +91,17 @@ class _Emitter:
                 value = self.emit(operands[0], start, width)
                 for operator, operand in zip(operators, operands[1:], strict=True):
                     value = self.lanes.apply(operator, value, self.emit(operand, start, width))
+                    self.end_long_block()
                 return value
             case Reduction():
                 return self._reduce(node)
+
+    def end_long_block(self) -> None:
+        """The time to choose instructions grows with the square of a block's length."""
+        if len(self._builder.block.instructions) > _LONGEST_BLOCK:
+            following = self._builder.append_basic_block()
+            self._builder.branch(following)
+            self._builder.position_at_end(following)
 
     def _load(self, index: Any, width: int) -> Value:
         address = self._builder.gep(self._point, [index])
@@ -93,16 +121,18 @@ class _Emitter:
         build = self._builder
         self._hoist(node.body)
         blocks, rest = divmod(node.stop - node.first, _WIDTH)
-        neutral, join = _NEUTRAL[node.operator], functools.partial(self.lanes.apply, node.operator)
+        neutral = _NEUTRAL[node.operator]
+        join = functools.partial(self.lanes.apply, node.operator)
+
+        def add_block(block: Any, so_far: Value) -> Value:
+            start = build.add(build.mul(block, _INDEX(_WIDTH)), _INDEX(node.first))
+            return join(so_far, self.emit(node.body, start, _WIDTH))
+
         total = constant(neutral, _WIDTH)
         if rest:
             total = self.lanes.rearranged(self.emit(node.body, _INDEX(node.stop - rest), rest), neutral, range(_WIDTH))
         if blocks:
-            running = numba_internals.alloca_once_value(build, total)
-            with numba_internals.for_range(build, _INDEX(blocks)) as block:
-                start = build.add(build.mul(block.index, _INDEX(_WIDTH)), _INDEX(node.first))
-                build.store(join(build.load(running), self.emit(node.body, start, _WIDTH)), running)
-            total = build.load(running)
+            total = _repeat(build, _INDEX(blocks), total, add_block)
         while half := total.type.count // 2:
             total = join(*(self.lanes.rearranged(total, neutral, range(first, first + half)) for first in (0, half)))
         return total

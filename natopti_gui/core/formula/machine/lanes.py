@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-
-from natopti_gui.base import numba_internals
 
 Value = Any  # an LLVM vector of doubles; a scalar is a vector of one
 
 _LANE = ir.IntType(32)
 _INTRINSICS = {"sqrt": "sqrt", "abs": "fabs", "floor": "floor", "ceil": "ceil", "round": "rint", "trunc": "trunc"}
+# What LLVM, or Numba, calls a function that the C library knows by another name or not so well.
+_LIBRARY_NAMES = {name: f"llvm.{name}.f64" for name in ("sin", "cos", "exp", "log", "log10", "log2", "pow")}
+_LIBRARY_NAMES["gamma"] = "numba_gamma"
 # Sums of these are π to 115 bits; the first two are short, so that their products with a count of half turns are exact.
 _PI_PARTS = (3.1415926218032837, 3.1786509424591713e-08, 1.2246467991473532e-16)
 _LARGEST_FAST_ANGLE = 1e7
@@ -33,9 +33,20 @@ def constant(value: float, width: int) -> Value:
     return ir.Constant(ir.VectorType(ir.DoubleType(), width), [float(value)] * width)
 
 
+def _declared(module: Any, name: str, value_type: Any, arguments: int) -> Any:
+    if name not in module.globals:
+        function = ir.Function(module, ir.FunctionType(value_type, [value_type] * arguments), name)
+        function.attributes.add("readnone")
+        function.attributes.add("nounwind")
+    return module.globals[name]
+
+
 class Lanes:
-    def __init__(self, context: Any, builder: Any) -> None:
-        self._context, self._builder = context, builder
+    """Writes operations on vectors. With `is_compact`, long ones are called and not repeated."""
+
+    def __init__(self, builder: Any, *, is_compact: bool) -> None:
+        self._builder = builder
+        self._is_compact = is_compact
 
     def rearranged(self, value: Value, filler: float, lanes: Iterable[int]) -> Value:
         """The given lanes of `value`; those beyond its end hold `filler`."""
@@ -53,8 +64,10 @@ class Lanes:
         return self._builder.extract_element(value, _LANE(lane))
 
     def apply(self, name: str, *operands: Value) -> Value:
-        build, first = self._builder, operands[0]
-        zero, one = constant(0, first.type.count), constant(1, first.type.count)
+        build = self._builder
+        first = operands[0]
+        zero = constant(0, first.type.count)
+        one = constant(1, first.type.count)
         match name:
             case "+" | "-" | "*" | "/":
                 return {"+": build.fadd, "-": build.fsub, "*": build.fmul, "/": build.fdiv}[name](*operands)
@@ -79,10 +92,10 @@ class Lanes:
                 rest = build.frem(*operands)
                 wrong_side = self._is("<", build.fmul(self.apply("sign", rest), operands[1]), zero)
                 return build.select(wrong_side, build.fadd(rest, operands[1]), rest)
-            case "sin" | "cos":
-                return build.call(self._sine_routine(name, first.type), [first])
             case _ if name in _INTRINSICS:
                 return self._intrinsic(_INTRINSICS[name], first)
+        if name in ("sin", "cos") or (self._is_compact and first.type.count > 1):
+            return build.call(self._routine(name, first.type, len(operands)), operands)
         return self._from_library(name, *operands)
 
     def whole_power(self, base: Value, exponent: int) -> Value:
@@ -104,32 +117,33 @@ class Lanes:
 
     def _intrinsic(self, name: str, *operands: Value) -> Value:
         vector = operands[0].type
-        signature = ir.FunctionType(vector, [vector] * len(operands))
-        function = numba_internals.get_or_insert_function(
-            self._builder.module, signature, f"llvm.{name}.v{vector.count}f64"
-        )
+        function = _declared(self._builder.module, f"llvm.{name}.v{vector.count}f64", vector, len(operands))
         return self._builder.call(function, operands)
 
     def _from_library(self, name: str, *operands: Value) -> Value:
-        signature = types.float64(*[types.float64] * len(operands))
-        call = self._context.get_function(getattr(math, name), signature)
+        function = _declared(self._builder.module, _LIBRARY_NAMES.get(name, name), ir.DoubleType(), len(operands))
         lanes = range(operands[0].type.count)
-        return self.from_scalars([call(self._builder, [self.scalar(each, k) for each in operands]) for k in lanes])
-
-    def _sine_routine(self, name: str, vector: Any) -> Any:
-        module = self._builder.module
-        routine = numba_internals.get_or_insert_function(
-            module, ir.FunctionType(vector, [vector]), f"{name}.{vector.count}"
+        return self.from_scalars(
+            [self._builder.call(function, [self.scalar(each, lane) for each in operands]) for lane in lanes]
         )
+
+    def _routine(self, name: str, vector: Any, arguments: int) -> Any:
+        """A function on whole vectors, written once for each width."""
+        routine = _declared(self._builder.module, f"{name}.{vector.count}", vector, arguments)
         if routine.is_declaration:
             routine.linkage = "internal"
-            routine.attributes.add("alwaysinline" if vector.count > 1 else "noinline")
-            Lanes(self._context, ir.IRBuilder(routine.append_basic_block()))._write_sine(name, routine.args[0])
+            routine.attributes.add("noinline" if vector.count == 1 or self._is_compact else "alwaysinline")
+            body = Lanes(ir.IRBuilder(routine.append_basic_block()), is_compact=self._is_compact)
+            if name in ("sin", "cos"):
+                body._write_sine(name, routine.args[0])
+            else:
+                body._builder.ret(body._from_library(name, *routine.args))
         return routine
 
     def _write_sine(self, name: str, angle: Value) -> None:
         """Take whole half turns off the angle, then sum the sine's series. Huge angles go to the C library."""
-        build, width = self._builder, angle.type.count
+        build = self._builder
+        width = angle.type.count
         huge = self._is(">", self.apply("abs", angle), constant(_LARGEST_FAST_ANGLE, width))
         mask = build.bitcast(huge, ir.IntType(width))
         with build.if_then(build.icmp_unsigned("!=", mask, mask.type(0)), likely=False):
@@ -141,7 +155,8 @@ class Lanes:
 
         phase = 0.5 if name == "cos" else 0.0
         turns = self._intrinsic("rint", multiply_add(angle, 1 / math.pi, phase))
-        taken, rest = build.fsub(turns, constant(phase, width)), angle
+        taken = build.fsub(turns, constant(phase, width))
+        rest = angle
         for part in _PI_PARTS:
             rest = multiply_add(taken, -part, rest)
         # In pairs (Estrin's scheme), so that few steps wait for one another.
