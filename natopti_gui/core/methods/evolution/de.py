@@ -79,25 +79,33 @@ def _start(settings: Settings, pop: Population, search: Search) -> _State:
 
 
 @kernel
-def _add_differences(state: _State, x: Array, trial: Array, base: Array, first: int) -> None:
-    """base + F(x₁ − x₂), and + F(x₃ − x₄) if so many are drawn. x₁ is at the place `first` of the draws."""
-    drawn = state.drawn
-    step_from(trial, base=base, factor=state.f, towards=x[drawn[first]], away=x[drawn[first + 1]])
-    if len(drawn) > first + 2:
-        add_step(trial, factor=state.f, towards=x[drawn[first + 2]], away=x[drawn[first + 3]])
+def _add_differences(state: _State, x: Array, best: Array, i: int, trial: Array) -> None:
+    """base + F(x₁ − x₂), and + F(x₃ − x₄) if so many are drawn. rand-to-best also adds F(best − x)."""
+    differences = state.drawn
+    if state.scheme == _Scheme.BEST:
+        base = best
+    elif state.scheme == _Scheme.RAND_TO_BEST:
+        base = x[i]
+    else:
+        base = x[state.drawn[0]]
+        differences = state.drawn[1:]
+    step_from(trial, base=base, factor=state.f, towards=x[differences[0]], away=x[differences[1]])
+    if len(differences) > 2:
+        add_step(trial, factor=state.f, towards=x[differences[2]], away=x[differences[3]])
+    if state.scheme == _Scheme.RAND_TO_BEST:
+        add_step(trial, factor=state.f, towards=best, away=base)
 
 
 @kernel
-def _along_direction(state: _State, pop: Population, best: Array, trial: Array) -> None:
+def _along_direction(state: _State, x: Array, best: Array, trial: Array) -> None:
     """Equation 2.5: V₊ + F(V₊ − V₋ + V_S), where V₊ and V₋ are the centroids of the better and the worse two of four.
 
     best/dir puts the best point in both places of V₊. That departs from equation 2.8, where it is only the base.
     """
-    sort_by(pop.key, state.drawn)
-    a = pop.x[state.drawn[0]]
-    b = pop.x[state.drawn[1]]
-    c = pop.x[state.drawn[2]]
-    d = pop.x[state.drawn[3]]
+    a = x[state.drawn[0]]
+    b = x[state.drawn[1]]
+    c = x[state.drawn[2]]
+    d = x[state.drawn[3]]
     from_best = state.scheme == _Scheme.BEST_DIR
     for j in range(len(trial)):
         better = (a[j] + b[j]) / 2
@@ -108,14 +116,14 @@ def _along_direction(state: _State, pop: Population, best: Array, trial: Array) 
 
 
 @kernel
-def _across_triangle(pop: Population, corners: Array, trial: Array) -> None:
+def _across_triangle(x: Array, keys: Array, corners: Array, trial: Array) -> None:
     """The centroid of three, plus Σ (pⱼ − pᵢ)(xᵢ − xⱼ) round their triangle, with p = |f| / Σ|f|."""
-    a = pop.x[corners[0]]
-    b = pop.x[corners[1]]
-    c = pop.x[corners[2]]
-    pa = min(abs(pop.key[corners[0]]), LARGEST_PLAIN_KEY)
-    pb = min(abs(pop.key[corners[1]]), LARGEST_PLAIN_KEY)
-    pc = min(abs(pop.key[corners[2]]), LARGEST_PLAIN_KEY)
+    a = x[corners[0]]
+    b = x[corners[1]]
+    c = x[corners[2]]
+    pa = min(abs(keys[corners[0]]), LARGEST_PLAIN_KEY)
+    pb = min(abs(keys[corners[1]]), LARGEST_PLAIN_KEY)
+    pc = min(abs(keys[corners[2]]), LARGEST_PLAIN_KEY)
     total = max(pa + pb + pc, TINY)
     for j in range(len(trial)):
         tilt = (pb - pa) * (a[j] - b[j]) + (pc - pb) * (b[j] - c[j]) + (pa - pc) * (c[j] - a[j])
@@ -123,36 +131,22 @@ def _across_triangle(pop: Population, corners: Array, trial: Array) -> None:
 
 
 @kernel
-def _recombine(state: _State, x: Array, trial: Array) -> None:
-    """The other half of either-or: x₁ + ½(F + 1)(x₂ + x₃ − 2x₁)."""
-    base = x[state.drawn[0]]
-    factor = (state.f + 1) / 2
-    step_from(trial, base=base, factor=factor, towards=x[state.drawn[1]], away=base)
-    add_step(trial, factor=factor, towards=x[state.drawn[2]], away=base)
-
-
-@kernel
-def _mutate(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> None:
-    scheme = state.scheme
-    if scheme == _Scheme.RAND_DIR or scheme == _Scheme.BEST_DIR:
-        _along_direction(state, pop, run.best, trial)
-    elif scheme == _Scheme.BEST:
-        _add_differences(state, pop.x, trial, base=run.best, first=0)
-    elif scheme == _Scheme.RAND_TO_BEST:
-        _add_differences(state, pop.x, trial, base=pop.x[i], first=0)
-        add_step(trial, factor=state.f, towards=run.best, away=pop.x[i])
-    elif scheme == _Scheme.TRIGONOMETRIC and uniform(run.rng) < state.chance:
-        _across_triangle(pop, state.drawn, trial)
-    elif scheme == _Scheme.EITHER_OR and uniform(run.rng) >= state.chance:
-        _recombine(state, pop.x, trial)
-    else:  # rand, which the last two fall back on
-        _add_differences(state, pop.x, trial, base=pop.x[state.drawn[0]], first=1)
-
-
-@kernel
 def _ask(state: _State, pop: Population, run: Ledger, i: int, trial: Array) -> Made:
-    draw_distinct(run.rng, len(pop.x), excluded=i, drawn=state.drawn)
-    _mutate(state, pop, run, i, trial)
+    scheme = state.scheme
+    drawn = state.drawn
+    draw_distinct(run.rng, len(pop.x), excluded=i, drawn=drawn)
+    if scheme == _Scheme.RAND_DIR or scheme == _Scheme.BEST_DIR:
+        sort_by(pop.key, drawn)
+        _along_direction(state, pop.x, run.best, trial)
+    elif scheme == _Scheme.TRIGONOMETRIC and uniform(run.rng) < state.chance:
+        _across_triangle(pop.x, pop.key, drawn, trial)
+    elif scheme == _Scheme.EITHER_OR and uniform(run.rng) >= state.chance:  # x₁ + ½(F + 1)(x₂ + x₃ − 2x₁)
+        base = pop.x[drawn[0]]
+        factor = (state.f + 1) / 2
+        step_from(trial, base=base, factor=factor, towards=pop.x[drawn[1]], away=base)
+        add_step(trial, factor=factor, towards=pop.x[drawn[2]], away=base)
+    else:  # the last two fall back on rand/1
+        _add_differences(state, pop.x, best=run.best, i=i, trial=trial)
     if state.exponential:
         cross_exponential(run.rng, trial, pop.x[i], state.cr)
     else:
