@@ -28,6 +28,10 @@ def main(options: Namespace) -> int:
     study = read_study(options.study)
     with about(Path(options.study).name):
         cells = cells_of(study)
+    for note in dict.fromkeys(
+        f"{cell.setup.problem.name}: {note}" for cell in cells for note in cell.setup.problem.notes
+    ):
+        say(f"Note: {note}")
     seed = study.seed if options.seed is None else SEED.read(options.seed)
     workers = None if options.workers is None else WORKERS.read(options.workers)
     size = f"{study.title}: {estimate.size_text(len(cells), study.runs)}"

@@ -13,6 +13,7 @@ from natopti_gui.cli.console import Ticker, print_json, say
 from natopti_gui.core.engine.limits import SEED
 from natopti_gui.core.engine.status import FINISHED
 from natopti_gui.core.engine.watcher import RunView, Watcher
+from natopti_gui.core.problems.formula_readings import warn_of_notes
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import Outcome
@@ -57,7 +58,9 @@ def _problem(options: Namespace) -> ProblemSpec:
 
 
 def main(options: Namespace) -> int:
-    problem, settings = _problem(options), {"budget": options.budget, "target": options.target}
+    problem = _problem(options)
+    warn_of_notes(problem)
+    settings = {"budget": options.budget, "target": options.target}
     for assignment in options.set:
         name, equals, value = assignment.partition("=")
         if not equals:

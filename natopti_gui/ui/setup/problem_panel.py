@@ -1,7 +1,7 @@
 """Chooses the problem: a built-in function with its options, or one of the user's own files."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.widgets import Dropdown, button, column, message, row, tip
 
 _FIRST = "rastrigin"
+_MOST_NOTES = 2
 _KINDS = {
     ObjectiveKind.FORMULA: "a formula",
     ObjectiveKind.PYTHON: "a Python function",
@@ -41,6 +42,7 @@ class ProblemPanel(QWidget):
         self.form = Form(dataclasses.replace(each, advanced=each is not DIM) for each in FUNCTION_OPTIONS)
         self._about = message(muted=True)
         self._fault = message()
+        self.notes = message()
         self.new_button = button(
             "Your own…",
             lambda: self.edit_asked.emit(None),
@@ -49,7 +51,7 @@ class ProblemPanel(QWidget):
         self.edit_button = button("Edit…", lambda: self.edit_asked.emit(self.file), "Change this problem.")
         pickers = row(self.picker, self.new_button, stretch=self.picker)
         self._own_row = row(self._about, self.edit_button, stretch=self._about)
-        self.setLayout(layout := column(pickers, self.form, self._own_row, self._fault))
+        self.setLayout(layout := column(pickers, self.form, self._own_row, self.notes, self._fault))
         layout.setSpacing(3)
         self._offer()
         self.picker.choose(_FIRST)
@@ -84,6 +86,12 @@ class ProblemPanel(QWidget):
         self._adapt()
         self.changed.emit()
 
+    def _show_notes(self, notes: Sequence[str]) -> None:
+        lines = [f"Note: {note}" for note in notes[:_MOST_NOTES]]
+        if len(notes) > _MOST_NOTES:
+            lines.append(f"Edit… shows {counted(len(notes) - _MOST_NOTES, 'more note')}.")
+        self.notes.say("\n".join(lines))
+
     def _adapt(self) -> None:
         self.form.setHidden(bool(self.file))
         self.edit_button.setHidden(not self.file)
@@ -96,10 +104,12 @@ class ProblemPanel(QWidget):
                 f"{'Maximize' if spec.maximize else 'Minimize'} {_KINDS[spec.objective.kind]}: {', '.join(sizes)}."
             )
             self.picker.setToolTip(tip(str(self.file)))
+            self._show_notes(spec.notes)
             return
         function = FUNCTIONS[self.picker.value]
         options = self.form.present()
         self._about.say("")
+        self._show_notes(())
         self.picker.setToolTip(
             tip(f"{function.note}\n{function.formula[:160]}\nBounds {function.low:g} to {function.high:g}.")
         )
