@@ -13,7 +13,7 @@ from natopti_gui.base.errors import InputError, unknown
 from natopti_gui.base.files import replacing
 from natopti_gui.base.numbers import exact_text, parse_number
 from natopti_gui.base.spreadsheets import guarded_text, put_cell, unguarded_text
-from natopti_gui.base.tables import Table, read_table
+from natopti_gui.base.tables.opening import Table, read_table
 from natopti_gui.core.problems.objective_kinds import DataRows
 from natopti_gui.core.problems.variables import Variable
 

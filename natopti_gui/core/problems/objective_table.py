@@ -8,7 +8,7 @@ from typing import Any
 from natopti_gui.base.errors import InputError, refuse_unknown_keys, unknown
 from natopti_gui.base.files import path_beside
 from natopti_gui.base.parameters import Choice
-from natopti_gui.base.tables import column_name, read_table
+from natopti_gui.base.tables.opening import column_name, read_table
 from natopti_gui.core.formula import nodes
 from natopti_gui.core.formula.parser import parse
 from natopti_gui.core.formula.tokens import tokenize

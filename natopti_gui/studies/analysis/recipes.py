@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from natopti_gui.base.errors import InputError
-from natopti_gui.base.tables import read_table
+from natopti_gui.base.tables.opening import read_table
 from natopti_gui.core.problems.objective_kinds import DataObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.checking import CheckReport

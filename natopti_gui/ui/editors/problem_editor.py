@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QTabWidget, QWidget
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.files import path_beside
 from natopti_gui.base.folders import data_folder
-from natopti_gui.base.tables import Table, column_name
+from natopti_gui.base.tables.opening import Table, column_name
 from natopti_gui.core.formula.implied import undeclared_names
 from natopti_gui.core.formula.tokens import FormulaError
 from natopti_gui.core.problems.problem_file import moved_problem, problem_from_document, write_problem

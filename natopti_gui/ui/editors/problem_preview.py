@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QTabWidget
 
 from natopti_gui.base.errors import InputError
-from natopti_gui.base.tables import Table, column_name, read_table
+from natopti_gui.base.tables.opening import Table, column_name, read_table
 from natopti_gui.core.objectives.fit import Fit
 from natopti_gui.core.objectives.problem import Problem
 from natopti_gui.core.problems.measurements import as_read
