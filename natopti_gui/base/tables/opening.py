@@ -1,167 +1,243 @@
-"""Data files: CSV as people and spreadsheets save it, and xlsx."""
+"""Opens a data file, and finds its table: the code page, the sheet, the separator and the header."""
 
-import csv
-import io
+import bisect
 import re
-import unicodedata
-import zipfile
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from natopti_gui.base.errors import InputError, about, unknown
 from natopti_gui.base.files import decode, likely_encodings, read_bytes
-from natopti_gui.base.numbers import parse_number
+from natopti_gui.base.tables.aligned import split_spaced, split_words
+from natopti_gui.base.tables.cells import MAX_CELLS, MAX_COLUMNS, MAX_PREAMBLE, MAX_ROWS, TOO_LARGE, Row
+from natopti_gui.base.tables.delimited import split_rows
+from natopti_gui.base.tables.header import NO_HEADER, SPACES, Header, HeaderSearch
+from natopti_gui.base.tables.names import same_name
+from natopti_gui.base.tables.table import Layout, Table, TableSettings
+from natopti_gui.base.tables.workbook import Worksheet, read_workbook
 
 MAX_BYTES = 50_000_000
-MAX_ROWS = 200_000
-MAX_COLUMNS = 2_000
-_HEADER_SEARCH = 100  # rows
-Row = tuple[int, list[Any]]  # its line number, and its cells
+_DELIMITERS = ("\t", ";", ",", "|", SPACES)  # among equals the first wins
+_FIRST_LOOK = 120  # rows, in which most files have their header
+_MOST_SEARCHED = 400_000  # characters or cells, in the second look
+_OTHER_CODE_PAGES = ("utf-8", "cp1251", "cp1253", "cp1254", "cp1257", "gbk", "cp932", "cp949", "cp950")
+_PADDING_NULS = re.compile(rb'(?<=[^\0])\0+(?=[,;\t\r\n"])')  # as fixed-width exports leave after a text
 
 
-def column_name(heading: Any) -> str:
-    """The name by which a formula knows a column: `Time [s]` is Time."""
-    text = unicodedata.normalize("NFC", str(heading))
-    name = re.sub(r"\W+", "_", re.sub(r"(?<=\S)\s*[\[(].*[\])]\s*$", "", text)).strip("_")
-    return f"_{name}" if name[:1].isdigit() else name
+def read_table(path: Path, wanted: Collection[str] = (), settings: TableSettings | None = None) -> Table:
+    """The table in a file. The names in `wanted` help to find its header, its sheet and its code page."""
+    return DataFile(path, read_bytes(path, MAX_BYTES)).table(wanted, settings or TableSettings())
 
 
-def same_name(name: Any) -> str:
-    return column_name(name).casefold()
+class DataFile:
+    """A file's content. Asking for the same table again costs little."""
 
-
-@dataclass(frozen=True)
-class Table:
-    path: Path
-    header: list[str]
-    rows: list[Row]
-    delimiter: str = ","
-    encoding: str = "utf-8"
-    sheet: str = ""  # of an xlsx file
-
-    def column(self, name: str) -> int:
-        for alike in (str, str.casefold, column_name, same_name):
-            found = [k for k, heading in enumerate(self.header) if heading and alike(heading) == alike(name)]
-            if len(found) > 1:
-                raise InputError(f"{self.path.name} has {len(found)} columns called '{name}'.")
-            if found:
-                return found[0]
-        raise InputError(f"{self.path.name}: {unknown('column', name, filter(None, self.header))}")
+    def __init__(self, path: Path, raw: bytes) -> None:
+        self.path = path
+        self.raw = raw
+        self._sheets: list[Worksheet] = []
+        self._lines: list[str] = []
+        self._encoding = ""
+        self._last: tuple[Header, Table] | None = None
+        with about(path.name):
+            if raw.startswith(b"\xd0\xcf\x11\xe0"):
+                raise InputError("This is an old or password-protected Excel file. Save it as xlsx or CSV.")
+            if raw.startswith(b"PK\x03\x04"):
+                self._sheets = read_workbook(raw)
 
     @property
-    def description(self) -> str:
-        if self.sheet:
-            return f"sheet {self.sheet}"
-        separators = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
-        return f"separated by {separators[self.delimiter]}, {self.encoding.removesuffix('-sig').upper()}"
+    def sheets(self) -> tuple[str, ...]:
+        return tuple(sheet.title for sheet in self._sheets)
 
+    def table(self, wanted: Collection[str], settings: TableSettings, words: Collection[str] = ()) -> Table:
+        """`words` are expected in its cells, and help to tell the code page."""
+        names = frozenset(map(same_name, wanted)) - {""}
+        with about(self.path.name):
+            if self._sheets:
+                return self._sheet_table(names, settings)
+            if settings.sheet:
+                raise InputError("This is a text file, which has no sheets. Take away the key sheet.", "sheet")
+            self._decode([*wanted, *words])
+            return self._text_table(names, settings.header_row)
 
-def read_table(path: Path, wanted: Collection[str] = ()) -> Table:
-    """The table in a file. The names in `wanted` help to find its header, its sheet and its code page."""
-    raw = read_bytes(path, MAX_BYTES)
-    names = {same_name(name) for name in wanted}
-    with about(path.name):
-        if raw.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError("This is an old or password-protected Excel file. Save it as xlsx or CSV.")
-        if raw.startswith(b"PK\x03\x04"):
-            readings = [_table(path, rows, names, sheet=sheet) for sheet, rows in _sheets(raw)]
+    def _decode(self, words: list[str]) -> None:
+        encodings = likely_encodings(self.raw)
+        encoding = encodings[0]
+        accented = {part.casefold() for word in words for part in re.findall(r"[^\W\d_]+", word) if not part.isascii()}
+        if accented and not encoding.startswith("utf"):
+
+            def words_found(page: str) -> int:
+                text = self.raw[:_MOST_SEARCHED].decode(page, "replace").casefold()
+                return sum(word in text for word in accented)
+
+            encoding = max([*encodings, *_OTHER_CODE_PAGES], key=words_found)
+        if encoding != self._encoding:
+            is_wide = encoding.startswith(("utf-16", "utf-32"))
+            raw = self.raw if is_wide or b"\0" not in self.raw else _PADDING_NULS.sub(b"", self.raw)
+            text = decode(raw, encoding)
+            if text.count("\n") > 2 * MAX_ROWS + MAX_PREAMBLE:
+                raise InputError(TOO_LARGE)
+            self._lines = text.split("\n")
+            self._encoding = encoding
+
+    def _text_table(self, names: frozenset[str], header_row: int | None) -> Table:
+        lines = self._lines
+        start = header_row - 1 if header_row else 0
+        header = self._text_header(names, header_row, start, start + _FIRST_LOOK)
+        if len(lines) > _FIRST_LOOK and not header_row and not _is_settled(header, names):
+            stop = _reach([len(line) for line in lines[: MAX_PREAMBLE + _FIRST_LOOK]])
+            header = self._text_header(names, header_row, 0, stop)
+        layout = Layout(path=self.path, header_row=header.number, delimiter=header.delimiter, encoding=self._encoding)
+        if known := self._known(header, layout):
+            return known
+        start = header.body - 1
+        unaligned: frozenset[int] = frozenset()
+        doubts = [header.doubt] if header.doubt else []
+        if header.delimiter == SPACES:
+            header_line = lines[header.number - 1] if header.number else ""
+            spaced = split_spaced(lines, start, len(header.headings), header_line)
+            above = list(split_words(lines, 0, start))
+            rows = spaced.rows
+            unaligned = spaced.unaligned
         else:
-            readings = [_text_table(path, decode(raw, encoding), encoding, names) for encoding in likely_encodings(raw)]
-        return max(readings, key=lambda table: (_matches(table.header, names), bool(table.rows)))
+            above = list(split_rows(lines, header.delimiter, 0, start))
+            rows = list(split_rows(lines, header.delimiter, start, len(lines)))
+        table = Table(
+            layout=layout,
+            header=list(header.headings),
+            above=above,
+            rows=_padded(rows, len(header.headings)),
+            doubts=tuple(doubts),
+            unaligned=unaligned,
+        )
+        self._last = header, table
+        return table
+
+    def _text_header(self, names: frozenset[str], header_row: int | None, start: int, stop: int) -> Header:
+        lines = self._lines
+        sample = "\n".join(lines[start:stop])
+        headers = []
+        for delimiter in _DELIMITERS:
+            if delimiter == SPACES:
+                is_present = " " in sample or "\t" in sample
+                rows = split_words(lines, start, stop)
+            else:
+                is_present = delimiter == "," or delimiter in sample
+                rows = split_rows(lines, delimiter, start, stop)
+            if is_present and (header := _header_in(list(rows), names, header_row, delimiter, lines)):
+                headers.append(header)
+        if not headers:
+            raise InputError(f"Row {header_row} is empty, so it cannot be the header.", "header_row")
+        return max(headers, key=lambda header: (header.rank, len(header.headings) > 1 or header.delimiter == ","))
+
+    def _sheet_table(self, names: frozenset[str], settings: TableSettings) -> Table:
+        sheets = [self._sheet_called(settings.sheet)] if settings.sheet else self._sheets
+        found = [(sheet, header) for sheet in sheets if (header := _sheet_header(sheet, names, settings.header_row))]
+        if not found:
+            raise InputError(f"Row {settings.header_row} is empty, so it cannot be the header.", "header_row")
+
+        def merit(sheet: Worksheet, header: Header) -> tuple[int, bool, bool, bool]:
+            has_rows = bool(sheet.rows) and sheet.rows[-1].number >= header.body
+            return header.matches, has_rows, header.number != NO_HEADER and header.fits, not names and header.is_dense
+
+        sheet, header = max(found, key=lambda pair: merit(*pair))
+        others = tuple(
+            other.title
+            for other, its in found
+            if other is not sheet and its.matches == header.matches and its.fits and (its.matches or not names)
+        )
+        layout = Layout(
+            path=self.path,
+            header_row=header.number,
+            delimiter="",
+            sheet=sheet.title,
+            sheets=self.sheets,
+            other_sheets=others,
+        )
+        if known := self._known(header, layout):
+            return known
+        doubts = [header.doubt] if header.doubt else []
+        if others:
+            rivals = ", ".join(f"'{title}'" for title in others[:10])
+            doubts.append(f"sheet '{sheet.title}' was read, not {rivals}. Choose with sheet = \"{others[0]}\".")
+        if sheet.is_cut:
+            doubts.append(f"only the first {MAX_COLUMNS:,} columns were read.")
+        width = len(header.headings)
+        rows = [row for row in sheet.rows if row.number >= header.body]
+        table = Table(
+            layout=layout,
+            header=list(header.headings),
+            above=sheet.rows[: len(sheet.rows) - len(rows)],
+            rows=_padded(rows, width),
+            doubts=tuple(doubts),
+            hidden_rows=frozenset(sheet.hidden_rows),
+            percent_columns=frozenset(sheet.percent_columns),
+        )
+        self._last = header, table
+        return table
+
+    def _sheet_called(self, name: str) -> Worksheet:
+        for sheet in self._sheets:
+            if sheet.title.strip().casefold() == name.strip().casefold():
+                return sheet
+        for number, sheet in enumerate(self._sheets, start=1):
+            if name == str(number):
+                return sheet
+        raise InputError(str(unknown("sheet", name, self.sheets)), "sheet")
+
+    def _known(self, header: Header, layout: Layout) -> Table | None:
+        if self._last is None:
+            return None
+        last, table = self._last
+        is_same = (last.headings, last.body, last.doubt) == (header.headings, header.body, header.doubt)
+        return table if is_same and table.layout == layout else None
 
 
-def _matches(cells: Sequence[Any], names: set[str]) -> int:
-    return len({same_name(cell) for cell in cells if cell != ""} & names)
+def _header_in(
+    rows: list[Row], names: frozenset[str], header_row: int | None, delimiter: str = "", lines: list[str] | None = None
+) -> Header | None:
+    if any(len(row.cells) > 10 * MAX_COLUMNS for row in rows):
+        rows = [Row(row.number, row.cells[: 10 * MAX_COLUMNS], row.height) for row in rows]
+    search = HeaderSearch(rows, names, delimiter, lines or ())
+    if header_row is None:
+        return search.best()
+    if header_row == NO_HEADER:
+        return replace(search.without_header(), doubt="")
+    return search.at(0) if rows and rows[0].number == header_row else None
 
 
-def _is_number(cell: Any) -> bool:
-    try:
-        parse_number(re.sub("[.,]", "", cell) if isinstance(cell, str) else cell)
-    except InputError:
+def _sheet_header(sheet: Worksheet, names: frozenset[str], header_row: int | None) -> Header | None:
+    start = bisect.bisect_left(sheet.rows, header_row or 0, key=lambda row: row.number)
+    header = _header_in(sheet.rows[start : start + _FIRST_LOOK], names, header_row)
+    if header and len(sheet.rows) > _FIRST_LOOK and not header_row and not _is_settled(header, names):
+        stop = _reach([len(row.cells) for row in sheet.rows[: MAX_PREAMBLE + _FIRST_LOOK]])
+        return _header_in(sheet.rows[:stop], names, header_row)
+    return header
+
+
+def _is_settled(header: Header, names: frozenset[str]) -> bool:
+    """Whether no better header is to be expected further down."""
+    if not header.fits:
         return False
-    return True
+    if names and header.matches == len(names):
+        return header.number != NO_HEADER or header.body == 1
+    return header.is_dense and header.support >= 40 and (header.is_sure or not names)
 
 
-def _filled(cells: Sequence[Any]) -> int:
-    return sum(cell != "" for cell in cells)
+def _reach(sizes: list[int]) -> int:
+    """How many rows of these sizes the second look takes in."""
+    total = 0
+    for count, size in enumerate(sizes):
+        total += size
+        if total > _MOST_SEARCHED and count >= _FIRST_LOOK:
+            return count
+    return len(sizes)
 
 
-def _split(lines: list[str], delimiter: str) -> list[Row]:
-    if delimiter == " ":
-        lines = [re.sub(r"\s+", " ", line.strip()) for line in lines]
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    try:
-        return [(reader.line_num, [cell.strip(" \t\u00a0\u200b\ufeff") for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise InputError(f"Row {reader.line_num} cannot be read: {error}.") from None
-
-
-def _text_table(path: Path, text: str, encoding: str, names: set[str]) -> Table:
-    lines = text.split("\n")
-    if len(lines) > MAX_ROWS * 2:
-        raise InputError(f"A data file may have at most {MAX_ROWS:,} rows.")
-
-    def fit(delimiter: str) -> tuple[int, bool]:
-        sample = [cells for _, cells in _split(lines[:_HEADER_SEARCH], delimiter) if _filled(cells)]
-        splits_most = sum(len(cells) > 1 for cells in sample) > len(sample) / 2
-        return max((_matches(cells, names) for cells in sample), default=0), splits_most
-
-    # Among equals the first wins: decimal commas split rows too, but tabs and semicolons are there on purpose.
-    delimiter = max("\t;,| ", key=fit)
-    delimiter = delimiter if any(fit(delimiter)) else ","
-    return _table(path, _split(lines, delimiter), names, delimiter=delimiter, encoding=encoding)
-
-
-def _sheets(raw: bytes) -> list[tuple[str, list[Row]]]:
-    import openpyxl
-
-    try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist()) > 4 * MAX_BYTES:
-            raise InputError(f"This workbook unpacks to more than {4 * MAX_BYTES // 1_000_000} MB.")
-        sheets = []
-        for sheet in openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True).worksheets:
-            sheet.reset_dimensions()  # some programs write a wrong size
-            rows = enumerate(sheet.iter_rows(values_only=True), start=1)
-            sheets.append((sheet.title, [(line, [_tidy(cell) for cell in cells]) for line, cells in rows if cells]))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl has no error type of its own for a damaged file
-        raise InputError(f"This is not a readable xlsx workbook ({error}).") from None
-    return sheets
-
-
-def _tidy(cell: Any) -> Any:
-    return "" if cell is None else cell if isinstance(cell, int | float) else str(cell).strip()
-
-
-def _table(path: Path, rows: list[Row], names: set[str], **form: str) -> Table:
-    rows = [(line, cells) for line, cells in rows if _filled(cells)]
-    if not rows:
-        return Table(path, [], [], **form)
-    if len(rows) > MAX_ROWS + _HEADER_SEARCH or max(len(cells) for _, cells in rows) > MAX_COLUMNS:
-        raise InputError(f"A data file may have at most {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns.")
-
-    def likeness(index: int) -> tuple[int, int]:
-        cells = rows[index][1]
-        is_words = not any(map(_is_number, cells))
-        heads_numbers = index + 1 < len(rows) and any(map(_is_number, rows[index + 1][1]))
-        return _matches(cells, names), is_words * (_filled(cells) * 2 + heads_numbers)
-
-    start = max(range(min(len(rows), _HEADER_SEARCH)), key=likeness)
-    if likeness(start) == (0, 0):  # no header: the columns get letters' names
-        count = len(rows[0][1])
-        header, start = ["x", "y"] if count == 2 else [*(f"c{k + 1}" for k in range(count - 1)), "y"], -1
-    else:
-        header = [str(cell) for cell in rows[start][1]]
-    body = []
-    for line, cells in rows[start + 1 :]:
-        if [str(cell) for cell in cells] == header or re.match(r"#(\s|$|[a-z])", str(cells[0])):
-            continue
-        if _filled(cells[len(header) :]) and "sheet" not in form:
-            hint = " With decimal commas, separate the columns by semicolons." if form["delimiter"] == "," else ""
-            if _matches(header, names) or not names:
-                raise InputError(f"Row {line} has {len(cells)} cells, but the header has {len(header)}.{hint}")
-        body.append((line, cells[: len(header)] + [""] * (len(header) - len(cells))))
-    return Table(path, header, body, **form)
+def _padded(rows: list[Row], width: int) -> list[Row]:
+    if len(rows) > MAX_ROWS + _FIRST_LOOK or width > MAX_COLUMNS or len(rows) * width > MAX_CELLS:
+        raise InputError(TOO_LARGE)
+    return [
+        row if len(row.cells) >= width else Row(row.number, row.cells + [""] * (width - len(row.cells)), row.height)
+        for row in rows
+    ]

@@ -26,6 +26,8 @@ _DARING = 1.0  # how many of the model's errors a typical distance from all meas
 
 @dataclass(frozen=True)
 class Proposal:
+    """The next experiments, and what there is to say about them."""
+
     points: Array
     predicted: Array | None  # None before there is a model
     notes: list[str]
@@ -42,14 +44,16 @@ def suggest(spec: ProblemSpec, count: int, seed: int, pulse: Callable[[], None] 
         sampler.take(point)
     points, values = averaged(rows)
     unmeasured = int(np.isnan(rows[:, -1]).sum())
-    notes = [f"{counted(len(rows), 'experiment')} so far{f', {unmeasured:,} without a value' * bool(unmeasured)}."]
+    without_value = f", {unmeasured:,} without a value" if unmeasured else ""
+    notes = [f"{counted(len(rows), 'experiment')} so far{without_value}."]
     if len(values) < FEWEST_MEASUREMENTS or np.ptp(values) == 0:
-        chosen, predicted = _spread_out(spec, _random_points(sampler, 4 * count), rows[:, :-1], count), None
+        chosen = _spread_out(spec, _random_points(sampler, 4 * count), rows[:, :-1], count)
+        predicted = None
         notes.append("There is too little data for a model yet, so these are spread over the possibilities.")
     else:
         losses = -values if spec.maximize else values
         candidates = _candidates(sampler, points[losses.argsort()[:_PARENTS]], count)
-        chosen = _most_promising(spec, candidates, rows[:, :-1], points, losses, count)
+        chosen = _most_promising(spec, candidates, tried=rows[:, :-1], points=points, losses=losses, count=count)
         model = Model(spec.variables, points, values)
         predicted = model.values(chosen) if len(chosen) else np.empty(0)
         notes.append(model.quality_text)
@@ -67,7 +71,9 @@ def _random_points(sampler: Sampler, count: int) -> Array:
 
 def _candidates(sampler: Sampler, parents: Array, count: int) -> Array:
     """Every untried recipe of a small space; of a large one, offspring of the best recipes and random ones."""
-    space, tree, random = sampler.space, sampler.tree, sampler.random
+    space = sampler.space
+    tree = sampler.tree
+    random = sampler.random
     if all(variable.is_discrete for variable in tree.variables) and space.combination_count <= _LISTED_WHOLE:
         listed = list(itertools.islice(space.every_point(), _LISTED_WHOLE + 1))
         if len(listed) <= _LISTED_WHOLE:
@@ -81,7 +87,8 @@ def _candidates(sampler: Sampler, parents: Array, count: int) -> Array:
             continue  # a measurement from outside today's limits still teaches the model
         if random.random() < 0.5:
             combination = sampler.cross(combination, sampler.draw_combination())
-        polytope, inherited = sampler.polytope(combination), parent[tree.quantities(combination)]
+        polytope = sampler.polytope(combination)
+        inherited = parent[tree.quantities(combination)]
         drawn = sampler.draw_amounts(combination)
         start = polytope.pulled_back(drawn, np.where(inherited != 0, inherited, drawn))
         offspring.append(sampler.offer(combination, mutate(polytope, start, random)))
@@ -114,7 +121,7 @@ def _spread_out(spec: ProblemSpec, candidates: Array, tried: Array, count: int) 
 
 
 def _most_promising(
-    spec: ProblemSpec, candidates: Array, tried: Array, points: Array, losses: Array, count: int
+    spec: ProblemSpec, candidates: Array, *, tried: Array, points: Array, losses: Array, count: int
 ) -> Array:
     """A good prediction counts, and so does being far from all that was tried.
 
@@ -126,7 +133,8 @@ def _most_promising(
     if not len(candidates):
         return candidates
     model = Model(spec.variables, points, ndtri((rankdata(losses) - 0.5) / len(losses)))
-    predicted, places = model.values(candidates), features(spec.variables, candidates)
+    predicted = model.values(candidates)
+    places = features(spec.variables, candidates)
     gaps = _gaps(places, features(spec.variables, tried))
     worth = _DARING * model.error / max(float(np.median(gaps)), 1e-12)
     return candidates[_pick(places, gaps, lambda gaps: worth * gaps - predicted, count)]

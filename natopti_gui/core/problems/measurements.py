@@ -1,180 +1,130 @@
-"""Turns a table's cells into numbers, and adds rows to a data file in the form that it already has."""
+"""A laboratory's file of measurements: reading its experiments, and adding to them."""
 
-import csv
-import io
-import math
-import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from natopti_gui.base.errors import InputError, unknown
+from natopti_gui.base.errors import InputError
 from natopti_gui.base.files import replacing
-from natopti_gui.base.numbers import exact_text, parse_number
-from natopti_gui.base.spreadsheets import guarded_text, put_cell, unguarded_text
-from natopti_gui.base.tables.opening import Table, read_table
-from natopti_gui.core.problems.objective_kinds import DataRows
-from natopti_gui.core.problems.variables import Variable
-
-_NO_VALUE = {"", "-", "–", "—", "?", "x", "na", "n/a", "n.a.", "nan", "none", "null", "fail", "failed", "error", "#n/a"}
-_COULD_BE_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
-
-
-class _NumberReader:
-    """Tells decimal marks from thousands' separators by what the whole table shows."""
-
-    def __init__(self, table: Table, columns: Iterable[int], decimal: str) -> None:
-        self._table = table
-        self.decimals: set[str] = set(decimal)
-        self._thousands = set(".,") - self.decimals if decimal else set()
-        texts = (cells[k] for k in columns for _, cells in table.rows if isinstance(cells[k], str))
-        for text in () if decimal else texts:
-            marks = re.findall("[.,]", text) if re.fullmatch(r"[-+−\d\s.,eE']+", text) else []
-            if len(marks) > 1 and re.match(r"[-+−]?\d{1,3}[.,]\d{3}[.,]", text):
-                self._thousands.add(marks[0])
-            if marks and marks.count(marks[-1]) == 1 and not _COULD_BE_THOUSANDS.fullmatch(text):
-                self.decimals.add(marks[-1])
-
-    def read(self, cell: Any) -> float:
-        if not isinstance(cell, str):
-            return parse_number(cell)
-        for mark in self._thousands - self.decimals:
-            cell = re.sub(rf"(?<=\d)\{mark}(?=\d{{3}}(\D|$))", "", cell)
-        if _COULD_BE_THOUSANDS.fullmatch(cell) and cell[-4] not in self.decimals:
-            usual = "," if self._table.delimiter == ";" and cell[-4] == "," else "."
-            if self.decimals or cell[-4] != usual:
-                raise InputError(
-                    f"'{cell}' may be {cell[:-4]}.{cell[-3:]} or {cell[:-4]}{cell[-3:]}. "
-                    'Say which mark is the decimal one, with decimal = "," or decimal = "." under [objective]'
-                )
-        return parse_number(cell)
+from natopti_gui.base.tables.appending import new_file, with_rows_added
+from natopti_gui.base.tables.cells import Cell
+from natopti_gui.base.tables.columns import Column
+from natopti_gui.base.tables.data import Data, TableReader, read_columns
+from natopti_gui.base.tables.opening import DataFile
+from natopti_gui.base.tables.reading import Reading
+from natopti_gui.base.tables.table import Layout, Table, TableSettings
+from natopti_gui.core.problems.data_table import DataSource
+from natopti_gui.core.problems.objective_kinds import DataObjective
+from natopti_gui.core.problems.spec import ProblemSpec
 
 
-def _place(table: Table, line: int, column: int, error: object) -> InputError:
-    return InputError(
-        f"{table.path.name}, row {line}, column {table.header[column]}: {error}" + "." * (str(error)[-1] not in ".?")
-    )
+@dataclass(frozen=True)
+class MeasurementsForm:
+    """The columns of a data file, so that new rows fit into it."""
+
+    header: list[str]
+    places: Sequence[int]  # of the variables, and then of the target
+    has_semicolons: bool = False
+
+    def row(self, values: Sequence[Cell]) -> list[Cell]:
+        """From the variables' values, and the target's if there is one."""
+        by_place = dict(zip(self.places, values, strict=False))
+        return [by_place.get(place, "") for place in range(len(self.header))]
 
 
-def as_read(table: Table, most: int, decimal: str = "") -> list[list[Any]]:
-    """The first rows, with numbers where the cells are numbers."""
-    reader = _NumberReader(table, range(len(table.header)), decimal)
+def read_measurements(source: DataSource, bare: ProblemSpec, tables: TableReader) -> DataObjective:
+    """A row is an experiment's point and its value, which is NaN if it failed or is not measured yet."""
+    if source.target in bare.names:
+        raise InputError(f"{source.target} is both a variable and the target.", "target")
+    names = (*bare.names, source.target)
+    if source.path.exists():  # the laboratory loop starts without a file
+        table = _table(tables.file(source.path), source, bare)
+        if not _is_blank(table):
+            data = tables.data(table, _columns(table, source, bare), source.settings)
+            return DataObjective(data_file=str(source.path), columns=names, rows=data.values, reading=data.reading)
+    return DataObjective(data_file=str(source.path), columns=names, reading=_unread(source))
 
-    def value(cell: Any) -> Any:
+
+def form_of_measurements(spec: ProblemSpec) -> MeasurementsForm:
+    source = _source(spec)
+    table = _table(TableReader().file(source.path), source, spec) if source.path.exists() else None
+    return _form(table, source, spec)
+
+
+def add_experiments(spec: ProblemSpec, experiments: Sequence[Sequence[Cell]]) -> None:
+    """Each has its variables' values and the target's. The file is made if there is none."""
+    source = _source(spec)
+    file = TableReader().file(source.path) if source.path.exists() else None
+    table = _table(file, source, spec) if file else None
+    form = _form(table, source, spec)
+    rows = [form.row(experiment) for experiment in experiments]
+    if file is None or table is None:
+        content = new_file(source.path.name, [form.header, *rows], sheet=source.settings.sheet)
+    elif _is_blank(table):
+        content = next(with_rows_added(file.raw, table, _unread(source), [form.header, *rows]))
+    else:
+        content = _extended(file, table, spec, rows)
+    with replacing(source.path) as scratch:
+        scratch.write_bytes(content)
+
+
+def _extended(file: DataFile, table: Table, spec: ProblemSpec, rows: Sequence[Sequence[Cell]]) -> bytes:
+    """Only a file that reads back as its old experiments followed by the new ones is taken."""
+    source = _source(spec)
+    old = _experiments(table, source, spec)
+    cause = ""
+    for content in with_rows_added(file.raw, table, old.reading, rows):
         try:
-            return reader.read(cell)
-        except InputError:
-            return cell
-
-    return [list(map(value, cells)) for _, cells in table.rows[:most]]
-
-
-def fit_rows(table: Table, columns: Sequence[int], decimal: str = "") -> DataRows:
-    """The given columns, which must hold a finite number in every row."""
-    reader = _NumberReader(table, columns, decimal)
-    rows = []
-    for line, cells in table.rows:
-        if all(cells[k] == "" for k in columns):
+            new = _experiments(_table(DataFile(file.path, content), source, spec), source, spec)
+        except InputError as error:
+            cause = f" ({error})"
             continue
-        row = []
-        for k in columns:
-            try:
-                if cells[k] == "" or not math.isfinite(number := reader.read(cells[k])):
-                    raise InputError("the value is missing; fill it in or delete the row")
-            except InputError as error:
-                raise _place(table, line, k, error) from None
-            row.append(number)
-        rows.append(tuple(row))
-    if not rows:
-        raise InputError(f"{table.path.name} has no rows of data.")
-    return tuple(rows)
+        is_unchanged = repr(new.values[: len(old.values)]) == repr(old.values)  # NaN equals nothing
+        if is_unchanged and len(new.values) == len(old.values) + len(rows):
+            return content
+    raise InputError(f"{file.path.name} would not read back with these rows{cause}. Paste them in yourself.")
 
 
-def _coordinate(variable: Variable, cell: Any, optional: bool, reader: _NumberReader) -> float:
-    if cell == "":
-        if optional:
-            return 0.0
-        raise InputError("the value is missing")
-    if not variable.is_named_choice:
-        if not math.isfinite(number := reader.read(cell)):
-            raise InputError(f"'{cell}' is not a finite number")
-        return number
-    options, text = [str(option) for option in variable.choices], unguarded_text(exact_text(cell))
-    for alike in (str, lambda name: unicodedata.normalize("NFKC", name).casefold()):
-        if alike(text) in (known := [alike(option) for option in options]):
-            return known.index(alike(text)) + 1.0
-    raise unknown("choice", cell, options)
+def _unread(source: DataSource) -> Reading:
+    return Reading(layout=Layout(path=source.path), settings=source.settings)
 
 
-def experiment_rows(
-    table: Table, variables: Sequence[Variable], optional: frozenset[str], target: str, decimal: str = ""
-) -> DataRows:
-    """Each experiment's point and its value, which is NaN if it failed or is not measured yet."""
-    if not table.header:
-        return ()
-    columns = [table.column(name) for name in (*(variable.name for variable in variables), target)]
-    reader = _NumberReader(table, columns, decimal)
-    rows = []
-    for line, cells in table.rows:
-        row = []
-        for k, variable in zip(columns, (*variables, None), strict=True):
-            try:
-                if variable is not None:
-                    row.append(_coordinate(variable, cells[k], variable.name in optional, reader))
-                elif str(cells[k]).casefold() in _NO_VALUE or str(cells[k]).startswith("#"):
-                    row.append(math.nan)
-                else:
-                    row.append(value if math.isfinite(value := reader.read(cells[k])) else math.nan)
-            except InputError as error:
-                advice = "" if variable else "; leave a failed experiment empty, or write 'failed'"
-                raise _place(table, line, k, f"{error}{advice}") from None
-        rows.append(tuple(row))
-    return tuple(rows)
+def _source(spec: ProblemSpec) -> DataSource:
+    objective = spec.objective_as(DataObjective)
+    settings = objective.reading.settings if objective.reading else TableSettings()
+    return DataSource(Path(objective.data_file), objective.columns[-1], settings)
 
 
-def append_rows(path: Path, names: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-    """Add rows under the named columns of a data file, which is made if there is none."""
-    table = read_table(path, names) if path.exists() else Table(path, [], [])
-    header = table.header or list(names)
-    columns = [table.column(name) for name in names] if table.header else range(len(names))
-    lines: list[list[Any]] = [] if table.header else [list(header)]
-    for row in rows:
-        by_column = dict(zip(columns, row, strict=True))
-        lines.append([by_column.get(k, "") for k in range(len(header))])
-    with replacing(path) as scratch:
-        if table.sheet or path.suffix.lower() == ".xlsx":
-            _append_to_sheet(table, lines, scratch)
-        else:
-            scratch.write_bytes(_appended_text(table, lines))
+def _table(file: DataFile, source: DataSource, spec: ProblemSpec) -> Table:
+    choices = [str(option) for variable in spec.variables if variable.is_named_choice for option in variable.choices]
+    return file.table([*spec.names, source.target], source.settings, words=choices)
 
 
-def _append_to_sheet(table: Table, lines: list[list[Any]], target: Path) -> None:
-    import openpyxl
-
-    book = openpyxl.load_workbook(table.path) if table.sheet else openpyxl.Workbook()
-    sheet = book[table.sheet] if table.sheet else book.active
-    if any(cell.data_type == "f" for each in book.worksheets for cells in each.iter_rows() for cell in cells):
-        raise InputError(f"{table.path.name} has formulas, whose values would be lost. Paste the rows in yourself.")
-    first = table.rows[-1][0] + 1 if table.rows else sheet.max_row + bool(table.header)
-    for line, cells in enumerate(lines, start=first):
-        for column, value in enumerate(cells, start=1):
-            put_cell(sheet.cell(line, column), value)
-    book.save(target)
+def _is_blank(table: Table) -> bool:
+    return not table.header and not table.rows
 
 
-def _appended_text(table: Table, lines: list[list[Any]]) -> bytes:
-    before = table.path.read_bytes().decode(table.encoding, "surrogateescape") if table.path.exists() else ""
-    seen = _NumberReader(table, range(len(table.header)), "").decimals
-    mark = "," if seen == {","} or (not seen and table.delimiter == ";") else "."
-    ending = "\r\n" if "\r\n" in before else "\n"
-    text = io.StringIO()
-    csv.writer(text, delimiter=table.delimiter, lineterminator=ending).writerows(
-        [guarded_text(cell) if isinstance(cell, str) else exact_text(cell).replace(".", mark) for cell in cells]
-        for cells in lines
-    )
-    whole = before + ending * (before[-1:] not in ("", "\n", "\r")) + text.getvalue()
-    try:
-        return whole.encode(table.encoding, "surrogateescape")
-    except UnicodeEncodeError:
-        return whole.encode("utf-8-sig", "replace")
+def _form(table: Table | None, source: DataSource, spec: ProblemSpec) -> MeasurementsForm:
+    names = [*spec.names, source.target]
+    if table is None or _is_blank(table):
+        return MeasurementsForm(names, range(len(names)))
+    places = [table.column(name) for name in names]
+    return MeasurementsForm(table.header, places, has_semicolons=table.layout.delimiter == ";")
+
+
+def _columns(table: Table, source: DataSource, spec: ProblemSpec) -> list[Column]:
+    columns = [
+        Column(
+            name=variable.name,
+            place=table.column(variable.name),
+            choices=tuple(map(str, variable.choices)) if variable.is_named_choice else (),
+            is_optional=variable.name in spec.optional_names,
+            is_fraction=not variable.is_named_choice and variable.last <= 1,
+        )
+        for variable in spec.variables
+    ]
+    return [*columns, Column(name=source.target, place=table.column(source.target), is_outcome=True)]
+
+
+def _experiments(table: Table, source: DataSource, spec: ProblemSpec) -> Data:
+    return read_columns(table, _columns(table, source, spec), source.settings)

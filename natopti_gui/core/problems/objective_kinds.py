@@ -1,16 +1,20 @@
 """What is to be optimized: a type for each kind of objective, as immutable data."""
 
+from __future__ import annotations
+
 import dataclasses
 import shlex
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from natopti_gui.base.fingerprints import without_defaults
 
+if TYPE_CHECKING:
+    from natopti_gui.base.tables.reading import DataRows, Reading
+
 DEFAULT_TIMEOUT = 3600.0
-DataRows = tuple[tuple[float, ...], ...]
 _STORED_AS = "stored as"
 
 
@@ -48,10 +52,12 @@ class Objective:
 
     def to_data(self) -> dict[str, Any]:
         names = self._stored_names()
-        return {"kind": self.kind, **{names[name]: value for name, value in without_defaults(self).items()}}
+        fields = without_defaults(self)
+        fields.pop("reading", None)
+        return {"kind": self.kind, **{names[name]: value for name, value in fields.items()}}
 
     @staticmethod
-    def from_data(data: Mapping[str, Any]) -> "Objective":
+    def from_data(data: Mapping[str, Any]) -> Objective:
         objective_type = _STORED_TYPES[data["kind"]]
         names = {stored: name for name, stored in objective_type._stored_names().items()}
         return objective_type(**{names[stored]: value for stored, value in data.items() if stored != "kind"})
@@ -87,6 +93,7 @@ class TableObjective(Objective):
     data_file: str = ""
     columns: tuple[str, ...] = ()  # the last is the target
     rows: DataRows = ()
+    reading: Reading | None = field(default=None, compare=False, repr=False)  # of the file; never stored
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,10 +1,12 @@
 """The problem file: from its TOML to a checked description."""
 
+from __future__ import annotations
+
 import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from natopti_gui.base.errors import InputError, about, refuse_unknown_keys, unknown
 from natopti_gui.base.files import path_beside, read_toml, relative_name, write_toml
@@ -12,9 +14,14 @@ from natopti_gui.base.numbers import exact_text, parse_whole
 from natopti_gui.base.parameters import Choice, Number, Switch
 from natopti_gui.core.formula.parser import parse_relation
 from natopti_gui.core.formula.tokens import NAME
+from natopti_gui.core.problems.formula_readings import with_formulas_read
+from natopti_gui.core.problems.objective_kinds import TableObjective
 from natopti_gui.core.problems.objective_table import read_objective
 from natopti_gui.core.problems.spec import EQUALITY_TOLERANCE, ProblemSpec
 from natopti_gui.core.problems.variables import MAX_VARIABLES, PRIORS, Group, Variable
+
+if TYPE_CHECKING:
+    from natopti_gui.base.tables.data import TableReader
 
 MAX_CONSTRAINTS = 1000
 MAX_CHOICES = 10_000
@@ -71,32 +78,38 @@ def moved_problem(document: Mapping[str, Any], source: Path, target: Path) -> di
     return {**document, "objective": objective}
 
 
-def problem_from_document(document: Mapping[str, Any], folder: Path, name: str) -> ProblemSpec:
+def problem_from_document(
+    document: Mapping[str, Any], folder: Path, name: str, tables: TableReader | None = None
+) -> ProblemSpec:
+    """With `tables`, a data file that has not changed is not read again."""
     if "problems" in document or "methods" in document:
         raise InputError("This is a study, not a problem.")
     refuse_unknown_keys(document, _KEYS + _TABLES)
-    objective, entries, group_entries = (_table(document.get(key, {}), f"[{key}]") for key in _TABLES)
+    objective_table, entries, group_entries = (_table(document.get(key, {}), f"[{key}]") for key in _TABLES)
     if not 1 <= len(entries) <= MAX_VARIABLES:
         raise InputError(f"A problem needs 1 to {MAX_VARIABLES:,} variables, not {len(entries):,}.", "variables")
     variables = tuple(_variable(*entry) for entry in entries.items())
     groups = tuple(_group(*entry) for entry in group_entries.items())
     _check_tree(variables, groups)
+    objective = read_objective(objective_table, folder, variables=variables, groups=groups, tables=tables)
+    reading = objective.reading if isinstance(objective, TableObjective) else None
     best_known = document.get("best_known")
     tolerance = document.get("equality_tolerance", EQUALITY_TOLERANCE)
     spec = ProblemSpec(
-        str(document.get("name") or name),
-        read_objective(objective, folder, variables, groups),
-        variables,
-        _GOAL.read(document.get("goal", "minimize")) == "maximize",
-        _constraints(document.get("constraints", [])),
-        groups,
-        Number("equality_tolerance", low=0).read(tolerance),
-        None if best_known is None else Number("best_known").read(best_known),
+        name=str(document.get("name") or name),
+        objective=objective,
+        variables=variables,
+        maximize=_GOAL.read(document.get("goal", "minimize")) == "maximize",
+        constraints=_constraints(document.get("constraints", [])),
+        groups=groups,
+        equality_tolerance=Number("equality_tolerance", low=0).read(tolerance),
+        best_known=None if best_known is None else Number("best_known").read(best_known),
+        notes=reading.notes if reading else (),
     )
     for number, constraint in enumerate(spec.constraints, start=1):
         with about(f"Constraint {number}", f"constraint {number}"):
             parse_relation(constraint, spec.scope)
-    return spec
+    return with_formulas_read(spec, reading.names if reading else ())
 
 
 def _table(value: Any, what: str) -> Mapping[str, Any]:
@@ -129,7 +142,9 @@ def _check_name(name: str) -> None:
 
 
 def _constraints(given: Any) -> tuple[str, ...]:
-    texts = [given] if isinstance(given, str) else _list(given, "constraints", MAX_CONSTRAINTS) if given else []
+    if isinstance(given, str):
+        return (given,)
+    texts = _list(given, "constraints", MAX_CONSTRAINTS) if given else []
     if not all(isinstance(text, str) for text in texts):
         raise InputError('Each constraint is text in quotes, such as "a + b <= 1".')
     return tuple(texts)
@@ -162,7 +177,8 @@ def _quantity(name: str, entry: Mapping[str, Any]) -> Variable:
     refuse_unknown_keys(entry, ("min", "max", "choices", *_NUMBER_KEYS))
     if "min" not in entry or "max" not in entry:
         raise InputError("it needs min and max, or choices.")
-    low, high = (Number(key).read(entry[key]) for key in ("min", "max"))
+    low = Number("min").read(entry["min"])
+    high = Number("max").read(entry["max"])
     options = {key: _NUMBER_KEYS[key].read(value) for key, value in entry.items() if key in _NUMBER_KEYS}
     if precision := options.pop("precision", 0):
         if "step" in options:
@@ -180,14 +196,19 @@ def _group(name: str, entry: Any) -> Group:
         refuse_unknown_keys(_table(entry, "it"), ("from", "choose", "weights", "count_weights"))
         members = tuple(map(str, _list(entry.get("from"), "from", MAX_VARIABLES)))
         choose = entry.get("choose", len(members))
-        counts = [
-            parse_whole(count) for count in (_list(choose, "choose", 2) if isinstance(choose, list) else [choose])
-        ]
-        fewest, most = counts[0], counts[-1]
+        counts = _list(choose, "choose", 2) if isinstance(choose, list) else [choose]
+        fewest = parse_whole(counts[0])
+        most = parse_whole(counts[-1])
         if not 0 <= fewest <= most <= len(members) or most == 0:
             raise InputError(f"it cannot choose {fewest} to {most} of {len(members)} members.")
-        weights = _weights(entry, "weights", len(members))
-        return Group(name, members, fewest, most, weights, _weights(entry, "count_weights", most - fewest + 1))
+        return Group(
+            name=name,
+            members=members,
+            fewest=fewest,
+            most=most,
+            weights=_weights(entry, "weights", len(members)),
+            count_weights=_weights(entry, "count_weights", most - fewest + 1),
+        )
 
 
 def _check_tree(variables: tuple[Variable, ...], groups: tuple[Group, ...]) -> None:
@@ -205,9 +226,11 @@ def _check_tree(variables: tuple[Variable, ...], groups: tuple[Group, ...]) -> N
                 raise InputError(f"{member} is listed twice, in {parents[member]} and in {group.name}.")
             parents[member] = group.name
     for group in groups:
-        name, depth = group.name, 0
+        name = group.name
+        depth = 0
         while name in parents:
-            name, depth = parents[name], depth + 1
+            name = parents[name]
+            depth += 1
             if name == group.name:
                 raise InputError(f"Group {name} contains itself.")
             if depth > MAX_GROUP_DEPTH:

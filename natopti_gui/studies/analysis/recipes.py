@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from natopti_gui.base.errors import InputError
-from natopti_gui.base.tables.opening import read_table
 from natopti_gui.core.problems.objective_kinds import DataObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.checking import CheckReport
@@ -18,23 +17,21 @@ from natopti_gui.report.table_files import write_sheet
 
 
 def optima_sheet(spec: ProblemSpec, optima: Sequence[Optimum]) -> Sheet:
-    words = ["recipe"] if is_tree(spec) else []
-    rows = [[each.value, *(recipe_text(spec, each.point) for _ in words), *spec.shown(each.point)] for each in optima]
-    return Sheet(["value", *words, *spec.names], rows)
+    if not is_tree(spec):
+        return Sheet(["value", *spec.names], [[each.value, *spec.shown(each.point)] for each in optima])
+    rows = [[each.value, recipe_text(spec, each.point), *spec.shown(each.point)] for each in optima]
+    return Sheet(["value", "recipe", *spec.names], rows)
 
 
 def write_experiments(spec: ProblemSpec, points: Sequence[Sequence[float]], path: Path) -> None:
     """With the target left empty, and in the data file's own form, so that the rows can be pasted into it."""
-    objective = spec.objective_as(DataObjective)
-    data = Path(objective.data_file)
-    columns = list(objective.columns)
-    if path.resolve() == data.resolve():
+    from natopti_gui.core.problems.measurements import form_of_measurements  # the window starts without it
+
+    if path.resolve() == Path(spec.objective_as(DataObjective).data_file).resolve():
         raise InputError(f"{path.name} is the data file, and its measurements would be lost. Choose another name.")
-    table = read_table(data, columns) if data.exists() else None
-    header = table.header if table and table.header else columns
-    places = [table.column(name) for name in spec.names] if table and table.header else range(spec.dim)
-    rows = [list(map(dict(zip(places, spec.shown(point), strict=True)).get, range(len(header)))) for point in points]
-    write_sheet(Sheet(header, rows), path, decimal_comma=table is not None and table.delimiter == ";")
+    form = form_of_measurements(spec)
+    rows = [form.row(spec.shown(point)) for point in points]
+    write_sheet(Sheet(form.header, rows), path, decimal_comma=form.has_semicolons)
 
 
 def slacks_sheet(slacks: Sequence[Slack]) -> Sheet:
@@ -61,5 +58,6 @@ def measured_sheet(spec: ProblemSpec, most: int = 200) -> Sheet:
     """The best experiments of a problem's data file."""
     objective = spec.objective_as(DataObjective)
     measured = (row for row in objective.rows if not math.isnan(row[-1]))
-    best = (heapq.nlargest if spec.maximize else heapq.nsmallest)(most, measured, key=lambda row: row[-1])
+    pick_best = heapq.nlargest if spec.maximize else heapq.nsmallest
+    best = pick_best(most, measured, key=lambda row: row[-1])
     return Sheet([objective.columns[-1], "recipe"], [[row[-1], recipe_text(spec, row[:-1])] for row in best])

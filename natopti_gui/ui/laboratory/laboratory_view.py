@@ -2,20 +2,22 @@
 
 import math
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from natopti_gui.base.errors import InputError, about
+from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import counted, parse_number, short_text
 from natopti_gui.base.rng import draw_seed
+from natopti_gui.base.tables.cells import Cell
 from natopti_gui.core.laboratory.suggestions import COUNT, Proposal, suggest
-from natopti_gui.core.problems.measurements import append_rows
+from natopti_gui.core.problems.measurements import add_experiments
 from natopti_gui.core.problems.objective_kinds import DataObjective
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
+from natopti_gui.core.runs.explaining import data_reading
 from natopti_gui.studies.analysis.recipes import measured_sheet, recipe_text, write_experiments
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
@@ -24,10 +26,21 @@ from natopti_gui.ui.kit.tables import SheetView
 from natopti_gui.ui.kit.widgets import Label, button, column, holding, message, row, split
 
 RECIPE, PREDICTED, MEASURED = range(3)
+_MOST_NOTES = 4
 _HOW = "Propose experiments, measure them, add the values to the data file, and propose again."
 
 
+def _measured_value(text: str) -> Cell:
+    """Empty for an experiment that is under way."""
+    if not text:
+        return ""
+    value = math.nan if text.lower() == "failed" else parse_number(text)
+    return value if math.isfinite(value) else "failed"
+
+
 class LaboratoryView(QWidget):
+    """The next experiments beside the best so far."""
+
     reread = Signal(object, object)  # the problem's file, and the problem with today's data
     saved = Signal(object)
 
@@ -51,7 +64,9 @@ class LaboratoryView(QWidget):
             "Rows without a value count as failed or under way, and are not proposed again.",
         )
         self.open_button = button("Open the data file", self._open_data, "Edit it in your spreadsheet.")
-        self.status, self._file = message(), Label(muted=True)
+        self.status = message()
+        self.notes = message()
+        self._file = Label(muted=True)
         self._file.setMinimumWidth(1)
         self.proposed = QTableWidget(0, 3)
         self.proposed.setEditTriggers(QTableWidget.EditTrigger.AllEditTriggers)
@@ -65,21 +80,27 @@ class LaboratoryView(QWidget):
         )
         past = column(Label("Best so far", bold=True), self.measured, row(self.open_button, None))
         halves = split(holding(future), holding(past), (5500, 4500))
-        self.setLayout(
-            column(row(self.form, self.propose_button, None), self.status, halves, self._file, margin=6, stretch=halves)
-        )
+        controls = row(self.form, self.propose_button, None)
+        self.setLayout(column(controls, self.status, halves, self.notes, self._file, margin=6, stretch=halves))
 
     def show_problem(self, path: Path, spec: ProblemSpec) -> None:
         is_other = path != self._path or not self._spec or spec.variables != self._spec.variables
-        self._path, self._spec = path, spec
+        self._path = path
+        self._spec = spec
         self.measured.show_sheet(measured_sheet(spec))
-        self._file.setText(f"The data file is {spec.objective_as(DataObjective).data_file}")
-        self.open_button.setEnabled(Path(spec.objective_as(DataObjective).data_file).is_file())
+        file = Path(spec.objective_as(DataObjective).data_file)
+        reading = data_reading(spec)
+        self._file.setText(f"The data file is {file}: {reading.headline}" if reading else f"The data file is {file}")
+        self.open_button.setEnabled(file.is_file())
+        notes = [f"Note: {note}" for note in spec.notes[:_MOST_NOTES]]
+        if len(spec.notes) > _MOST_NOTES:
+            notes.append(f"The problem's editor shows {len(spec.notes) - _MOST_NOTES} more.")
+        self.notes.say("\n".join(notes))
         if is_other:
             self._show_points([], None)
             self.status.say(_HOW)
 
-    def _show_points(self, points: list[list[float]], predicted: Any) -> None:
+    def _show_points(self, points: list[list[float]], predicted: Array | None) -> None:
         assert self._spec
         self.points = points
         self.proposed.setHorizontalHeaderLabels(
@@ -111,7 +132,8 @@ class LaboratoryView(QWidget):
         self.status.say(str(error), is_error=True)
 
     def _propose(self) -> None:
-        path, closing = self._path, self._background.closing
+        path = self._path
+        closing = self._background.closing
         if any(self._typed()) and not dialogs.ask(
             self, "The values that you typed are not in the data file yet.", "Discard them"
         ):
@@ -132,43 +154,43 @@ class LaboratoryView(QWidget):
 
         def show(found: tuple[ProblemSpec, Proposal]) -> None:
             self.propose_button.setEnabled(True)
+            spec, proposal = found
             if path == self._path:
-                self.reread.emit(path, found[0])
-                self._show_points(found[1].points.tolist(), found[1].predicted)
-                self.status.say(" ".join(found[1].notes))
+                self.reread.emit(path, spec)
+                self._show_points(proposal.points.tolist(), proposal.predicted)
+                self.status.say(" ".join(proposal.notes))
 
         self.propose_button.setEnabled(False)
         self.status.say("Choosing…")
         self._background.submit(work, show, self._refuse)
 
     def _save(self) -> None:
-        spec, points = self._spec, self.points
-        if spec and (
-            chosen := dialogs.choose_to_save(
-                self, "Save the experiments", "next-experiments", {"CSV": ".csv", "Excel workbook": ".xlsx"}
-            )
-        ):
+        spec = self._spec
+        points = self.points
+        assert spec
+        kinds = {"CSV": ".csv", "Excel workbook": ".xlsx"}
+        if chosen := dialogs.choose_to_save(self, "Save the experiments", "next-experiments", kinds):
+            path = chosen[0]
             self._background.submit(
-                lambda: write_experiments(spec, points, chosen[0]), lambda _: self.saved.emit(chosen[0]), self._refuse
+                lambda: write_experiments(spec, points, path), lambda _: self.saved.emit(path), self._refuse
             )
 
     def _add(self) -> None:
-        spec, path, rows = self._spec, self._path, []
+        spec = self._spec
+        path = self._path
         assert spec
         assert path
+        rows: list[list[Cell]] = []
         try:
             for line, (point, text) in enumerate(zip(self.points, self._typed(), strict=True), start=1):
                 with about(f"Experiment {line}"):
-                    value = math.nan if text.lower() in ("", "failed") else parse_number(text)
-                rows.append([*spec.shown(point), value if math.isfinite(value) else text and "failed"])
+                    rows.append([*spec.shown(point), _measured_value(text)])
         except InputError as error:
             self.status.say(f"{error}. Leave it empty, or write failed.", is_error=True)
             return
 
         def work() -> ProblemSpec:
-            append_rows(
-                Path(spec.objective_as(DataObjective).data_file), spec.objective_as(DataObjective).columns, rows
-            )
+            add_experiments(spec, rows)
             return read_problem(path)
 
         def added(fresh: ProblemSpec) -> None:
