@@ -1,9 +1,11 @@
 """The editor of a problem file, which checks it as it is typed."""
 
 import contextlib
-import math
+import itertools
+import os
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +15,19 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QTabWidget, QWidget
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.files import path_beside
 from natopti_gui.base.folders import data_folder
-from natopti_gui.base.tables.opening import Table, column_name
+from natopti_gui.base.tables.table import TableSettings
 from natopti_gui.core.formula.implied import undeclared_names
 from natopti_gui.core.formula.tokens import FormulaError
+from natopti_gui.core.problems.data_table import names_in_model, read_settings, settings_as_keys
+from natopti_gui.core.problems.objective_kinds import ObjectiveKind
 from natopti_gui.core.problems.problem_file import moved_problem, problem_from_document, write_problem
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.report.sheet import Sheet
+from natopti_gui.core.runs.explaining import formula_lines
+from natopti_gui.ui.editors.data_sight import DataRequest, DataSight, DataViewer
 from natopti_gui.ui.editors.formula_edit import FormulaEdit
 from natopti_gui.ui.editors.objective_editor import KINDS, ObjectiveEditor
-from natopti_gui.ui.editors.problem_preview import ProblemPreview, Sight, data_sheet, look_at
+from natopti_gui.ui.editors.problem_preview import ProblemPreview, Sight, look_at
+from natopti_gui.ui.editors.reading_panel import ReadingPanel
 from natopti_gui.ui.editors.tree_editor import TreeEditor
 from natopti_gui.ui.editors.variables_editor import VariablesEditor
 from natopti_gui.ui.kit import dialogs
@@ -30,6 +36,25 @@ from natopti_gui.ui.kit.widgets import Dropdown, Label, button, column, first_li
 
 _EDITED_KEYS = ("format", "name", "goal", "constraints", "objective", "variables", "groups")
 _TOPIC = "editor"
+_MOST_GUESSED = 200
+_FORMULA_BOUND = 10.0
+
+
+@dataclass(frozen=True)
+class _Checked:
+    spec: ProblemSpec
+    formulas: list[str]
+    data: DataSight | None
+
+
+def _stated_settings(objective: Mapping[str, Any]) -> TableSettings:
+    """Without a key whose value is bad: the editor is where such a file is mended."""
+    valid: dict[str, Any] = {}
+    for key, value in objective.items():
+        with contextlib.suppress(InputError):
+            read_settings(valid | {key: value})
+            valid[key] = value
+    return replace(read_settings(valid), decimal="")
 
 
 class ProblemEditor(QDialog):
@@ -40,20 +65,24 @@ class ProblemEditor(QDialog):
     def __init__(self, parent: QWidget, background: Background, document: Mapping[str, Any], path: Path | None) -> None:
         super().__init__(parent)
         self.setWindowTitle(str(path) if path else "Your own problem")
-        self._background, self._path, self._folder = background, path, path.parent if path else data_folder("problems")
+        self._background = background
+        self._path = path
+        self._folder = path.parent if path else data_folder("problems")
         self._others = {key: value for key, value in document.items() if key not in _EDITED_KEYS}
         self._valid: dict[str, Any] | None = None
-        self._data_source: Any = None
-        self._columns: list[str] = []
-        self._fit_bound = 100.0  # for new variables: a power of ten well above the data
+        self._viewer = DataViewer()
+        self._request: DataRequest | None = None
+        self._data: DataSight | None = None
         self.name = QLineEdit(str(document.get("name") or (path.stem if path else "my problem")))
-        self.goal, self.kind = (
-            Dropdown([("minimize", "Minimize"), ("maximize", "Maximize")]),
-            Dropdown(KINDS.items(), letters=24),
-        )
-        self.objective, self.variables, self.tree = ObjectiveEditor(self.kind), VariablesEditor(), TreeEditor()
+        self.goal = Dropdown([("minimize", "Minimize"), ("maximize", "Maximize")])
+        self.kind = Dropdown(KINDS.items(), letters=24)
+        self.objective = ObjectiveEditor(self.kind)
+        self.variables = VariablesEditor()
+        self.tree = TreeEditor()
         self.constraints = FormulaEdit("Constraints", "One on each line, with <=, >= or ==, such as a + 2*b <= 10")
-        self.preview, self.verdict = ProblemPreview(background), Label()
+        self.preview = ProblemPreview(background)
+        self.reading = ReadingPanel()
+        self.verdict = Label()
         self.verdict.setMinimumWidth(1)
         self.use_button = button("Use this problem", lambda: self._save(self._path or self._unused_path()))
         self.save_button = button("Save as…", self._save_as, "Keep the problem file in a folder of your choice.")
@@ -69,8 +98,10 @@ class ProblemEditor(QDialog):
             self.variables.changed,
             self.tree.changed,
             self.constraints.textChanged,
+            self.preview.data.changed,
         ):
             source.connect(self._edited)
+        self.objective.file.textChanged.connect(self._forget_settings)
         self.variables.renamed.connect(self.tree.rename)
         self.variables.changed.connect(lambda: self.tree.show_variables(self.variables.names()))
         self.tree.components_added.connect(self._add_components)
@@ -82,34 +113,29 @@ class ProblemEditor(QDialog):
         self.tabs.addTab(holding(column(self.constraints, margin=4)), "Constraints")
         self.tabs.addTab(self.tree, "Components")
         head = row(self.goal, self.kind, "Name", self.name, stretch=self.name)
-        left = column(
-            *[Label(description[:400], muted=True)] * bool(description),
-            head,
-            self.objective,
-            self.tabs,
-            stretch=self.tabs,
-        )
+        left = column(head, self.objective, self.tabs, stretch=self.tabs)
+        if description:
+            left.insertWidget(0, Label(description[:400], muted=True))
         halves = row(left, self.preview)
-        halves.setStretch(0, 6)
-        halves.setStretch(1, 4)
+        halves.setStretch(0, 11)
+        halves.setStretch(1, 9)
         buttons = row(
             self.verdict, self.save_button, self.use_button, button("Cancel", self.reject), stretch=self.verdict
         )
-        self.setLayout(column(halves, buttons, margin=10, stretch=halves))
-        self.resize(1080, 610)
+        self.setLayout(column(halves, self.reading, buttons, margin=10, stretch=halves))
+        self.resize(1160, 650)
 
     def _show_document(self, document: Mapping[str, Any]) -> None:
         self.goal.choose("maximize" if str(document.get("goal", "")).lower().startswith("max") else "minimize")
         if "objective" in document:
             self.objective.show_table(document["objective"])
+            self.preview.data.settings = _stated_settings(document["objective"])
         for name, entry in document.get("variables", {}).items():
             self.variables.add(name, entry)
         constraints = document.get("constraints", [])
-        self.constraints.setPlainText(
-            "\n".join(
-                " ".join(each.split()) for each in ([constraints] if isinstance(constraints, str) else constraints)
-            )
-        )
+        if isinstance(constraints, str):
+            constraints = [constraints]
+        self.constraints.setPlainText("\n".join(" ".join(each.split()) for each in constraints))
         self.tree.show_variables(self.variables.names())
         self.tree.show_groups(document.get("groups", {}))
 
@@ -132,48 +158,61 @@ class ProblemEditor(QDialog):
         for each in (self.use_button, self.save_button):
             each.setEnabled(document is not None)
 
+    def _forget_settings(self) -> None:
+        """Sheets and row numbers belong to one file."""
+        self.preview.data.settings = TableSettings()
+
+    def _data_request(self) -> DataRequest | None:
+        file = self.objective.file.text().strip()
+        if not file or not self.objective.has_data:
+            return None
+        path = path_beside(self._folder, file)
+        is_fit = self.kind.value == ObjectiveKind.FIT
+        if not is_fit and not os.path.exists(path):  # noqa: PTH110 - Path.exists raises for a name that is too long
+            return None
+        declared = self.variables.names(with_guessed=False)
+        wanted = names_in_model(self.objective.formula.toPlainText(), declared) if is_fit else declared
+        if target := self.objective.chosen_target:
+            wanted = [target, *wanted]
+        settings = replace(self.preview.data.settings, decimal=self.objective.decimal.value)
+        return DataRequest(path=path, settings=settings, wanted=tuple(wanted), is_fit=is_fit)
+
     def _read_data(self) -> None:
         """The columns are needed first: they tell data from variables among the model's names."""
-        editor, kind = self.objective, self.kind.value
-        file = editor.file.text().strip() if kind in ("fit", "data") else ""
-        path = path_beside(self._folder, file) if file else None
-        source = (path, editor.decimal.value) if path and (kind == "fit" or path.exists()) else None
-        if source is None or source == self._data_source:
-            self._take_data(source, None)
+        request = self._request = self._data_request()
+        if request is None:
+            self._take_data(None)
         else:
-            wanted = [editor.target.currentText()] * bool(editor.target.currentText())
-            self._background.submit(
-                lambda: data_sheet(*source, wanted), lambda found: self._take_data(source, found), topic=_TOPIC
-            )
+            self._background.submit(lambda: self._viewer.open(request), self._take_data, topic=_TOPIC)
 
-    def _take_data(self, source: Any, found: tuple[Table | None, Sheet] | None) -> None:
-        self._data_source = source
-        if found or source is None:
-            header = found[0].header if found and found[0] else []
-            self._columns = [column_name(each) for each in header]
-            sizes = [
-                abs(cell) for cells in (found[1].rows if found else ()) for cell in cells if isinstance(cell, float)
-            ]
-            self._fit_bound = 10.0 ** math.ceil(math.log10(10 * max([10.0, *(size for size in sizes if size < 1e90)])))
-            self.preview.show_data(found[1] if found else None)
-            self.objective.offer_columns([each for each in header if each])
+    def _take_data(self, sight: DataSight | None) -> None:
+        self._data = sight
+        table = sight.table if sight else None
+        if table is None or table is not self.preview.data.rows.sight.table:
+            self.preview.show_data(sight)
+        if sight and table:
+            self.objective.offer_columns([each for each in table.header if each], sight.likeliest_target)
         self._check()
 
     def _constraint_lines(self) -> list[re.Match[str]]:
         return list(re.finditer(r"\S.*", self.constraints.toPlainText()))
 
     def _document(self) -> dict[str, Any]:
-        has_formula, wanted = self.kind.value in ("formula", "fit"), []
-        if has_formula:
-            declared = [*self.variables.names(with_guessed=False), *self._columns, *self.tree.items(groups=True)]
+        wanted: list[str] = []
+        if self.kind.value in (ObjectiveKind.FORMULA, ObjectiveKind.FIT):
+            columns = self._data.names if self._data else ()
+            declared = [*self.variables.names(with_guessed=False), *columns, *self.tree.items(groups=True)]
             with contextlib.suppress(InputError):  # the check marks it
-                wanted = undeclared_names(self.objective.formula.toPlainText(), declared)[:200]
-        self.variables.follow(wanted, self._fit_bound if self.kind.value == "fit" else 10)
+                wanted = undeclared_names(self.objective.formula.toPlainText(), declared)[:_MOST_GUESSED]
+        self.variables.follow(wanted, self._data.bound if self._data else _FORMULA_BOUND)
+        objective = self.objective.table()
+        if self.objective.has_data:
+            objective |= settings_as_keys(self.preview.data.settings)
         self.tree.show_variables(self.variables.names())
         head = {"name": self.name.text().strip(), **self._others, "goal": self.goal.value}
         parts = {
             "constraints": [line.group() for line in self._constraint_lines()],
-            "objective": self.objective.table(),
+            "objective": objective,
             "variables": self.variables.entries(),
             "groups": self.tree.groups(),
         }
@@ -190,14 +229,22 @@ class ProblemEditor(QDialog):
             self._refuse(error)
             return
 
-        def accept(spec: ProblemSpec) -> None:
+        data = self._data
+
+        def check() -> _Checked:
+            spec = problem_from_document(document, self._folder, "problem", self._viewer.tables)
+            has_rows = data is not None and data.table is not None and bool(data.table.header)
+            return _Checked(spec, formula_lines(spec), self._viewer.as_last_read(data) if data and has_rows else data)
+
+        def accept(checked: _Checked) -> None:
             self._set_valid(document)
             self.verdict.say("Checked.")
-            self._background.submit(lambda: look_at(spec), self._show_sight, self._refuse, _TOPIC)
+            self.preview.show_data(checked.data)
+            self.reading.show_formulas(checked.formulas)
+            self.reading.show_notes(checked.spec.notes)
+            self._background.submit(lambda: look_at(checked.spec), self._show_sight, self._say_fault, _TOPIC)
 
-        self._background.submit(
-            lambda: problem_from_document(document, self._folder, "problem"), accept, self._refuse, _TOPIC
-        )
+        self._background.submit(check, accept, self._refuse, _TOPIC)
 
     def _show_sight(self, sight: Sight) -> None:
         self.preview.show_sight(sight)
@@ -209,6 +256,27 @@ class ProblemEditor(QDialog):
             self.verdict.say(f"{report.headline} {report.model.text}" if report.model else report.headline)
 
     def _refuse(self, error: InputError) -> None:
+        """The data are still shown as far as they can be read."""
+        self._say_fault(error)
+        self.reading.show_formulas([])
+        data = self._data
+        request = self._request
+        target = self.objective.target.currentText().strip()
+        if data and request:
+            self._background.submit(
+                lambda: self._viewer.provisional(data, request, target, error), self._show_provisional, topic=_TOPIC
+            )
+        else:
+            self.reading.show_notes([])
+
+    def _show_provisional(self, sight: DataSight) -> None:
+        self.preview.show_data(sight)
+        if sight.fault:
+            self.reading.show_notes([str(sight.fault)])
+        else:
+            self.reading.show_notes(sight.data.reading.notes if sight.data else ())
+
+    def _say_fault(self, error: InputError) -> None:
         self.verdict.say(first_line(error), is_error=error.field != "hint")
         fault = error if isinstance(error, FormulaError) else error.__cause__
         if not isinstance(fault, FormulaError):
@@ -221,9 +289,8 @@ class ProblemEditor(QDialog):
 
     def _unused_path(self) -> Path:
         stem = re.sub(r"\W+", "-", self.name.text()).strip("-")[:60] or "problem"
-        return next(
-            path for k in range(1, 10**6) if not (path := self._folder / f"{stem}{f'-{k}' * (k > 1)}.toml").exists()
-        )
+        names = itertools.chain([f"{stem}.toml"], (f"{stem}-{number}.toml" for number in itertools.count(2)))
+        return next(self._folder / name for name in names if not (self._folder / name).exists())
 
     def _save_as(self) -> None:
         if chosen := dialogs.choose_to_save(self, "Save the problem", self.name.text(), {"Problem": ".toml"}):

@@ -59,7 +59,7 @@ def test_a_curve_is_fitted_to_a_dropped_semicolon_file(user, write):
     rows = "".join(f"{t};{5000 * np.exp(-0.3 * t):.6f}\n".replace(".", ",") for t in range(12))
     user.drop(write("decay.csv", f"Měření\nt [s];počet\n{rows}", "cp1250"))
     editor = user.dialog(ProblemEditor)
-    assert editor.preview.data.table.sheets.rows[1] == [1, pytest.approx(3704.0911)]
+    assert [editor.preview.data.rows.text(3, place) for place in (0, 1)] == ["1", "3704.091103"]
     user.type(editor.objective.formula, "a*exp(-k*t)")
     use(user, editor)
     assert user.run().point == pytest.approx([5000, 0.3])
