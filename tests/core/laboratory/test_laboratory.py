@@ -1,5 +1,6 @@
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,7 +8,8 @@ from bench_laboratory import finds_the_best, plate_problem
 from support import read_csv, reference_data
 
 from natopti_gui.base.folders import RESOURCES
-from natopti_gui.core.problems.measurements import append_rows
+from natopti_gui.core.problems.measurements import add_experiments
+from natopti_gui.core.problems.problem_file import read_problem
 
 METALS = ["pt", "pd", "ni", "co", "fe", "cu"]
 TINY = """
@@ -36,7 +38,7 @@ def test_the_loop_starts_from_nothing_repeats_nothing_and_climbs(natopti, tmp_pa
         rows = read_csv(tmp_path / "next.csv")
         values = ["failed", "", *map(conversion, rows[2:])]
         measured = [[*list(row.values())[:-1], value] for row, value in zip(rows, values, strict=True)]
-        append_rows(tmp_path / "laboratory-measurements.csv", list(rows[0]), [*measured, measured[-1]])
+        add_experiments(read_problem(Path(problem)), [*measured, measured[-1]])
         made += rows
     amounts = np.array([[float(row[name]) for name in METALS] for row in made])
     assert len({tuple(row.values()) for row in made}) == 48
