@@ -5,7 +5,7 @@ from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.automatic.mixed_plan import search_mixed
 from natopti_gui.core.methods.automatic.smooth_plan import SmoothPlan
 from natopti_gui.core.methods.automatic.stages import Stages
-from natopti_gui.core.methods.declaration import Method, refusing_all
+from natopti_gui.core.methods.declaration import Method, Revision, refusing_all
 
 
 def _search(search: Search, settings: Settings) -> None:
@@ -29,6 +29,7 @@ METHOD = Method(
     source="NatOpti's own, after HCMA (Loshchilov, Schoenauer and Sebag 2013)",
     parameters=(),
     search=_search,
+    revisions=(Revision(number=2, change="It divides the budget anew on every problem, and models the objective."),),
     unfit=refusing_all("It sets up its own methods."),
     can_collapse=False,
 )
