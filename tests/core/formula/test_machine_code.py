@@ -27,6 +27,16 @@ def test_a_formula_too_long_to_optimize_gives_the_same_values():
     np.testing.assert_allclose(compiled(formula)(POINTS)[:, 0], np.sum(terms, axis=0), rtol=1e-12)
 
 
+def test_reductions_share_a_routine_only_if_they_have_one_shape(monkeypatch):
+    formula = (
+        "sum(radians(x)*radians(x)) + sum((x*2)*(x*3)) + sum(x^2) + sum(x^3) + sum(x^2.5) + prod(x^2) + sum(x[i+1]^2)"
+        " + sum(x*x2) + sum(x*max(x - 1)) + sum(i*x) + sum(2*x)"
+    )
+    expected = compiled(formula)(POINTS)
+    monkeypatch.setattr(loader, "_MOST_OPTIMIZED", 0)
+    np.testing.assert_allclose(compiled(formula)(POINTS), expected, rtol=1e-14)
+
+
 def test_a_formula_too_long_to_compile_is_refused_before_anything_is_compiled():
     with pytest.raises(InputError, match="too long to compile"):
         minimize("+".join(f"sum(cos({k}*x))" for k in range(5000)), (0, 1), dim=3)

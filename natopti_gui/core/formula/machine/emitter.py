@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 from llvmlite import ir
@@ -14,6 +14,7 @@ from natopti_gui.core.formula.nodes import Call, Chain, Chosen, Constant, Counte
 ENTRY = "formulas"
 _WIDTH = 16  # the same on every processor, so that sums round alike; wide, so that one point alone keeps it busy
 _LONGEST_BLOCK = 100
+_WHOLE_POWERS = range(-16, 17)  # are multiplied out
 _NEUTRAL = {"+": 0.0, "*": 1.0, "min": math.inf, "max": -math.inf}
 _INDEX = ir.IntType(64)
 _NUMBERS = ir.DoubleType().as_pointer()
@@ -27,7 +28,8 @@ def write_module(trees: tuple[Node, ...], width: int, *, is_compact: bool) -> An
     builder = ir.IRBuilder(entry.append_basic_block())
 
     def write_row(row: Any, unused: Value) -> Value:
-        emitter = _Emitter(builder, builder.gep(points, [builder.mul(row, _INDEX(width))]), is_compact=is_compact)
+        point = builder.gep(points, [builder.mul(row, _INDEX(width))])
+        emitter = _Emitter(builder, point, routines={} if is_compact else None)
         results = builder.gep(values, [builder.mul(row, _INDEX(len(trees)))])
         for place, tree in enumerate(trees):
             builder.store(emitter.lanes.scalar(emitter.emit(tree)), builder.gep(results, [_INDEX(place)]))
@@ -59,9 +61,27 @@ def _repeat(builder: Any, count: Any, first: Value, write_step: Callable[[Any, V
     return result
 
 
+def _shape(node: Node, fixed: dict[int, Node]) -> Hashable:
+    """The tree, with a number in place of each part that does not vary with i. Those go into `fixed`, by their id."""
+    if not nodes.varies_with_i(node):
+        is_repeated = id(node) in fixed
+        fixed[id(node)] = node
+        return list(fixed).index(id(node)) if is_repeated else len(fixed) - 1
+    match node:
+        case Call("pow", (base, Constant(exponent))) if exponent in _WHOLE_POWERS:
+            return "whole power", exponent, _shape(base, fixed)
+        case Call(name, operands):
+            return name, tuple(_shape(each, fixed) for each in operands)
+        case Chain(operators, operands):
+            return operators, tuple(_shape(each, fixed) for each in operands)
+    return node
+
+
 class _Emitter:
-    def __init__(self, builder: Any, point: Any, *, is_compact: bool) -> None:
-        self.lanes = Lanes(builder, is_compact=is_compact)
+    def __init__(self, builder: Any, point: Any, *, routines: dict[Hashable, Any] | None) -> None:
+        """With `routines`, reductions that differ only in their fixed parts share one routine there."""
+        self.lanes = Lanes(builder, is_compact=routines is not None)
+        self._routines = routines
         self._builder = builder
         self._point = point
         self._hoisted: dict[int, Value] = {}
@@ -83,7 +103,7 @@ class _Emitter:
             case Chosen(_, indices):
                 present = [self.lanes.apply("!=", self.emit(Slot(index)), constant(0, 1)) for index in indices]
                 return functools.reduce(functools.partial(self.lanes.apply, "max"), present)
-            case Call("pow", (base, Constant(exponent))) if exponent in range(-16, 17):
+            case Call("pow", (base, Constant(exponent))) if exponent in _WHOLE_POWERS:
                 return self.lanes.whole_power(self.emit(base, start, width), int(exponent))
             case Call(name, operands):
                 return self.lanes.apply(name, *[self.emit(each, start, width) for each in operands])
@@ -93,7 +113,10 @@ class _Emitter:
                     value = self.lanes.apply(operator, value, self.emit(operand, start, width))
                     self.end_long_block()
                 return value
+            case Reduction() if self._routines is not None:
+                return self._call_reduction(node, self._routines)
             case Reduction():
+                self._hoist(node.body)
                 return self._reduce(node)
 
     def end_long_block(self) -> None:
@@ -117,9 +140,22 @@ class _Emitter:
             for operand in node.operands:
                 self._hoist(operand)
 
+    def _call_reduction(self, node: Reduction, routines: dict[Hashable, Any]) -> Value:
+        fixed: dict[int, Node] = {}
+        shape = (node.operator, node.first, node.stop, _shape(node.body, fixed))
+        arguments = [self.emit(part) for part in fixed.values()]
+        if shape not in routines:
+            scalar = constant(0, 1).type
+            signature = ir.FunctionType(scalar, [_NUMBERS, *[scalar] * len(arguments)])
+            routine = routines[shape] = ir.Function(self._builder.module, signature, f"reduction.{len(routines)}")
+            routine.linkage = "internal"
+            body = _Emitter(ir.IRBuilder(routine.append_basic_block()), routine.args[0], routines=routines)
+            body._hoisted = dict(zip(fixed, routine.args[1:], strict=True))
+            body._builder.ret(body._reduce(node))
+        return self._builder.call(routines[shape], [self._point, *arguments])
+
     def _reduce(self, node: Reduction) -> Value:
         build = self._builder
-        self._hoist(node.body)
         blocks, rest = divmod(node.stop - node.first, _WIDTH)
         neutral = _NEUTRAL[node.operator]
         join = functools.partial(self.lanes.apply, node.operator)
