@@ -50,7 +50,8 @@ def curved_bands(constraints: Constraints, spec: ProblemSpec) -> list[Band]:
 class Curves:
     """A problem's nonlinear equalities and narrow bands, as expressions that must each lie between two limits."""
 
-    def __init__(self, constraints: Constraints, spec: ProblemSpec) -> None:
+    def __init__(self, constraints: Constraints, spec: ProblemSpec, *, keeps_linear: bool = False) -> None:
+        """With `keeps_linear`, the steps keep the linear equalities too, where nothing else eliminates them."""
         equalities = [each for each in constraints.items if each.is_equality and not is_eliminable(each)]
         bands = curved_bands(constraints, spec)
         if equalities and sum(not variable.is_discrete for variable in spec.variables) > MOST_VARIABLES:
@@ -58,6 +59,8 @@ class Curves:
                 f"With a nonlinear equality such as '{equalities[0].text}', a problem may have at most "
                 f"{MOST_VARIABLES:,} variables without steps."
             )
+        if keeps_linear and (equalities or bands):
+            equalities += filter(is_eliminable, constraints.items)
         self._dim = spec.dim
         self._tolerance = spec.equality_tolerance * 1e-3
         trees: list[Node] = [each.excess for each in equalities]

@@ -13,6 +13,7 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.ledger import TINY
 from natopti_gui.core.objectives.problem import build_problem
+from natopti_gui.core.problems.projection import Curves, Region
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Variable
 from natopti_gui.core.trees import priors
@@ -51,7 +52,11 @@ class Sampler:
         self.space.require_possible()
         self.tree = self.space.tree
         self._constraints = build_problem(spec).constraints
-        self._has_other_constraints = len(self._constraints) > len(self.tree.linear)
+        self._curves = Curves(self._constraints, spec, keeps_linear=True)
+        # A polytope includes its faces, which a strict inequality may not.
+        self._has_other_constraints = len(self._constraints) > len(self.tree.linear) or any(
+            each.is_strict for each in self.tree.linear
+        )
         self._signatures = list(self.space.classes)
         self._masses = np.array([subset.mass for subset in self.space.classes.values()]) + TINY
         self._totals = self._masses.cumsum()
@@ -122,7 +127,24 @@ class Sampler:
     def offer(self, combination: Combination, amounts: Array) -> Recipe | None:
         """The recipe nearest to these amounts, unless it has been tried or is infeasible."""
         snapped = self.polytope(combination).snap(amounts)
+        if snapped is not None and self._curves:
+            snapped = self._onto_curves(combination, snapped)
         return None if snapped is None else self._admit(combination, snapped)
+
+    def _onto_curves(self, combination: Combination, amounts: Array) -> Array | None:
+        """Amounts without a step are moved to meet nonlinear equalities, which no random point would."""
+        polytope = self.polytope(combination)
+        movable = np.flatnonzero((polytope.step == 0) & (polytope.high > polytope.low))
+        if not len(movable):
+            return amounts
+
+        def to_points(rows: Array) -> Array:
+            points = np.tile(self.tree.point(combination, amounts), (len(rows), 1))
+            points[:, self.tree.quantities(combination)] = rows
+            return points
+
+        region = Region(low=polytope.low, high=polytope.high, movable=movable)
+        return polytope.snap(self._curves.project(amounts[None], to_points, region)[0])
 
     def _admit(self, combination: Combination, amounts: Array) -> Recipe | None:
         point = self.tree.point(combination, amounts)
