@@ -12,6 +12,8 @@ from natopti_gui.core.problems.bands import Band, is_of_slots
 from natopti_gui.core.problems.constraints import Constraint
 from natopti_gui.core.problems.variables import Variable
 
+MOST_FOR_SIMPLEX = 2000  # variables; the simplex method takes a step for each, and the interior one a few in all
+
 
 def is_eliminable(constraint: Constraint) -> bool:
     return constraint.is_equality and is_of_slots(constraint.linear)
@@ -37,6 +39,7 @@ def deepest_point(matrix: Array, right: Array, low: Array, high: Array) -> Array
         A_eq=np.c_[scaled / sizes[:, None], np.zeros(len(matrix))],
         b_eq=sides / sizes,
         bounds=(0, 1),
+        method="highs" if count <= MOST_FOR_SIMPLEX else "highs-ipm",
     )
     return low + found.x[:count] * width if found.success else None
 

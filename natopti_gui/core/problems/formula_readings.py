@@ -11,6 +11,7 @@ from natopti_gui.core.formula.parser import FormulaReading, read_constraint_form
 from natopti_gui.core.formula.scope import Scope
 from natopti_gui.core.problems.bands import find_bands, is_narrow_and_linear
 from natopti_gui.core.problems.constraints import Constraints
+from natopti_gui.core.problems.equalities import MOST_FOR_SIMPLEX, is_eliminable
 from natopti_gui.core.problems.objective_kinds import FitObjective, FormulaObjective
 from natopti_gui.core.problems.projection import curved_bands
 from natopti_gui.core.problems.spec import ProblemSpec
@@ -78,11 +79,13 @@ def _no_column_note(columns: Sequence[str], target: str) -> str:
 
 
 def _has_corrected_constraints(spec: ProblemSpec) -> bool:
-    """Release 1 took < for <=, and did nothing about inequalities that leave little or no room."""
+    """Release 1 took < for <=, did nothing about a lack of room, and found a huge problem's centre otherwise."""
     if not spec.constraints:
         return False
     constraints = Constraints(spec)
     if any(each.is_strict or each.is_equality != (each.relation.sign == "==") for each in constraints.items):
+        return True
+    if spec.dim > MOST_FOR_SIMPLEX and any(map(is_eliminable, constraints.items)):
         return True
     has_linear_band = any(is_narrow_and_linear(band, spec) for band in find_bands(constraints.items))
     return has_linear_band or bool(curved_bands(constraints, spec))

@@ -8,6 +8,8 @@ from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.declarations import is_tree
 from natopti_gui.core.trees.design_space import ClassSummary, design_space
 
+_MOST_TESTED = 1000  # variables; the test's memory grows with their square
+
 
 @dataclass(frozen=True)
 class Census:
@@ -43,7 +45,7 @@ def census_of(spec: ProblemSpec) -> Census | None:
 
 def conflicting_constraints(spec: ProblemSpec) -> tuple[str, ...]:
     """Linear constraints that no point meets together, none of which can be left out."""
-    if not spec.constraints:
+    if not spec.constraints or (spec.dim > _MOST_TESTED and not is_tree(spec)):
         return ()
     try:
         space = design_space(spec)
