@@ -33,7 +33,8 @@ class _Moved(SafeEvaluator):
         self._function = function
         self._plain = FormulaEvaluator(function.formula, spec)
         self.optimum, places = function.minimum(spec.dim)
-        middle, width = (function.low + function.high) / 2, function.high - function.low
+        middle = (function.low + function.high) / 2
+        width = function.high - function.low
         self._anchor = np.array(places[0]) if places else np.full(spec.dim, middle)
         random = np.random.RandomState(stated.instance)  # the one stream that NumPy promises never to change
         shifted = middle + width * random.uniform(-0.4, 0.4, spec.dim)
@@ -62,7 +63,8 @@ class _Bbob(SafeEvaluator):
 
         self._problem = ioh.get_problem(int(function.id.removeprefix("bbob-")), spec.instance, spec.dim)
         self._lock = threading.Lock()
-        self.optimum, self.optimum_points = float(self._problem.optimum.y), [self._problem.optimum.x.tolist()]
+        self.optimum = float(self._problem.optimum.y)
+        self.optimum_points = [self._problem.optimum.x.tolist()]
 
     def values(self, points: Array) -> Array:
         with self._lock:
@@ -91,5 +93,6 @@ def _forget_unreachable_optima(evaluator: SafeEvaluator, function: Function, spe
     wider = function.deeper_outside and (np.any(low < function.low) or np.any(high > function.high))
     reachable = inside or (usual and not isinstance(evaluator, _Moved))
     if spec.maximize or wider or not reachable or any(variable.integer for variable in spec.variables):
-        evaluator.optimum, inside = None, []
+        evaluator.optimum = None
+        inside = []
     evaluator.optimum_points = inside

@@ -200,14 +200,17 @@ class Parser:
         is_negative = exponent_text.startswith(("-", "−"))
         if self._product_is_implied():
             is_doubtful = isinstance(base, Constant) or is_negative
-            operator, factor, after = "*", cursor.peek(), cursor.peek(1)
+            operator = "*"
+            ahead = 0
         elif cursor.sees("*", "/"):
             is_root = cursor.sees("/") and exponent_text.lstrip("-−") == "1"
             is_doubtful = is_root or (base_text == "e" and is_negative)
-            operator, factor, after = cursor.peek().text, cursor.peek(1), cursor.peek(2)
+            operator = cursor.peek().text
+            ahead = 1
         else:
             return
-        if is_doubtful and not (factor.kind == TokenKind.NAME and after.is_sign("(")):
+        factor = cursor.peek(ahead)
+        if is_doubtful and not (factor.kind == TokenKind.NAME and cursor.peek(ahead + 1).is_sign("(")):
             rest = operator + ("(…)" if factor.is_sign("(") else factor.written)
             self._doubts.add(
                 f"The power was read as ({base_text}^{exponent_text}){rest}, not as "

@@ -89,7 +89,7 @@ class Glossary:
 
     def _is_ackleys_term(self, place: int) -> bool:
         """An e that is only added, in a formula with exp, evens out a constant."""
-        before, token, after = self._tokens[place - 1], self._tokens[place], self._tokens[place + 1]
+        before, token, after = (self._tokens[place + ahead] for ahead in (-1, 0, 1))
         is_added = not any(each.is_sign("*", "/", "^") for each in (before, after)) and not before.ends_value
         return token.text == "e" and is_added and self._calls_exp
 
