@@ -1,4 +1,4 @@
-"""The automatic method: divides the budget among our other methods. It sees only the box and the values."""
+"""The automatic method: divides the budget among our other methods. It never sees a known optimum."""
 
 from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.search import Search
@@ -11,7 +11,7 @@ from natopti_gui.core.methods.declaration import Method, Revision, refusing_all
 def _search(search: Search, settings: Settings) -> None:
     stages = Stages(search)
     try:
-        if search.problem.space.discrete.any() or not search.problem.constraints.is_equality.all():
+        if search.problem.space.discrete.any() or search.problem.constraints.items:
             search_mixed(stages)
         else:
             SmoothPlan(stages).run()

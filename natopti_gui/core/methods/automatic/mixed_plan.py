@@ -3,6 +3,7 @@
 import math
 
 from natopti_gui.core.engine.search import Search
+from natopti_gui.core.methods.automatic.smooth_plan import SmoothPlan
 from natopti_gui.core.methods.automatic.stages import Stages
 from natopti_gui.core.methods.local.lattice_search import Walk, neighbours
 from natopti_gui.core.methods.local.polish import polish
@@ -21,6 +22,9 @@ _POLISH = 0.15
 def search_mixed(stages: Stages) -> None:
     """Over and over, until the budget ends."""
     search = stages.search
+    if not search.problem.space.discrete.any() and search.problem.constraints.is_equality.all():
+        SmoothPlan(stages).run()
+        return
     share = _FIRST_EVOLUTION if stages.budget > _AMPLE_BUDGET * search.dim else _FIRST_EVOLUTION_IF_SHORT
     while True:
         stages.evolve(share * stages.budget)
