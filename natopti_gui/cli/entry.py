@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from natopti_gui.base.errors import InputError, Notice
-from natopti_gui.base.processes import HELPER_FLAG
+from natopti_gui.base.processes.helpers import HELPER_FLAG
 
 _COMMANDS = ("list", "run", "batch", "export", "check", "suggest")
 

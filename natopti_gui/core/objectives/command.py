@@ -14,7 +14,7 @@ from typing import IO
 from natopti_gui.base.errors import InputError, ObjectiveError
 from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import exact_text, parse_number
-from natopti_gui.base.processes import end_process, exit_text, helper_command, start_process
+from natopti_gui.base.processes.helpers import end_process, exit_text, helper_command, start_process
 from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
 from natopti_gui.core.problems.objective_kinds import CommandObjective
 from natopti_gui.core.problems.spec import ProblemSpec

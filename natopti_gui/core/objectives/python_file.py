@@ -15,7 +15,7 @@ import numpy as np
 
 from natopti_gui.base.errors import ObjectiveError
 from natopti_gui.base.jit import Array
-from natopti_gui.base.processes import GONE, Helper, connect_to_parent, exit_text
+from natopti_gui.base.processes.helpers import GONE, Helper, connect_to_parent, exit_text
 from natopti_gui.core.objectives.callables import CallableEvaluator, exception_text
 from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
 from natopti_gui.core.problems.objective_kinds import PythonObjective

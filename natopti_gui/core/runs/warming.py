@@ -6,7 +6,7 @@ import threading
 from pathlib import Path
 
 from natopti_gui.base.jit import kernel_cache
-from natopti_gui.base.processes import end_process, helper_command, start_process
+from natopti_gui.base.processes.helpers import end_process, helper_command, start_process
 
 
 def _marker(method: str) -> Path:

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.parameters import Whole
-from natopti_gui.base.processes import GONE, Helper, connect_to_parent, exit_text
+from natopti_gui.base.processes.helpers import GONE, Helper, connect_to_parent, exit_text
 from natopti_gui.core.engine.status import Status
 from natopti_gui.core.objectives.callables import exception_text
 from natopti_gui.core.runs.outcome import Outcome
