@@ -3,6 +3,7 @@
 tests/base/test_numba_internals.py tries each of these, so that a new Numba fails there by name.
 """
 
+import contextlib
 import threading
 import uuid
 from collections.abc import Callable
@@ -32,10 +33,34 @@ def cache_in(dispatcher: Any, folder: Path) -> None:
         numba.config.CACHE_DIR = str(folder)
         try:
             dispatcher.enable_caching()
+        except (OSError, RuntimeError):  # nowhere to write
+            return
         finally:
             numba.config.CACHE_DIR = theirs
     # Numba numbers a function's files, so two processes that save different signatures at once would mix them up.
     dispatcher._cache._cache_file._data_name = lambda _number: f"{uuid.uuid4().hex}.nbc"
+    _forgive_faults(dispatcher._cache)
+
+
+def _forgive_faults(cache: Any) -> None:
+    """A cache only saves time: what cannot be loaded is compiled again, and what cannot be saved is not."""
+    load = cache.load_overload
+    save = cache.save_overload
+
+    def load_if_whole(signature: Any, context: Any) -> Any:
+        try:
+            return load(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with contextlib.suppress(OSError):
+                cache.flush()  # an empty index, since saving reads the old one first
+            return None
+
+    def save_if_possible(signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(Exception):
+            save(signature, compiled)
+
+    cache.load_overload = load_if_whole
+    cache.save_overload = save_if_possible
 
 
 def type_of_dispatcher(dispatcher: Any) -> Any:

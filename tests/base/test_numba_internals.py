@@ -1,5 +1,6 @@
 """If one of these fails after an upgrade of Numba, natopti_gui/base/numba_internals.py is the file to mend."""
 
+import errno
 import re
 
 import llvmlite.binding as llvm
@@ -70,3 +71,31 @@ def test_any_machine_code_finds_numbas_c_functions():
 def test_llvmlites_pass_manager_still_needs_our_help_to_be_freed():
     inherited = llvm.ModulePassManager._dispose
     assert inherited is llvm.ffi.ObjectRef._dispose, f"{CHANGED} llvmlite frees its passes itself; drop free_passes"
+
+
+def cached(folder):
+    dispatcher = numba_internals.dispatcher_for(doubled, inlined=False)
+    numba_internals.cache_in(dispatcher, folder)
+    return dispatcher
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+@pytest.mark.parametrize("kept", [0, 40])
+def test_a_cache_file_that_was_cut_short_is_made_again(tmp_path, ending, kept):
+    cached(tmp_path)(2)
+    (path,) = tmp_path.rglob(f"*.{ending}")
+    path.write_bytes(path.read_bytes()[:kept])
+    assert cached(tmp_path)(2) == 4, f"{CHANGED} the cache's load_overload"
+    mended = cached(tmp_path)
+    mended(2)
+    assert sum(mended.stats.cache_hits.values()) == 1, f"{CHANGED} the cache's flush"
+
+
+def test_a_disk_that_fills_during_a_compile_costs_only_the_cache(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    dispatcher = cached(tmp_path)
+    monkeypatch.setattr("os.replace", full)
+    assert dispatcher(2) == 4, f"{CHANGED} the cache's save_overload"
+    assert not list(tmp_path.rglob("*.nb*"))
