@@ -7,7 +7,7 @@ import tomllib
 import uuid
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +46,9 @@ def likely_encodings(raw: bytes) -> list[str]:
         raw.decode()
     except UnicodeDecodeError:
         own = locale.getencoding().lower()
-        pages = dict.fromkeys([own] * own.startswith("cp") + ["cp1250", "cp1252"])
+        pages = ["cp1250", "cp1252"]
+        if own.startswith("cp"):
+            pages = list(dict.fromkeys([own, *pages]))
         return sorted(pages, key=lambda page: raw.decode(page, "replace").count("\ufffd"))
     return ["utf-8"]
 
@@ -102,18 +104,21 @@ def relative_name(path: Path, folder: Path) -> str:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch file that takes the place of `path` only once it is whole."""
-    scratch = path.with_name(f".{uuid.uuid4().hex[:8]}{path.suffix}")
+    """A scratch file that takes the place of `path` only once it is whole. A link stays, and its target is written."""
+    target = Path(os.path.realpath(path))
+    scratch = target.parent / f".{uuid.uuid4().hex[:8]}{path.suffix}"
     try:
+        if target.is_symlink() or (target.exists() and not target.is_file()):  # a circle of links, a folder, a device
+            raise InputError(f"Cannot write {path}: it is not a file.")
         scratch.touch()
         yield scratch
-        if path.is_file():
-            scratch.chmod(path.stat().st_mode)
-        scratch.replace(path)
+        if target.is_file():
+            scratch.chmod(target.stat().st_mode)
+        scratch.replace(target)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from None
     finally:
-        if scratch.exists():
+        with suppress(OSError):
             scratch.unlink()
 
 

@@ -20,18 +20,28 @@ _CAUSES = {
     "SQLITE_NOTADB": "it is not a NatOpti results file. It was left as it is",
     "SQLITE_CORRUPT": "it is damaged. It was left as it is",
     "SQLITE_BUSY": "another program keeps it locked",
+    "SQLITE_READONLY_DBMOVED": "it was replaced, moved or deleted while it was open. Open it again",
 }
+_LOCK_SECONDS = 60.0
+
+
+class DamagedFile(InputError):
+    """A file that no NatOpti can read, unlike one that is newer, locked or out of reach."""
+
+    def __init__(self, path: Path, fault: str) -> None:
+        super().__init__(f"Cannot use {path}: {_CAUSES[fault]}.")
 
 
 class Database:
     """One thread's connection. A rollback journal, not a write-ahead log, keeps every commit in the one file."""
 
-    def __init__(self, path: Path, create: bool = False) -> None:
+    def __init__(self, path: Path, create: bool = False, *, patience: float = _LOCK_SECONDS) -> None:
+        """`patience` is how many seconds it waits for another program's lock."""
         self.path = path
         if not create and not path.is_file():
             raise InputError(f"There is no file {path}.")
         with self._explained():
-            self._connection = sqlite3.connect(path, timeout=60, isolation_level=None)
+            self._connection = sqlite3.connect(path, timeout=patience, isolation_level=None)
         try:
             self._prepare(create)
         except BaseException:
@@ -58,7 +68,7 @@ class Database:
                     self.query(f"PRAGMA application_id = {schema.APPLICATION_ID}")
                     self.query(f"PRAGMA user_version = {schema.FORMAT}")
         if self.value("PRAGMA application_id") != schema.APPLICATION_ID:
-            raise InputError(f"Cannot use {self.path}: {_CAUSES['SQLITE_NOTADB']}.")
+            raise DamagedFile(self.path, "SQLITE_NOTADB")
         self.stored_format()
 
     def stored_format(self) -> int:
@@ -69,7 +79,7 @@ class Database:
                 f"{self.path} has format {version}, from a newer NatOpti: please upgrade. It was left as it is."
             )
         if version < 1:
-            raise InputError(f"Cannot use {self.path}: {_CAUSES['SQLITE_CORRUPT']}.")
+            raise DamagedFile(self.path, "SQLITE_CORRUPT")
         return version
 
     def _is_blank(self) -> bool:
@@ -84,7 +94,7 @@ class Database:
     def verify(self) -> None:
         """Look for damage before adding to a file."""
         if self.value("PRAGMA quick_check(1)") != "ok":
-            raise InputError(f"Cannot use {self.path}: {_CAUSES['SQLITE_CORRUPT']}.")
+            raise DamagedFile(self.path, "SQLITE_CORRUPT")
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -93,7 +103,11 @@ class Database:
         except sqlite3.ProgrammingError:
             raise
         except sqlite3.DatabaseError as error:
-            name = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+            name = getattr(error, "sqlite_errorname", "")
+            if name not in _CAUSES:
+                name = "_".join(name.split("_")[:2])  # the family of an extended code
+            if name in ("SQLITE_NOTADB", "SQLITE_CORRUPT"):
+                raise DamagedFile(self.path, name) from None
             raise InputError(f"Cannot use {self.path}: {_CAUSES.get(name, f'it may be damaged ({error})')}.") from None
 
     @contextmanager
@@ -142,4 +156,4 @@ class Database:
         with replacing(path) as scratch, self._explained(), closing(sqlite3.connect(scratch)) as target:
             self._connection.backup(target)
             # A journal left by a crash belongs to the file being replaced, and SQLite would play it into this one.
-            path.with_name(f"{path.name}-journal").unlink(missing_ok=True)
+            Path(f"{path.resolve()}-journal").unlink(missing_ok=True)

@@ -12,6 +12,7 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.folders import data_folder
 from natopti_gui.studies.analysis.results import RunSet
 from natopti_gui.studies.analysis.tuning_verdict import TuningVerdict, tuning_verdict
+from natopti_gui.studies.storage.database import DamagedFile
 from natopti_gui.studies.storage.job import Job
 from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.store import Store
@@ -19,6 +20,7 @@ from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.dialogs import preferences
 
 _REFRESH_MS = 700
+_OPENING_SECONDS = 5.0  # that a locked file is waited for
 
 
 def _locked(path: Path) -> QLockFile | None:
@@ -51,6 +53,25 @@ def _read(path: Path, known: _Contents) -> _Contents:
         elif verdict := tuning_verdict(job, results):
             verdicts[job.id] = verdict
     return _Contents(jobs, results, verdicts)
+
+
+def _read_checked(path: Path) -> _Contents:
+    with Store(path, patience=_OPENING_SECONDS) as store:
+        store.verify()
+    return _read(path, _Contents())
+
+
+def _read_unsaved(path: Path) -> _Contents:
+    """A damaged file is set aside, or every start would stumble over it. A newer or locked one may yet be read."""
+    try:
+        return _read_checked(path)
+    except DamagedFile:
+        aside = path.with_suffix(".damaged")
+        try:
+            path.rename(aside)
+        except OSError:
+            raise InputError(f"The unsaved work in {path} is damaged.") from None
+        raise InputError(f"The unsaved work is damaged. It was set aside as {aside}.") from None
 
 
 class Workspace(QObject):
@@ -93,32 +114,36 @@ class Workspace(QObject):
 
     def recover(self) -> None:
         """Go back to unsaved work if there is any, or else to the last file."""
-        for path in sorted(data_folder("unsaved").glob("*.natopti"), key=lambda each: -each.stat().st_mtime):
+        self._recover_from(sorted(data_folder("unsaved").glob("*.natopti"), key=lambda each: -each.stat().st_mtime))
+
+    def _recover_from(self, unsaved: list[Path]) -> None:
+        for place, path in enumerate(unsaved):
             if lock := _locked(path):
-                self.open(path, lock)
+                self._take_up(path, lock, older=unsaved[place + 1 :])
                 return
         last = Path(str(preferences().value("results", "")))
         if last.is_file():
             self.open(last)
 
-    def open(self, path: Path, lock: QLockFile | None = None, then: Callable[[], Any] = lambda: None) -> None:
+    def _take_up(self, path: Path, lock: QLockFile, older: list[Path]) -> None:
+        untouched = self.path
+
+        def pass_over(error: InputError) -> None:
+            lock.unlock()
+            if self.path == untouched and self.is_empty and not self.background.is_busy:
+                self._recover_from(older)
+            self.refused.emit(error)
+
+        self.background.submit(lambda: _read_unsaved(path), lambda found: self._switch(path, lock, found), pass_over)
+
+    def open(self, path: Path, then: Callable[[], Any] = lambda: None) -> None:
         """The present file stays open if this one cannot be read."""
 
-        def read() -> _Contents:
-            try:
-                with Store(path) as store:
-                    store.verify()
-                return _read(path, _Contents())
-            except InputError:
-                if lock:  # set aside, or every start would stumble over it
-                    path.rename(path.with_suffix(".damaged"))
-                raise
-
         def show(found: _Contents) -> None:
-            self._switch(path, lock, found)
+            self._switch(path, None, found)
             then()
 
-        self.background.submit(read, show)
+        self.background.submit(lambda: _read_checked(path), show)
 
     def start_new(self) -> None:
         self._switch(*_new_untitled(), _Contents())
