@@ -13,10 +13,12 @@ import compileall
 import ctypes
 import hashlib
 import os
+import platform
 import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 
@@ -54,6 +56,38 @@ def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
+def version_of(text: str) -> tuple[int, ...]:
+    return tuple(int(part) for part in text.split(".")[:2] if part.isdigit())
+
+
+def why_unsupported() -> str:
+    """Empty if the pinned libraries are built for this system. pip's own message would name only a library."""
+    build = sysconfig.get_platform()
+    if sys.maxsize < 2**32:
+        return "this Python is a 32-bit one. Install a 64-bit Python"
+    if build == "win-arm64":
+        return "they are not built for Windows on ARM. A Python for x64, which Windows emulates, may work"
+    if build.startswith("macosx"):
+        release = platform.mac_ver()[0]
+        if platform.machine() != "arm64":
+            return "they are not built for Intel Macs. On Apple silicon, use a Python for arm64, not one under Rosetta"
+        if (11,) <= version_of(release) < (14,):  # a Python built for old systems is told 10.16 by all newer ones
+            return f"they need macOS 14 or newer, and this is {release}"
+    if build.startswith("linux"):
+        library, release = platform.libc_ver()
+        if library != "glibc" or version_of(release) < (2, 34):
+            present = f"glibc {release}" if library == "glibc" else "another C library"
+            return f"they need glibc 2.34 or newer (Ubuntu 22.04, Debian 12, RHEL 9), and this system has {present}"
+    return ""
+
+
+def require_supported(extras: set[str]) -> None:
+    if reason := why_unsupported():
+        sys.exit(f"NatOpti's pinned libraries cannot be installed here: {reason}.")
+    if "benchmark" in extras and not sysconfig.get_platform().startswith("linux"):
+        sys.exit("The benchmarks compare NatOpti with pygmo, which is built for Linux only.")
+
+
 def can_load(library: str) -> bool:
     try:
         ctypes.CDLL(library)
@@ -71,7 +105,7 @@ def provide_system_libraries() -> None:
         say(f"Qt needs these system libraries; please install them: {', '.join(missing)}")
         return
     place = list(INSTALLERS).index(installer)
-    commands = [["apt-get", "update"]] * (installer == "apt-get")
+    commands = [["apt-get", "update"]] if installer == "apt-get" else []
     commands.append([*INSTALLERS[installer], *sorted({LIBRARIES[library][place] for library in missing})])
     say("Installing the system libraries that Qt needs…")
     # Without asking for a password: as root, or where sudo needs none.
@@ -116,6 +150,7 @@ def extras_for(arguments: list[str]) -> set[str]:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this file is the first that an old Python meets
         sys.exit(f"NatOpti needs Python 3.11 or newer; this is {sys.version.split()[0]}.")
+    require_supported(extras_for(arguments))
     if sys.platform == "linux" and not (arguments and arguments[0] in SCREENLESS_COMMANDS):
         provide_system_libraries()
     provide_environment(extras_for(arguments))
