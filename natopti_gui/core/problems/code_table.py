@@ -2,7 +2,6 @@
 
 import ast
 import dataclasses
-import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 from natopti_gui.base.errors import InputError, unknown
 from natopti_gui.base.files import MAX_TOML_BYTES, decode, likely_encodings, path_beside, read_bytes
 from natopti_gui.base.parameters import Number, Switch, Whole
+from natopti_gui.core.problems.code_files import digest_of, named_files
 from natopti_gui.core.problems.objective_kinds import (
     DEFAULT_TIMEOUT,
     CodeObjective,
@@ -91,12 +91,4 @@ def _command(words: Any, folder: Path) -> CommandObjective:
         raise InputError(
             'command is a list of words in quotes, as in ["./simulate", "--quiet"]. No shell is used.', "command"
         )
-    digest = hashlib.sha256()  # an edited program is another problem
-    for word in words:
-        try:
-            if not Path(word).is_absolute() and (folder / word).is_file():
-                with (folder / word).open("rb") as file:
-                    digest.update(file.read(20_000_000))
-        except OSError:
-            continue
-    return CommandObjective(command=tuple(words), source=digest.hexdigest()[:24])
+    return CommandObjective(command=tuple(words), source=digest_of(named_files(words, folder)))
