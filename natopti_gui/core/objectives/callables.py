@@ -10,9 +10,11 @@ import numpy as np
 
 from natopti_gui.base.errors import ObjectiveError
 from natopti_gui.base.jit import Array
-from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
+from natopti_gui.core.objectives.evaluator import Answer, Answers, Evaluator, Pulse
 from natopti_gui.core.problems.objective_kinds import Batching
 from natopti_gui.core.problems.spec import ProblemSpec
+
+_MOST_NAMED = 12
 
 
 def exception_text(error: BaseException) -> str:
@@ -21,25 +23,53 @@ def exception_text(error: BaseException) -> str:
     return f"{type(error).__name__}: {str(error)[:500]}{place}"
 
 
-def _as_number(value: Any) -> float:
-    if isinstance(value, np.ndarray) and value.size == 1:
-        value = value.item()
+def _as_number(returned: Any) -> float:
+    """A tuple, list, array or series of one number is that number."""
+    value = returned
+    if isinstance(value, tuple | list) and len(value) == 1:
+        value = value[0]
     try:
+        if getattr(value, "size", None) == 1 and hasattr(value, "item"):
+            value = value.item()
         if isinstance(value, str | bytes | complex):
             raise TypeError
         return float(value)
     except OverflowError:
         return float("inf")
     except (TypeError, ValueError):
-        raise ObjectiveError(f"The function returned {repr(value)[:80]}, which is not one real number") from None
+        raise ObjectiveError(f"The function returned {repr(returned)[:80]}, which is not one real number") from None
 
 
-def _takes_names(function: Callable[..., Any], names: list[str]) -> bool:
+def _signature(function: Callable[..., Any]) -> inspect.Signature | None:
     try:
-        wanted = list(inspect.signature(function).parameters)
+        return inspect.signature(function)
     except (TypeError, ValueError):
+        return None
+
+
+def _accepts(signature: inspect.Signature, /, *arguments: Any, **keywords: Any) -> bool:
+    try:
+        signature.bind(*arguments, **keywords)
+    except TypeError:
         return False
-    return sorted(wanted) == sorted(names) and wanted != ["x"]
+    return True
+
+
+def _takes_names(signature: inspect.Signature, names: list[str]) -> bool:
+    """Further arguments with defaults do no harm. With one variable, they leave open whether an array is meant."""
+    if not _accepts(signature, **dict.fromkeys(names)):
+        return False
+    if not _accepts(signature, None):
+        return True
+    wanted = list(signature.parameters)
+    if len(names) == 1:
+        return wanted == names and wanted != ["x"]
+    return set(names) <= set(wanted)
+
+
+def _wants_a_number(error: Exception) -> bool:
+    """As when math.sin, round or a dictionary gets an array."""
+    return isinstance(error, TypeError | ValueError) and "array" in str(error)
 
 
 class CallableEvaluator(Evaluator):
@@ -51,19 +81,24 @@ class CallableEvaluator(Evaluator):
         self._spec = spec
         self._function = function
         self._batching = batching
-        self._by_name = may_take_names and _takes_names(function, spec.names)
+        self._signature = _signature(function) if may_take_names else None
+        self._by_name = self._signature is not None and _takes_names(self._signature, spec.names)
+        self._by_number = False  # the one variable by itself, for a function that has refused an array
         self._has_text = any(variable.is_named_choice for variable in spec.variables)
         self._batching_is_proven = False
 
     def stream(self, points: Array, pulse: Pulse) -> Answers:
-        if self._batching:
-            # A square batch would hide a function that reads its points the other way round.
-            is_doubtful = 1 < len(points) == points.shape[1] and not self._batching_is_proven
-            parts = [slice(0, -1), slice(-1, None)] if is_doubtful else [slice(None)]
-            for rows in parts:
-                yield rows, self.of_batch(points[rows])
-            self._batching_is_proven = True
-            return
+        return self._in_batches(points) if self._batching else self._one_by_one(points, pulse)
+
+    def _in_batches(self, points: Array) -> Answers:
+        # A square batch would hide a function that reads its points the other way round.
+        is_doubtful = 1 < len(points) == points.shape[1] and not self._batching_is_proven
+        parts = [slice(0, -1), slice(-1, None)] if is_doubtful else [slice(None)]
+        for rows in parts:
+            yield Answer(rows, self.of_batch(points[rows]))
+        self._batching_is_proven = True
+
+    def _one_by_one(self, points: Array, pulse: Pulse) -> Answers:
         values: list[float] = []
         try:
             for point in points.copy():
@@ -72,9 +107,9 @@ class CallableEvaluator(Evaluator):
         except BaseException as error:
             if isinstance(error, ObjectiveError):
                 error.row = len(values)
-            yield slice(len(values)), values  # whatever ends the batch, these were paid for
+            yield Answer(slice(len(values)), values)  # whatever ends the batch, these were paid for
             raise
-        yield slice(None), values
+        yield Answer(slice(None), values)
 
     def _with_text(self, points: Array) -> Array:
         return np.array([self._spec.shown(point) for point in points], dtype=object)
@@ -83,30 +118,57 @@ class CallableEvaluator(Evaluator):
         try:
             if self._by_name:
                 value = self._function(**dict(zip(self._spec.names, self._spec.shown(point), strict=True)))
+            elif len(point) == 1:
+                value = self._of_one_variable(point)
             else:
                 value = self._function(self._with_text(point[None])[0] if self._has_text else point)
         except Exception as error:
-            raise ObjectiveError(exception_text(error)) from error
+            raise ObjectiveError(exception_text(error) + self._advice_on_arguments()) from error
         return value if isinstance(value, float) else _as_number(value)
+
+    def _of_one_variable(self, point: Array) -> Any:
+        """Only a call can tell whether the function reads `x[0]` or `math.sin(x)`."""
+        (number,) = self._spec.shown(point)
+        if self._by_number:
+            return self._function(number)
+        try:
+            return self._function(self._with_text(point[None])[0] if self._has_text else point)
+        except Exception as error:
+            if not _wants_a_number(error):
+                raise
+            refusal = error
+        try:
+            value = self._function(number)
+        except (TypeError, IndexError, AttributeError):  # it does want an array, and has a fault of its own
+            raise refusal from None
+        self._by_number = True
+        return value
+
+    def _advice_on_arguments(self) -> str:
+        if self._signature is None or self._by_name or _accepts(self._signature, None):
+            return ""
+        names = ", ".join(self._spec.names[:_MOST_NAMED]) + (", …" if self._spec.dim > _MOST_NAMED else "")
+        return f". The function must take one array, or arguments named as the variables ({names})"
 
     def of_batch(self, points: Array) -> Array:
         table = self._with_text(points) if self._has_text else points
-        argument = (table if self._batching == Batching.ROWS and not self._by_name else table.T).copy(order="K")
+        if self._by_name or self._batching == Batching.COLUMNS:
+            table = table.T
+        argument = table.copy(order="K")
         try:
-            if self._by_name:
-                variables = zip(self._spec.variables, argument, strict=True)
-                values = self._function(
-                    **{each.name: row if each.is_named_choice else row.astype(float) for each, row in variables}
-                )
-            else:
-                values = self._function(argument)
-            values = np.asarray(values, dtype=float).ravel()
+            returned = self._function(**self._named_rows(argument)) if self._by_name else self._function(argument)
+            values = np.asarray(returned, dtype=float).ravel()
         except Exception as error:
-            raise ObjectiveError(f"{exception_text(error)}, in a batch of shape {argument.shape}", 0) from error
+            cause = f"{exception_text(error)}, in a batch of shape {argument.shape}{self._advice_on_arguments()}"
+            raise ObjectiveError(cause, 0) from error
         if len(values) != len(points):
-            other = "columns" if self._batching == Batching.ROWS else "rows"
+            other = Batching.COLUMNS if self._batching == Batching.ROWS else Batching.ROWS
             raise ObjectiveError(
                 f"The function returned {len(values)} values for {len(points)} points. It got them as {self._batching} "
                 f'of an array of shape {argument.shape}; set vectorized to "{other}" if it expects {other}'
             )
         return values
+
+    def _named_rows(self, table: Array) -> dict[str, Array]:
+        pairs = zip(self._spec.variables, table, strict=True)
+        return {variable.name: row if variable.is_named_choice else row.astype(float) for variable, row in pairs}

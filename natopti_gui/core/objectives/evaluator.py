@@ -1,11 +1,22 @@
 """What the run loop asks of an objective."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Self
+from typing import NamedTuple, Self
 
 from natopti_gui.base.jit import Array
 
-Answers = Iterator[tuple[Any, Any]]  # (row, value), or (rows, values), in the order that they become known
+Rows = int | slice | Array
+Values = float | list[float] | Array
+
+
+class Answer(NamedTuple):
+    """The value of one row of a batch, or the values of several."""
+
+    rows: Rows
+    values: Values
+
+
+Answers = Iterator[tuple[Rows, Values]]  # in the order that they become known
 Pulse = Callable[[], None]  # to be called while waiting; raises when the run must end
 
 
@@ -23,6 +34,14 @@ class Evaluator:
     def stream(self, points: Array, pulse: Pulse) -> Answers:
         raise NotImplementedError
 
+    def notes(self) -> list[str]:
+        """What the user should know about the answers so far."""
+        return []
+
+    def is_as_read(self) -> bool:
+        """Whether its answers surely belong to the problem as it was read, and so to that problem's journal."""
+        return True
+
 
 class SafeEvaluator(Evaluator):
     """Runs no code of the user's and cannot fail, so it may be asked freely, as for a landscape."""
@@ -35,4 +54,4 @@ class SafeEvaluator(Evaluator):
         raise NotImplementedError
 
     def stream(self, points: Array, pulse: Pulse) -> Answers:
-        yield slice(None), self.values(points)
+        yield Answer(slice(None), self.values(points))

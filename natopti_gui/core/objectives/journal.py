@@ -12,7 +12,7 @@ import numpy as np
 from natopti_gui.base.errors import ObjectiveError
 from natopti_gui.base.folders import data_folder
 from natopti_gui.base.jit import Array
-from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
+from natopti_gui.core.objectives.evaluator import Answer, Answers, Evaluator, Pulse
 
 HEADER = "natopti journal, format 1\n"
 _WORTH_KEEPING = 0.0005  # seconds an evaluation
@@ -33,7 +33,9 @@ def _key(point: Array) -> str:
 def read_journal(path: Path) -> dict[str, collections.deque[float]]:
     known: dict[str, collections.deque[float]] = collections.defaultdict(collections.deque)
     with contextlib.suppress(OSError), path.open(encoding="ascii", errors="replace") as file:
-        for line in file if file.readline() == HEADER else ():
+        if file.readline() != HEADER:
+            return known
+        for line in file:
             with contextlib.suppress(ValueError):  # a line cut short by a crash has no closing mark
                 key, value, _ = line.split()
                 known[key].append(float(value))
@@ -47,7 +49,9 @@ class Journal(Evaluator):
         self._evaluator = evaluator
         self._path = data_folder("journals") / f"{setup_key}-{seed}.txt"
         self._known = read_journal(self._path)
-        self._started, self._paid, self._synced = time.monotonic(), 0, 0.0
+        self._started = time.monotonic()
+        self._paid = 0
+        self._synced = 0.0
         self.reused = 0
 
     def stream(self, points: Array, pulse: Pulse) -> Answers:
@@ -56,7 +60,7 @@ class Journal(Evaluator):
         for row, key in enumerate(keys):
             if self._known.get(key):
                 self.reused += 1
-                yield row, self._known[key].popleft()
+                yield Answer(row, self._known[key].popleft())
             else:
                 unknown.append(row)
         if not unknown:
@@ -65,7 +69,7 @@ class Journal(Evaluator):
         try:
             for rows, values in self._evaluator.stream(points[places], pulse):
                 self._write([keys[row] for row in np.atleast_1d(places[rows])], np.atleast_1d(values).tolist())
-                yield places[rows], values
+                yield Answer(places[rows], values)
         except ObjectiveError as error:
             error.row = None if error.row is None else unknown[error.row]
             raise
