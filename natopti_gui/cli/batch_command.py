@@ -2,16 +2,18 @@
 
 import threading
 from argparse import Namespace
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from natopti_gui.base.errors import about
 from natopti_gui.base.numbers import counted
 from natopti_gui.cli.console import Ticker, say
 from natopti_gui.core.engine.limits import SEED
+from natopti_gui.core.problems.objective_kinds import PythonObjective
 from natopti_gui.studies.execution.batch import JobProgress
 from natopti_gui.studies.execution.cluster import open_executor
 from natopti_gui.studies.execution.dispatch import Dispatcher, StopRequests
+from natopti_gui.studies.execution.edited_code import edits_in, problems_with_code
 from natopti_gui.studies.execution.running import run_job
 from natopti_gui.studies.execution.workers import WORKERS, core_count
 from natopti_gui.studies.plan import estimate
@@ -38,7 +40,20 @@ def main(options: Namespace) -> int:
     if options.dry_run:
         print(f"{size}, {estimate.time_text(cells, study.runs, workers or core_count(), threading.Event())}.")
         return 0
-    with closing(open_executor(workers, options.cluster)) as executor, Store(options.out, create=True) as store:
+    stops = StopRequests()
+    with ExitStack() as stack:
+        ticker = stack.enter_context(closing(Ticker()))
+
+        def explain(wait: str) -> None:
+            if wait:
+                ticker.say(f"Note: {wait}")
+
+        def report(progress: JobProgress) -> None:
+            ticker.show(progress.done, progress.total, "run", progress.seconds_left)
+
+        executor = open_executor(workers, options.cluster, stops=stops, listener=ticker.pass_on, explain=explain)
+        stack.callback(executor.close)
+        store = stack.enter_context(Store(options.out, create=True))
         store.verify()
         jobs = Jobs(store)
         id = jobs.add(study, cells, store.own_seed if seed is None else seed)
@@ -49,12 +64,10 @@ def main(options: Namespace) -> int:
         say(f"{size}, seed {job.seed}; {job.total - job.finished:,} to do.")
         if job.finished < job.total and (changes := changes_in(predecessors(store.cells().values(), cells))):
             say(f"Note: {renewal_note(changes)}")
-        with closing(Ticker()) as ticker:
-
-            def report(progress: JobProgress) -> None:
-                ticker.show(progress.done, progress.total, "run", progress.seconds_left)
-
-            run_job(store, job, Dispatcher(executor, StopRequests()), report)
+        run_job(store, job, Dispatcher(executor, stops), report)
+        for edit in edits_in(problems_with_code(store, job)):
+            if isinstance(edit.stored.objective, PythonObjective):
+                ticker.say(f"Note: {edit.file_names} was edited meanwhile; every run used its earlier text.")
         unusable = jobs.unusable_runs(id)
     for each in unusable[:_MOST_LISTED]:
         say(f"{each.label}, run {each.run}: {each.cause}")

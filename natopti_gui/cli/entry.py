@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from natopti_gui.base.errors import InputError, Notice
-from natopti_gui.base.processes.helpers import HELPER_FLAG
+from natopti_gui.base.processes.programs import HELPER_FLAG
+from natopti_gui.cli.console import say
 
 _COMMANDS = ("list", "run", "batch", "export", "check", "suggest")
 
@@ -33,7 +34,7 @@ def _dispatch(arguments: list[str]) -> int:
     command = importlib.import_module(f"natopti_gui.cli.{options.command}_command")
     with warnings.catch_warnings():
         warnings.simplefilter("default", Notice)
-        warnings.showwarning = lambda message, *_, **__: print(f"Note: {message}", file=sys.stderr)
+        warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")
         return int(command.main(options))
 
 
@@ -53,10 +54,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return _dispatch(given)
     except InputError as error:
-        print(f"natopti: {error}", file=sys.stderr)
+        say(f"natopti: {error}")
         return 2
     except KeyboardInterrupt:
-        print("\nInterrupted.", file=sys.stderr)
+        say("\nInterrupted.")
         return 130
     except BrokenPipeError:  # as after `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

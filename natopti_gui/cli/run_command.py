@@ -29,7 +29,8 @@ class _RunWatcher(Watcher):
 
     def __init__(self, budget: int, ticker: Ticker) -> None:
         super().__init__()
-        self._budget, self._ticker = budget, ticker
+        self._budget = budget
+        self._ticker = ticker
 
     def look(self, run: RunView) -> None:
         self.waiting(run, 0)
@@ -50,11 +51,9 @@ def _problem(options: Namespace) -> ProblemSpec:
     if extra := sorted(set(given) - {"maximize"}):
         raise InputError(f"--{extra[0]} does not go with --problem: the file states its own variables.")
     problem = read_problem(options.problem)
-    return (
-        dataclasses.replace(problem, maximize=True, best_known=None)
-        if options.maximize and not problem.maximize
-        else problem
-    )
+    if options.maximize and not problem.maximize:
+        return dataclasses.replace(problem, maximize=True, best_known=None)
+    return problem
 
 
 def main(options: Namespace) -> int:
@@ -69,7 +68,7 @@ def main(options: Namespace) -> int:
     setup = make_setup(problem, options.method, settings)
     seed = choose_seed(setup) if options.seed is None else SEED.read(options.seed)
     with closing(Ticker()) as ticker:
-        outcome = execute(setup, seed, _RunWatcher(setup.settings["budget"], ticker))
+        outcome = execute(setup, seed, _RunWatcher(setup.settings["budget"], ticker), listener=ticker.pass_on)
     if options.json:
         print_json(_as_json(problem, setup.method, outcome))
     else:

@@ -1,95 +1,98 @@
-"""Starting and ending other processes: helpers that speak pickle over pipes, and users' programs."""
+"""Second NatOpti processes, which exchange pickled messages with their parent over pipes."""
 
 import contextlib
 import os
 import pickle
 import queue
-import signal
 import subprocess
-import sys
 import threading
-from collections.abc import Callable, Iterator
-from typing import Any, BinaryIO
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, BinaryIO, NoReturn
 
-from natopti_gui.base.folders import PACKAGE
-
-HELPER_FLAG = "--internal-helper"
-GONE = "gone"  # the last message of a helper that has ended
-_FROZEN = getattr(sys, "frozen", False)
-_BOOT = "import sys; sys.path.append(sys.argv.pop(1)); from natopti_gui.cli.helper import main; main(sys.argv[1:])"
-
-
-def helper_command(role: str) -> list[str]:
-    if _FROZEN:
-        return [sys.executable, HELPER_FLAG, role]
-    return [sys.executable, "-P", "-c", _BOOT, str(PACKAGE.parent), role]
-
-
-def start_process(command: list[str], **options: Any) -> "subprocess.Popen[bytes]":
-    """Start a program with no shell and no console window, in a group of its own."""
-    environment = dict(os.environ)
-    if _FROZEN and command[0] != sys.executable:  # the bundle's libraries are not for other programs
-        environment.pop("LD_LIBRARY_PATH", None)
-        if original := environment.pop("LD_LIBRARY_PATH_ORIG", ""):
-            environment["LD_LIBRARY_PATH"] = original
-    if sys.platform == "win32":
-        options["creationflags"] = subprocess.CREATE_NO_WINDOW
-    return subprocess.Popen(command, env=environment, start_new_session=True, **options)
+from natopti_gui.base.processes.pipes import Listener, OutputPipe
+from natopti_gui.base.processes.printing import print_in_utf8
+from natopti_gui.base.processes.programs import (
+    Role,
+    end_process,
+    exit_text,
+    helper_command,
+    kill_descendants,
+    start_process,
+)
 
 
-def _kill_descendants(pid: int) -> None:
-    import psutil
-
-    with contextlib.suppress(psutil.Error):
-        for descendant in psutil.Process(pid).children(recursive=True):
-            with contextlib.suppress(psutil.Error):
-                descendant.kill()
+@dataclass(frozen=True)
+class Gone:
+    """The last message of a helper that has ended."""
 
 
-def end_process(process: "subprocess.Popen[bytes]") -> None:
-    """End a process and all that it started."""
-    if process.poll() is None:
-        _kill_descendants(process.pid)
-        if sys.platform != "win32":
-            with contextlib.suppress(OSError):
-                os.killpg(process.pid, signal.SIGKILL)
-        process.kill()
-    process.wait()
+@dataclass(frozen=True)
+class Letter:
+    """A message, and the helper that sent it."""
+
+    sender: "Helper"
+    message: object
 
 
-def exit_text(code: int) -> str:
-    if code < 0 and -code in signal.valid_signals():
-        return f"was ended by signal {-code} ({signal.strsignal(-code)})"
-    return f"ended with exit status {code}"
+Inbox = queue.SimpleQueue[Letter]
 
 
-def _messages(stream: Any) -> Iterator[Any]:
+def drain(inbox: "queue.SimpleQueue[Any]", timeout: float) -> list[Any]:
+    """Wait for one item, then take all that are there."""
+    items = []
+    with contextlib.suppress(queue.Empty):
+        items.append(inbox.get(timeout=timeout))
+        while True:
+            items.append(inbox.get_nowait())
+    return items
+
+
+def _messages(stream: Any) -> Iterator[object]:
     with stream, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             yield pickle.load(stream)
 
 
 class Helper:
-    """A second NatOpti process. What it says arrives in `inbox` as (helper, message)."""
+    """A second NatOpti process. Its messages arrive in `inbox`, and what it prints goes to `listener`."""
 
-    def __init__(self, role: str, inbox: "queue.SimpleQueue[tuple[Helper, Any]]") -> None:
-        self.process = start_process(helper_command(role), stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        self._outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    def __init__(self, role: Role, inbox: Inbox, listener: Listener) -> None:
+        self._output = OutputPipe(listener)
+        try:
+            self._process = start_process(
+                helper_command(role), stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._output.end
+            )
+        except OSError:
+            self._output.finish()
+            raise
+        self.pid = self._process.pid
+        self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._is_gone = threading.Event()
         threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
-        threading.Thread(target=self._write, args=(self.process.stdin,), daemon=True).start()
+        threading.Thread(target=self._write, args=(self._process.stdin,), daemon=True).start()
 
-    def send(self, message: Any) -> None:
+    def send(self, message: object) -> None:
         """Never waits, even for a helper that is busy or still starting."""
         self._outbox.put(pickle.dumps(message))
 
-    def close(self) -> None:
+    def close(self, patience: float = 0.0) -> None:
+        """End it and all that it started. It has `patience` seconds to end by itself."""
+        self._is_gone.wait(patience)
+        end_process(self._process)
         self._outbox.put(None)
-        end_process(self.process)
+        self._output.finish()
 
-    def _listen(self, inbox: "queue.SimpleQueue[tuple[Helper, Any]]") -> None:
-        for message in _messages(self.process.stdout):
-            inbox.put((self, message))
-        inbox.put((self, GONE))
+    @property
+    def ending(self) -> str:
+        """Once it is closed: such as "ended with exit status 1"."""
+        return exit_text(self._process.returncode)
+
+    def _listen(self, inbox: Inbox) -> None:
+        for message in _messages(self._process.stdout):
+            inbox.put(Letter(self, message))
+        self._is_gone.set()
+        inbox.put(Letter(self, Gone()))
 
     def _write(self, stream: BinaryIO) -> None:
         with contextlib.suppress(OSError), stream:
@@ -98,32 +101,40 @@ class Helper:
                 stream.flush()
 
 
-def connect_to_parent() -> tuple[Callable[[], Any], Callable[[Any], None]]:
-    """In a helper: (receive, send). The helper ends as soon as its parent does, however that happens."""
-    source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    nothing = os.open(os.devnull, os.O_RDWR)
-    os.dup2(nothing, 0)
-    try:  # what users' code prints must not get into the pipe
-        os.dup2(2, 1)
-    except OSError:
-        os.dup2(nothing, 1)
-    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+class Parent:
+    """A helper's end of the pipes. The helper ends as soon as its parent does, however that happens."""
 
-    def leave() -> None:
-        _kill_descendants(os.getpid())
-        os._exit(0)
+    def __init__(self) -> None:
+        source = os.dup(0)
+        sink = os.dup(1)
+        nothing = os.open(os.devnull, os.O_RDWR)
+        os.dup2(nothing, 0)
+        os.dup2(2, 1)  # what users' code prints must not get among the messages
+        print_in_utf8()
+        if hasattr(os, "register_at_fork"):  # a forked child that kept the pipe open would hide this one's death
+            os.register_at_fork(after_in_child=lambda: os.dup2(nothing, sink))
+        self._sink = os.fdopen(sink, "wb", closefd=False)  # it closes only with the process, which is then `Gone`
+        self._sending = threading.Lock()
+        self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, args=(os.fdopen(source, "rb"),), daemon=True).start()
 
-    def listen() -> None:
-        for message in _messages(source):
-            inbox.put(message)
-        leave()
+    def receive(self) -> Any:
+        return self._inbox.get()
 
-    def send(message: Any) -> None:
+    def send(self, message: object) -> None:
         try:
-            pickle.dump(message, sink)
-            sink.flush()
+            with self._sending:
+                pickle.dump(message, self._sink)
+                self._sink.flush()
         except OSError:
-            leave()
+            _leave()
 
-    threading.Thread(target=listen, daemon=True).start()
-    return inbox.get, send
+    def _listen(self, source: BinaryIO) -> None:
+        for message in _messages(source):
+            self._inbox.put(message)
+        _leave()
+
+
+def _leave() -> NoReturn:
+    kill_descendants(os.getpid())
+    os._exit(0)

@@ -2,83 +2,62 @@
 
 import collections
 import math
-import os
-import re
 import shutil
-import tempfile
 import time
-from contextlib import ExitStack
 from pathlib import Path
-from typing import IO
 
-from natopti_gui.base.errors import InputError, ObjectiveError
+from natopti_gui.base.errors import ObjectiveError
 from natopti_gui.base.jit import Array
-from natopti_gui.base.numbers import exact_text, parse_number
-from natopti_gui.base.processes.helpers import end_process, exit_text, helper_command, start_process
-from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
+from natopti_gui.base.numbers import exact_text
+from natopti_gui.base.processes.guard import Guard
+from natopti_gui.base.processes.pipes import Listener
+from natopti_gui.base.processes.programs import exit_text, python_command
+from natopti_gui.core.objectives.edits import EDITED_IN_RUN, EditWatch, names_of
+from natopti_gui.core.objectives.evaluator import Answer, Answers, Evaluator, Pulse
+from natopti_gui.core.objectives.program_call import ProgramCall
+from natopti_gui.core.objectives.program_output import ValueReader
+from natopti_gui.core.problems.code_files import OWN_PYTHON, digest_of, find_program
 from natopti_gui.core.problems.objective_kinds import CommandObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 
-OWN_PYTHON = "{python}"
-MAX_OUTPUT = 200_000_000
+_LONGEST_NAP = 0.02
 
 
-def _last_line(file: IO[bytes]) -> str:
-    file.seek(max(0, file.seek(0, os.SEEK_END) - 4096))
-    lines = file.read().decode("utf-8-sig", "replace").replace("\0", "").strip().splitlines()
-    return lines[-1].strip()[-300:] if lines else ""
-
-
-class _Evaluation:
-    """Files, not pipes, so that a talkative program never blocks."""
-
-    def __init__(self, command: list[str], folder: str, line: str) -> None:
-        with ExitStack() as stack:
-            source, self._output, self._errors = (stack.enter_context(tempfile.TemporaryFile()) for _ in range(3))
-            source.write(f"{line}\n".encode())
-            source.seek(0)
-            self.process = start_process(command, cwd=folder, stdin=source, stdout=self._output, stderr=self._errors)
-            stack.callback(end_process, self.process)
-            self.close = stack.pop_all().close
-        self._started = time.monotonic()
-
-    def value(self, timeout: float) -> float | None:
-        """None while the program is still at work."""
-        code = self.process.poll()
-        if code is None:
-            if time.monotonic() - self._started > timeout:
-                raise ObjectiveError(f"The program gave no answer within {timeout:g} s")
-            if any(os.fstat(file.fileno()).st_size > MAX_OUTPUT for file in (self._output, self._errors)):
-                raise ObjectiveError(f"The program printed more than {MAX_OUTPUT // 1_000_000} MB")
-            return None
-        if code != 0:
-            said = _last_line(self._errors) or _last_line(self._output)
-            raise ObjectiveError(f"The program {exit_text(code)}" + (f": {said}" if said else ""))
-        line = _last_line(self._output)
-        try:
-            if len(line.split()) > 1:
-                raise InputError("several words")
-            return parse_number(re.sub(r"(?<=[\d.])[dD](?=[-+\d])", "e", line))  # Fortran writes 1.5D+00
-        except InputError:
-            raise ObjectiveError(
-                f"The program printed {repr(line) if line else 'nothing'} instead of a number"
-            ) from None
+def _command_line(objective: CommandObjective) -> list[str]:
+    word, *arguments = objective.command
+    if word == OWN_PYTHON:
+        return [*python_command(), *arguments]
+    if program := find_program(word, Path(objective.folder)):
+        return [str(program), *arguments]
+    if Path(word).name == word:  # Windows by itself would find only an .exe
+        return [shutil.which(word) or word, *arguments]
+    return [word, *arguments]
 
 
 class CommandEvaluator(Evaluator):
-    """Starts the program anew for each point."""
+    """Starts the program anew for each point, and takes no value from one that has been edited."""
 
-    def __init__(self, spec: ProblemSpec) -> None:
+    def __init__(self, spec: ProblemSpec, listener: Listener) -> None:
         self._spec = spec
         self._objective = spec.objective_as(CommandObjective)
-        self._running: dict[int, _Evaluation] = {}
-        program, *arguments = self._objective.command
-        beside = shutil.which(str(Path(self._objective.folder) / program))
-        self._command = [*(helper_command("script") if program == OWN_PYTHON else [beside or program]), *arguments]
+        self._listener = listener
+        self._command = _command_line(self._objective)
+        self._reader = ValueReader(spec.names)
+        self._watch = EditWatch(self._objective)
+        self._running: dict[int, ProgramCall] = {}
+        self._guard = Guard()
 
     def __exit__(self, *_: object) -> None:
         while self._running:
-            self._running.popitem()[1].close()
+            _row, call = self._running.popitem()
+            call.close()
+        self._guard.close()
+
+    def is_as_read(self) -> bool:
+        return self._watch.began_as_read
+
+    def notes(self) -> list[str]:
+        return self._reader.notes
 
     def stream(self, points: Array, pulse: Pulse) -> Answers:
         waiting = collections.deque(range(len(points)))
@@ -86,30 +65,57 @@ class CommandEvaluator(Evaluator):
         while waiting or self._running:
             while waiting and len(self._running) < self._objective.parallel:
                 row = waiting.popleft()
+                self._require_unedited()
                 self._running[row] = self._start(points[row], row)
-            for row in list(self._running):
-                value = self._collect(row)
-                if value is not None:
-                    self._running.pop(row).close()
+            for row, call in list(self._running.items()):
+                if call.exit_code() is not None or call.seconds > self._objective.timeout:
                     nap = 0.0
-                    yield row, value
+                    yield Answer(row, self._finish(row))
             pulse()
             time.sleep(nap)
-            nap = min(nap * 1.2 + 0.0002, 0.02)
+            nap = min(nap * 1.2 + 0.0002, _LONGEST_NAP)
 
-    def _start(self, point: Array, row: int) -> _Evaluation:
+    def _require_unedited(self) -> None:
+        """This ends the run even if failures are skipped."""
+        watch = self._watch
+        if edited := watch.edited():
+            raise ObjectiveError(f"{names_of(edited)} {EDITED_IN_RUN}")
+        # A digest that holds other files too may differ because the program writes them. One of no files at all
+        # comes from a machine that leaves the program to a cluster.
+        is_all_code = all(file.is_code for file in watch.files)
+        if not watch.began_as_read and is_all_code and self._objective.source != digest_of([]):
+            raise ObjectiveError(f"{names_of(watch.files)} is not as it was when the problem was read")
+
+    def _start(self, point: Array, row: int) -> ProgramCall:
+        line = " ".join(map(exact_text, self._spec.shown(point)))
         try:
-            return _Evaluation(
-                self._command, self._objective.folder, " ".join(map(exact_text, self._spec.shown(point)))
+            return ProgramCall(
+                self._command, folder=self._objective.folder, line=line, guard=self._guard, listener=self._listener
             )
         except OSError as error:
             raise ObjectiveError(f"{self._objective.command[0]} cannot be started: {error.strerror}", row) from None
 
-    def _collect(self, row: int) -> float | None:
+    def _finish(self, row: int) -> float:
+        self._require_unedited()
+        self._watch.learn_outputs()
+        call = self._running.pop(row)
         try:
-            return self._running[row].value(self._objective.timeout)
+            return self._value_of(call)
         except ObjectiveError as error:
             if self._objective.skip_failures:
                 return math.nan
             error.row = row
             raise
+        finally:
+            call.close()
+
+    def _value_of(self, call: ProgramCall) -> float:
+        code = call.exit_code()
+        if code is None:
+            raise ObjectiveError(f"The program gave no answer within {self._objective.timeout:g} s")
+        if code != 0:
+            said = f": {call.last_words}" if call.last_words else ""
+            raise ObjectiveError(f"The program {exit_text(code)}{said}")
+        value = self._reader.read(call.output)
+        call.withhold_value()
+        return value

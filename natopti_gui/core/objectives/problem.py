@@ -5,6 +5,7 @@ import functools
 import numpy as np
 
 from natopti_gui.base.jit import Array
+from natopti_gui.base.processes.pipes import Listener, ignore
 from natopti_gui.core.objectives import built_in, surrogate
 from natopti_gui.core.objectives.callables import CallableEvaluator
 from natopti_gui.core.objectives.command import CommandEvaluator
@@ -47,15 +48,15 @@ class Problem:
                 return surrogate.model_evaluator(self.spec)
         return None
 
-    def open_evaluator(self) -> Evaluator:
-        """For one run, in a `with` block."""
+    def open_evaluator(self, listener: Listener = ignore) -> Evaluator:
+        """For one run, in a `with` block. `listener` gets what a Python file or a program prints."""
         match self.spec.objective:
             case CallableObjective(function=function, vectorized=batching):
                 return CallableEvaluator(self.spec, function, batching, may_take_names=False)
             case PythonObjective():
-                return PythonEvaluator(self.spec)
+                return PythonEvaluator(self.spec, listener)
             case CommandObjective():
-                return CommandEvaluator(self.spec)
+                return CommandEvaluator(self.spec, listener)
         assert self.safe_evaluator
         return self.safe_evaluator
 

@@ -3,115 +3,153 @@
 import collections
 import contextlib
 import math
-import os
 import queue
-import sys
+import tempfile
 import time
-import types
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from natopti_gui.base.errors import ObjectiveError
 from natopti_gui.base.jit import Array
-from natopti_gui.base.processes.helpers import GONE, Helper, connect_to_parent, exit_text
-from natopti_gui.core.objectives.callables import CallableEvaluator, exception_text
-from natopti_gui.core.objectives.evaluator import Answers, Evaluator, Pulse
+from natopti_gui.base.processes.guard import Guard
+from natopti_gui.base.processes.helpers import Gone, Helper, Inbox, Letter
+from natopti_gui.base.processes.pipes import Listener
+from natopti_gui.base.processes.programs import Role
+from natopti_gui.core.objectives.edits import EditWatch, names_of
+from natopti_gui.core.objectives.evaluator import Answer, Answers, Evaluator, Pulse
+from natopti_gui.core.objectives.python_process import (
+    MODULE,
+    Evaluate,
+    Failure,
+    Finish,
+    Load,
+    Loaded,
+    Unusable,
+    Value,
+    importable_text,
+)
 from natopti_gui.core.problems.objective_kinds import PythonObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 
 _START_ALLOWANCE = 60.0  # seconds for imports, on top of the first evaluation's limit
+_FINISH_SECONDS = 1.0
+_Part = int | Array  # a row of a batch, or for a vectorised function several
+
+
+@dataclass
+class _Debt:
+    """The parts that a helper has yet to answer, and when the first is due."""
+
+    parts: collections.deque[_Part]
+    deadline: float
+
+
+@dataclass(frozen=True)
+class _Lost(Failure):
+    """A failure that the helper did not survive."""
 
 
 class PythonEvaluator(Evaluator):
-    """Shares each batch among helper processes, which stay for the whole run."""
+    """Shares each batch among helper processes, which stay for the whole run and run the text that was read."""
 
-    def __init__(self, spec: ProblemSpec) -> None:
+    def __init__(self, spec: ProblemSpec, listener: Listener) -> None:
         self._spec = spec
         self._objective = spec.objective_as(PythonObjective)
-        self._inbox: queue.SimpleQueue[tuple[Helper, Any]] = queue.SimpleQueue()
-        self._owed: dict[Helper, collections.deque[Any]] = {}  # the rows that each helper has yet to answer
-        self._deadlines: dict[Helper, float] = {}
+        self._listener = listener
+        self._watch = EditWatch(self._objective)
+        self._inbox = Inbox()
+        self._debts: dict[Helper, _Debt] = {}
+        self._cleanup = contextlib.ExitStack()
+        self._guard = self._cleanup.enter_context(contextlib.closing(Guard()))
+        self._import_folder = self._make_importable()
+
+    def _make_importable(self) -> str:
+        try:
+            temporary = tempfile.TemporaryDirectory(prefix="natopti-", ignore_cleanup_errors=True)
+            folder = self._cleanup.enter_context(temporary)
+            Path(folder, f"{MODULE}.py").write_text(importable_text(self._objective), encoding="ascii")
+        except OSError:  # only code that spawns processes needs it
+            return ""
+        return folder
 
     def __exit__(self, *_: object) -> None:
-        for helper in self._owed:
-            helper.close()
+        with self._cleanup:
+            for helper, debt in self._debts.items():
+                if debt.parts:
+                    helper.close()
+                else:
+                    helper.send(Finish())
+            deadline = time.monotonic() + _FINISH_SECONDS
+            for helper in self._debts:
+                helper.close(patience=max(0.0, deadline - time.monotonic()))
+
+    def notes(self) -> list[str]:
+        if edited := self._watch.edited():
+            return [f"{names_of(edited)} was edited during the run; every value comes from its earlier text."]
+        return []
 
     def stream(self, points: Array, pulse: Pulse) -> Answers:
-        shares = np.array_split(np.arange(len(points)), min(self._objective.parallel, len(points)))
-        idle = list(self._owed)
-        for rows in shares:
-            self._assign(idle.pop() if idle else None, points, [rows] if self._objective.vectorized else rows.tolist())
-        while any(self._owed.values()):
-            helper, (kind, content) = self._next_message(pulse)
-            self._deadlines[helper] = time.monotonic() + self._objective.timeout
-            if kind == "unusable":
-                raise ObjectiveError(content)
-            if kind == "ready":
-                continue
-            rows = self._owed[helper].popleft()
-            if kind != "value" and not self._objective.skip_failures:
-                raise ObjectiveError(content, int(np.min(rows)))
-            if kind == "lost":
-                helper.close()
-                self._assign(None, points, list(self._owed.pop(helper)))
-            yield rows, content if kind == "value" else np.full(np.shape(rows), math.nan)
+        idle = list(self._debts)
+        for rows in np.array_split(np.arange(len(points)), min(self._objective.parallel, len(points))):
+            parts = [rows] if self._objective.vectorized else rows.tolist()
+            self._assign(idle.pop() if idle else None, points, parts)
+        while any(debt.parts for debt in self._debts.values()):
+            letter = self._next_letter(pulse)
+            debt = self._debts[letter.sender]
+            debt.deadline = time.monotonic() + self._objective.timeout
+            match letter.message:
+                case Loaded():
+                    pass
+                case Unusable(cause):
+                    raise ObjectiveError(cause)
+                case Value(value):
+                    yield Answer(debt.parts.popleft(), value)
+                case Failure(cause):
+                    if not self._objective.skip_failures:
+                        raise ObjectiveError(cause, int(np.min(debt.parts[0])))
+                    part = debt.parts.popleft()
+                    if isinstance(letter.message, _Lost):
+                        self._dismiss(letter.sender)
+                        self._assign(None, points, list(debt.parts))
+                    yield Answer(part, np.full(np.shape(part), math.nan))
 
-    def _assign(self, helper: Helper | None, points: Array, parts: list[Any]) -> None:
+    def _assign(self, helper: Helper | None, points: Array, parts: list[_Part]) -> None:
+        if not parts:
+            return
         allowance = self._objective.timeout
         if helper is None:
-            helper, allowance = Helper("objective", self._inbox), allowance + _START_ALLOWANCE
-            helper.send(self._spec)
-        self._owed[helper] = collections.deque(parts)
-        self._deadlines[helper] = time.monotonic() + allowance
-        helper.send([points[rows] for rows in parts])
+            helper = Helper(Role.OBJECTIVE, self._inbox, self._listener)
+            self._guard.add(helper.pid)
+            helper.send(Load(self._spec, self._import_folder))
+            allowance += _START_ALLOWANCE
+        self._debts[helper] = _Debt(collections.deque(parts), deadline=time.monotonic() + allowance)
+        helper.send(Evaluate([points[part] for part in parts]))
 
-    def _next_message(self, pulse: Pulse) -> tuple[Helper, tuple[str, Any]]:
+    def _dismiss(self, helper: Helper) -> None:
+        helper.close()
+        self._guard.remove(helper.pid)
+        del self._debts[helper]
+
+    def _next_letter(self, pulse: Pulse) -> Letter:
+        """From a helper that owes an answer. One that has died or is overdue gets a `_Lost` in its name."""
         while True:
             pulse()
-            with contextlib.suppress(queue.Empty):
-                helper, message = self._inbox.get(timeout=0.02)
-                if message == GONE and helper in self._owed:
-                    helper.close()
-                    if self._owed[helper]:
-                        return helper, ("lost", f"The Python process {exit_text(helper.process.returncode)}")
-                    del self._owed[helper]
-                elif helper in self._owed:
-                    return helper, message
-                continue
-            for helper, owed in self._owed.items():
-                if owed and time.monotonic() > self._deadlines[helper]:
-                    return helper, ("lost", f"The function gave no answer within {self._objective.timeout:g} s")
-
-
-def _load(spec: ProblemSpec) -> CallableEvaluator:
-    objective = spec.objective_as(PythonObjective)
-    file, _, name = objective.entry.rpartition(":")
-    path = Path(objective.folder) / file
-    with contextlib.suppress(OSError):  # a cluster worker may not have the folder
-        os.chdir(objective.folder)
-    sys.path.insert(0, str(path.parent))
-    module = sys.modules["natopti_objective"] = types.ModuleType("natopti_objective")
-    module.__file__ = str(path)
-    exec(compile(objective.source, str(path), "exec"), module.__dict__)  # the user has agreed to run this file
-    return CallableEvaluator(spec, getattr(module, name), objective.vectorized, may_take_names=True)
-
-
-def serve_objective() -> None:
-    receive, send = connect_to_parent()
-    spec = receive()
-    objective = spec.objective_as(PythonObjective)
-    try:
-        function = _load(spec)
-    except BaseException as error:
-        send(("unusable", f"{objective.entry} cannot be loaded: {exception_text(error)}"))
-        return
-    send(("ready", None))
-    evaluate = function.of_batch if objective.vectorized else function.of_point
-    while True:
-        for part in receive():
             try:
-                send(("value", evaluate(part)))
-            except ObjectiveError as error:
-                send(("error", str(error)))
+                letter = self._inbox.get(timeout=0.02)
+            except queue.Empty:
+                for helper, debt in self._debts.items():
+                    if debt.parts and time.monotonic() > debt.deadline:
+                        cause = f"The function gave no answer within {self._objective.timeout:g} s"
+                        return Letter(helper, _Lost(cause))
+                continue
+            helper = letter.sender
+            if helper not in self._debts:
+                continue
+            if not isinstance(letter.message, Gone):
+                return letter
+            if self._debts[helper].parts:
+                helper.close()
+                return Letter(helper, _Lost(f"The Python process {helper.ending}"))
+            self._dismiss(helper)

@@ -5,6 +5,8 @@ import functools
 from typing import Any
 
 from natopti_gui.base.numbers import counted
+from natopti_gui.base.processes.pipes import Listener, ignore
+from natopti_gui.base.processes.printing import Echo
 from natopti_gui.base.rng import draw_seed
 from natopti_gui.core.engine.account import Account, Ended
 from natopti_gui.core.engine.bridge import ObjectiveBridge
@@ -30,12 +32,18 @@ def choose_seed(setup: Setup) -> int:
     return draw_seed() if seed is None else seed
 
 
-def execute(setup: Setup, seed: int, watcher: Watcher | None = None) -> Outcome:
+def execute(setup: Setup, seed: int, watcher: Watcher | None = None, *, listener: Listener | None = None) -> Outcome:
+    """What a Python file or a program prints goes to `listener`, or else to standard error."""
+    if listener is None and setup.problem.objective.runs_code:
+        with contextlib.closing(Echo()) as echo:
+            return execute(setup, seed, watcher, listener=echo.write)
     problem = build_problem(setup.problem)
     watcher = watcher or Watcher()
-    with problem.open_evaluator() as evaluator, _thread_limit(setup):
-        journal = Journal(evaluator, setup.key, seed) if setup.problem.objective.runs_code else None
+    with problem.open_evaluator(listener or ignore) as evaluator, _thread_limit(setup):
+        is_journalled = setup.problem.objective.runs_code and evaluator.is_as_read()
+        journal = Journal(evaluator, setup.key, seed) if is_journalled else None
         search = _run(setup, seed, problem=problem, evaluator=journal or evaluator, watcher=watcher)
+    search.notes += evaluator.notes()
     if journal and journal.reused:
         search.notes.append(f"Resumed: {counted(journal.reused, 'evaluation')} came from the interrupted run.")
     outcome = outcome_of(search, setup)

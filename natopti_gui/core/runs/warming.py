@@ -6,7 +6,7 @@ import threading
 from pathlib import Path
 
 from natopti_gui.base.jit import kernel_cache
-from natopti_gui.base.processes.helpers import end_process, helper_command, start_process
+from natopti_gui.base.processes.programs import Role, end_process, helper_command, start_process
 
 
 def _marker(method: str) -> Path:
@@ -45,22 +45,27 @@ class Warmer:
         with self._lock:
             if method != self._method:
                 self._end()
-                quiet, self._method = subprocess.DEVNULL, method
+                self._method = method
                 self._process = start_process(
-                    [*helper_command("compiler"), method], stdin=quiet, stdout=quiet, stderr=quiet
+                    [*helper_command(Role.COMPILER), method],
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
                 )
             return self._process
 
     def wait(self, method: str, stop: threading.Event) -> None:
         """If the helper fails, the run compiles for itself."""
         process = self.begin(method)
-        while process and process.poll() is None and not is_compiled(method) and not stop.wait(0.02):
-            pass
+        while process and process.poll() is None and not is_compiled(method):
+            if stop.wait(0.02):
+                return
 
     def _end(self) -> None:
         if self._process:
             end_process(self._process)
-        self._method, self._process = "", None
+        self._method = ""
+        self._process = None
 
     def close(self) -> None:
         with self._lock:

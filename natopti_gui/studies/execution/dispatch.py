@@ -1,6 +1,7 @@
 """Feeds runs to an executor in tasks of a useful size, and hands back what they found."""
 
 import collections
+import contextlib
 import itertools
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,6 +17,7 @@ from natopti_gui.studies.storage.rows import PackedOutcome, pack
 _TASK_SECONDS = 0.05
 _LARGEST_TASK = 200
 _MOST_LOSSES = 3
+Check = Callable[[Sequence[TaskReply]], None]  # gets what has just come in
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +60,16 @@ class Dispatcher:
         self._executor = executor
         self._stops = stops
         self._seconds: dict[Any, float] = {}  # that a run of each kind of setup has taken
+        self._check: Check | None = None
+
+    @contextlib.contextmanager
+    def checking(self, check: Check) -> Iterator[None]:
+        """Meanwhile `check` comes before any runs are handed back, and may end the work by raising."""
+        self._check = check
+        try:
+            yield
+        finally:
+            self._check = None
 
     def run(self, work: Iterable[Assignment], receive: Callable[[list[FinishedRun]], None]) -> None:
         """`receive` gets finished runs with their owners. It is called at least ten times a second, even with none."""
@@ -68,7 +80,8 @@ class Dispatcher:
         has_more = True
         try:
             while under_way or again or has_more:
-                if self._stops.abort.is_set() or (self._stops.wind_down.is_set() and not under_way):
+                is_idle = not under_way or executor.is_stalled
+                if self._stops.abort.is_set() or (self._stops.wind_down.is_set() and is_idle):
                     raise Interrupted
                 while (again or has_more) and not self._stops.wind_down.is_set() and executor.has_room():
                     task = again.popleft() if again else next(tasks, None)
@@ -78,6 +91,8 @@ class Dispatcher:
                         under_way += 1
                 replies = executor.collect(0.05) if under_way else []
                 under_way -= len(replies)
+                if self._check:
+                    self._check(replies)
                 receive(
                     [FinishedRun(reply.task.owner, each) for reply in replies for each in self._outcomes(reply, again)]
                 )

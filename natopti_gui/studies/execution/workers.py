@@ -1,15 +1,15 @@
 """Worker processes on this machine. They speak over pipes: nothing listens on a network."""
 
-import contextlib
 import os
-import queue
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.parameters import Whole
-from natopti_gui.base.processes.helpers import GONE, Helper, connect_to_parent, exit_text
+from natopti_gui.base.processes.helpers import Gone, Helper, Inbox, Parent, drain
+from natopti_gui.base.processes.pipes import Listener, ignore
+from natopti_gui.base.processes.programs import Role
 from natopti_gui.core.engine.status import Status
 from natopti_gui.core.objectives.callables import exception_text
 from natopti_gui.core.runs.outcome import Outcome
@@ -44,12 +44,29 @@ class TaskReply:
 
 
 @dataclass(frozen=True)
-class _Refusal:
+class _Order:
+    setup: Setup
+    seeds: list[int]
+
+
+@dataclass(frozen=True)
+class _Delivery:
+    outcomes: list[PackedOutcome]
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """A helper's message that the work cannot go on."""
+
     reason: str
 
 
 class Executor(Protocol):
     """Whatever does tasks: this machine's cores, or a cluster."""
+
+    @property
+    def is_stalled(self) -> bool:
+        """Whether nothing works on its tasks, so that it is no use waiting for them."""
 
     def has_room(self) -> bool: ...
 
@@ -63,13 +80,13 @@ class Executor(Protocol):
     def close(self) -> None: ...
 
 
-def run_seeds(setup: Setup, seeds: list[int]) -> list[PackedOutcome]:
+def run_seeds(setup: Setup, seeds: list[int], listener: Listener | None = None) -> list[PackedOutcome]:
     """An outdated setup is refused whole: even a failed run would land in its cell."""
     require_current(setup)
     outcomes = []
     for seed in seeds:
         try:
-            outcome = execute(setup, seed)
+            outcome = execute(setup, seed, listener=listener)
         except Exception as error:  # one run's fault must not end the others
             cause = str(error) if isinstance(error, InputError) else exception_text(error)
             outcome = Outcome(status=Status.FAILED, message=cause, seed=seed)
@@ -78,14 +95,16 @@ def run_seeds(setup: Setup, seeds: list[int]) -> list[PackedOutcome]:
 
 
 def serve_runs() -> None:
-    receive, send = connect_to_parent()
+    """What users' code prints goes to this process's standard error, which its parent reads."""
+    parent = Parent()
     used = set()
     while True:
-        setup, seeds = receive()
+        order: _Order = parent.receive()
+        setup = order.setup
         try:
-            send(run_seeds(setup, seeds))
+            parent.send(_Delivery(run_seeds(setup, order.seeds)))
         except InputError as error:
-            send(_Refusal(str(error)))
+            parent.send(Refusal(f"A worker cannot do these runs. {error}"))
             continue
         if setup.method not in used and setup.declaration is METHODS[setup.method]:
             used.add(setup.method)
@@ -96,22 +115,15 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def drain(inbox: "queue.SimpleQueue[Any]", timeout: float) -> list[Any]:
-    """Wait for one item, then take all that are there."""
-    items = []
-    with contextlib.suppress(queue.Empty):
-        items.append(inbox.get(timeout=timeout))
-        while True:
-            items.append(inbox.get_nowait())
-    return items
-
-
 class LocalWorkers:
     """Worker processes on this machine, started as they are needed."""
 
-    def __init__(self, count: int | None = None) -> None:
+    is_stalled = False
+
+    def __init__(self, count: int | None = None, listener: Listener = ignore) -> None:
+        self._listener = listener
         self._count = count or core_count()
-        self._inbox: queue.SimpleQueue[tuple[Helper, Any]] = queue.SimpleQueue()
+        self._inbox = Inbox()
         self._tasks: dict[Helper, list[Task]] = {}
 
     def _ready(self) -> list[Helper]:
@@ -123,22 +135,27 @@ class LocalWorkers:
 
     def submit(self, task: Task) -> None:
         if len(self._tasks) < self._count and all(self._tasks.values()):
-            self._tasks[Helper("worker", self._inbox)] = []
+            self._tasks[Helper(Role.WORKER, self._inbox, self._listener)] = []
         helper = min(self._ready(), key=lambda helper: len(self._tasks[helper]))
         self._tasks[helper].append(task)
-        helper.send((task.setup, task.seeds))
+        helper.send(_Order(task.setup, task.seeds))
 
     def collect(self, timeout: float) -> list[TaskReply]:
         replies: list[TaskReply] = []
-        for helper, message in drain(self._inbox, timeout):
-            if helper in self._tasks and message == GONE:
-                helper.close()
-                loss = f"The worker {exit_text(helper.process.returncode)}."
-                replies += [TaskReply(task, loss=loss) for task in self._tasks.pop(helper)]
-            elif helper in self._tasks and isinstance(message, _Refusal):
-                raise InputError(f"A worker cannot do these runs. {message.reason}")
-            elif helper in self._tasks:
-                replies.append(TaskReply(self._tasks[helper].pop(0), outcomes=message))
+        for letter in drain(self._inbox, timeout):
+            helper = letter.sender
+            if helper not in self._tasks:
+                continue
+            match letter.message:
+                case _Delivery(outcomes):
+                    replies.append(TaskReply(self._tasks[helper].pop(0), outcomes=outcomes))
+                case Refusal(reason):
+                    raise InputError(reason)
+                case Gone():
+                    helper.close()
+                    replies += [
+                        TaskReply(task, loss=f"The worker {helper.ending}.") for task in self._tasks.pop(helper)
+                    ]
         return replies
 
     def cancel(self) -> None:
@@ -148,4 +165,5 @@ class LocalWorkers:
 
     def close(self) -> None:
         while self._tasks:
-            self._tasks.popitem()[0].close()
+            helper, _tasks = self._tasks.popitem()
+            helper.close()

@@ -1,0 +1,133 @@
+"""The helper process in which a user's Python function runs, and the messages to and from it."""
+
+import contextlib
+import ctypes
+import os
+import sys
+import types
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from natopti_gui.base.errors import ObjectiveError
+from natopti_gui.base.jit import Array
+from natopti_gui.base.processes.helpers import Parent
+from natopti_gui.core.objectives.callables import CallableEvaluator, exception_text
+from natopti_gui.core.problems.objective_kinds import PythonObjective
+from natopti_gui.core.problems.spec import ProblemSpec
+
+MODULE = "natopti_objective"
+
+
+@dataclass(frozen=True)
+class Load:
+    """The first message. `import_folder` holds `importable_text`, or is empty."""
+
+    spec: ProblemSpec
+    import_folder: str
+
+
+@dataclass(frozen=True)
+class Evaluate:
+    """Points, or for a vectorised function batches. Each gets a `Value` or a `Failure`, in order."""
+
+    parts: list[Array]
+
+
+@dataclass(frozen=True)
+class Finish:
+    """End as a script does, closing the files that the user's code has open."""
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """The file's imports are done."""
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """The file cannot be loaded."""
+
+    cause: str
+
+
+@dataclass(frozen=True)
+class Value:
+    """What the function gave for one part."""
+
+    value: float | Array
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why one part has no value."""
+
+    cause: str
+
+
+def _path_of(objective: PythonObjective) -> Path:
+    return Path(objective.folder).absolute() / objective.entry.rpartition(":")[0]
+
+
+def importable_text(objective: PythonObjective) -> str:
+    """A module that stands for the user's file as it was read, for the processes that its code may spawn."""
+    return f"__file__ = {str(_path_of(objective))!a}\nexec(compile({objective.source!a}, __file__, 'exec'))\n"
+
+
+def _load(order: Load) -> CallableEvaluator:
+    objective = order.spec.objective_as(PythonObjective)
+    path = _path_of(objective)
+    with contextlib.suppress(OSError):  # a cluster worker may not have the folder
+        os.chdir(objective.folder)
+    sys.path.insert(0, str(path.parent))
+    if order.import_folder:
+        sys.path.append(order.import_folder)
+    sys.argv = [str(path)]  # the file may parse its arguments
+    module = types.ModuleType(MODULE)
+    module.__file__ = str(path)
+    sys.modules[MODULE] = module
+    exec(compile(objective.source, str(path), "exec"), module.__dict__)  # the user has agreed to run this file
+    function = getattr(module, objective.entry.rpartition(":")[2])
+    return CallableEvaluator(order.spec, function, objective.vectorized, may_take_names=True)
+
+
+def _flusher() -> Callable[[], None]:
+    """Sends off unfinished lines, and what compiled libraries have printed."""
+    try:
+        c_library = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
+    except OSError:
+        c_library = None
+    streams = (sys.stdout, sys.stderr)
+
+    def flush() -> None:
+        with contextlib.suppress(OSError, ValueError):  # the user's code may have closed or rewrapped them
+            for stream in streams:
+                stream.flush()
+        if c_library:
+            c_library.fflush(None)
+
+    return flush
+
+
+def serve_objective() -> None:
+    parent = Parent()
+    flush = _flusher()
+    order: Load = parent.receive()
+    objective = order.spec.objective_as(PythonObjective)
+    try:
+        function = _load(order)
+    except BaseException as error:
+        flush()
+        parent.send(Unusable(f"{objective.entry} cannot be loaded: {exception_text(error)}"))
+        return
+    parent.send(Loaded())
+    evaluate = function.of_batch if objective.vectorized else function.of_point
+    while isinstance(request := parent.receive(), Evaluate):
+        for part in request.parts:
+            reply: Value | Failure
+            try:
+                reply = Value(evaluate(part))
+            except ObjectiveError as error:
+                reply = Failure(str(error))
+            flush()
+            parent.send(reply)
