@@ -5,6 +5,7 @@ import time
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QSlider, QWidget
 
+from natopti_gui.base.processes.pipes import Listener, ignore
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.core.runs.warming import Warmer
@@ -12,6 +13,7 @@ from natopti_gui.ui.kit.widgets import Label, action, holding, row, tip
 from natopti_gui.ui.live.recorder import RunUpdate
 from natopti_gui.ui.live.run_view import RunPanel
 from natopti_gui.ui.live.worker import RunWorker
+from natopti_gui.ui.session.printout import Printout
 
 DURATIONS = (120, 60, 30, 15, 8, 4, 2, 0)  # seconds over which a budget is spread; 0 is full speed
 _WATCHABLE = DURATIONS.index(8)
@@ -23,12 +25,14 @@ class RunController(QObject):
     start_asked = Signal(bool)  # paused, as for a first step
     finished = Signal(object, object)  # the setup and its outcome
 
-    def __init__(self, parent: QWidget, view: RunPanel) -> None:
+    def __init__(self, parent: QWidget, view: RunPanel, printout: Printout) -> None:
         super().__init__(parent)
         self._view = view
+        self._printout = printout
         self.warmer = Warmer()
         self.worker: RunWorker | None = None
-        self._is_starting = self._is_paused = False
+        self._is_starting = False
+        self._is_paused = False
         self._can_start = True
         self.run_action = action(
             parent, "&Run", self._run, help="Run the present setup once, and watch it.", keys="F5", shape="run"
@@ -105,7 +109,7 @@ class RunController(QObject):
             if not self._is_starting or self.worker:
                 return
             self._is_starting = False
-            self.worker = worker = RunWorker(self, setup, seed, self.warmer)
+            self.worker = worker = RunWorker(self, setup, seed, warmer=self.warmer, listener=self._listener_for(setup))
             worker.preparing.connect(self._say_preparing)
             worker.updated.connect(self._show)
             worker.finished.connect(self._finish)
@@ -118,6 +122,11 @@ class RunController(QObject):
         self._is_paused = is_paused
         self._adapt()
         self._view.show_problem(setup.problem, launch, self.stop)
+
+    def _listener_for(self, setup: Setup) -> Listener:
+        if not setup.problem.objective.runs_code:
+            return ignore
+        return self._printout.begin(f"Run: {setup.label} on {setup.problem.name}", is_queued=False).add
 
     def _say_preparing(self) -> None:
         self._view.answer.clear("Preparing… This method is compiled once, which takes a few seconds.")

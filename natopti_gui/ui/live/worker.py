@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject, QThread, Signal
 
 from natopti_gui.base.errors import InputError
+from natopti_gui.base.processes.pipes import Listener
 from natopti_gui.core.engine.status import Status
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.run import choose_seed, execute
@@ -17,11 +18,12 @@ class RunWorker(QThread):
     preparing = Signal()
     updated = Signal(object)
 
-    def __init__(self, parent: QObject, setup: Setup, seed: int | None, warmer: Warmer) -> None:
+    def __init__(self, parent: QObject, setup: Setup, seed: int | None, *, warmer: Warmer, listener: Listener) -> None:
         super().__init__(parent)
         self.setup = setup
         self._seed = seed
         self._warmer = warmer
+        self._listener = listener
         self.recorder = Recorder(setup.settings, self.updated.emit)
         self.outcome: Outcome | None = None
         self.error: Exception | None = None
@@ -36,7 +38,7 @@ class RunWorker(QThread):
             if self.recorder.stop.is_set():
                 self.outcome = Outcome(status=Status.STOPPED, message="Stopped before it began.", seed=seed)
             else:
-                self.outcome = execute(self.setup, seed, self.recorder)
+                self.outcome = execute(self.setup, seed, self.recorder, listener=self._listener)
         except InputError as error:
             self.outcome = Outcome(status=Status.FAILED, message=str(error), seed=seed)
         except Exception as error:

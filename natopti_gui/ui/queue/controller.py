@@ -10,14 +10,16 @@ from PySide6.QtWidgets import QWidget
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.rng import draw_seed
 from natopti_gui.studies.execution.batch import JobProgress
+from natopti_gui.studies.execution.edited_code import Edit, move_on
 from natopti_gui.studies.plan.published import cells_of
 from natopti_gui.studies.plan.study import Cell, Study
 from natopti_gui.studies.storage.job import Job, JobKind, JobState, TuningEffort
 from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit import dialogs
-from natopti_gui.ui.queue.worker import QueueWorker, WorkerSettings
-from natopti_gui.ui.session.trust import Trust
+from natopti_gui.ui.queue.worker import KeptVersion, QueueWorker, WorkerSettings
+from natopti_gui.ui.session.printout import Printout
+from natopti_gui.ui.session.trust import Consent, Trust
 from natopti_gui.ui.session.workspace import Workspace
 
 
@@ -34,12 +36,15 @@ class QueueController(QObject):
     changed = Signal()
     job_added = Signal(int)
     job_ended = Signal(int)
+    explained = Signal(str)  # what it waits for; empty when that is over
 
-    def __init__(self, parent: QWidget, workspace: Workspace, trust: Trust) -> None:
+    def __init__(self, parent: QWidget, workspace: Workspace, trust: Trust, printout: Printout) -> None:
         super().__init__(parent)
         self._parent = parent
         self._workspace = workspace
         self._trust = trust
+        self._printout = printout
+        self._kept_versions: set[KeptVersion] = set()
         self.worker: QueueWorker | None = None
         self.progress: JobProgress | None = None
         self.is_held = False  # by the user, or because the queue came with a file that was opened
@@ -52,6 +57,7 @@ class QueueController(QObject):
 
     def _hold_if_waiting(self) -> None:
         self.is_held = self.has_waiting
+        self._kept_versions.clear()
         self.progress = None
 
     def start(self) -> None:
@@ -60,7 +66,15 @@ class QueueController(QObject):
 
     def _go_on(self, _: Any = None) -> None:
         if not self.worker and not self.is_held and self.has_waiting:
-            self.worker = QueueWorker(self, self._workspace.path, worker_settings(), self._trust)
+            self.worker = QueueWorker(
+                self,
+                self._workspace.path,
+                worker_settings(),
+                trust=self._trust,
+                kept_versions=self._kept_versions,
+                printout=self._printout,
+            )
+            self.worker.explained.connect(self.explained)
             self.worker.progressed.connect(self._progressed)
             self.worker.job_ended.connect(self._ended)
             self.worker.finished.connect(self._finished)
@@ -102,14 +116,40 @@ class QueueController(QObject):
         worker.wait()
         worker.deleteLater()
         self.worker = None
-        if worker.error or worker.doubts:
+        agreed: list[Edit] = []
+        if worker.error or worker.doubts or worker.edits:
             self.is_held = True  # also while the question is open
-            self.is_held = bool(worker.error or self._when_idle) or not self._trust.obtain(self._parent, worker.doubts)
-        self._workspace.change(lambda _: None, self._rest)
+            if not worker.error and not self._when_idle:
+                self.is_held = not (
+                    self._settle_edits(worker, agreed) and self._trust.obtain(self._parent, worker.doubts)
+                )
+        if agreed and (job := worker.job) is not None:
+            self._workspace.change(lambda store: move_on(store, job, agreed), self._moved_on)
+        else:
+            self._workspace.change(lambda _: None, self._rest)
         if isinstance(worker.error, InputError):
             dialogs.complain(self._parent, f"The queue is paused. {worker.error}")
         elif worker.error:
             raise worker.error
+
+    def _settle_edits(self, worker: QueueWorker, agreed: list[Edit]) -> bool:
+        """Ask about each edit, and fill `agreed` with those that are to be run. False if the job must wait."""
+        for edit in worker.edits:
+            assert worker.job is not None
+            consent = self._trust.ask(self._parent, edit.edited, edit)
+            if consent is Consent.REFUSED:
+                agreed.clear()
+                return False
+            if consent is Consent.GIVEN:
+                agreed.append(edit)
+            else:
+                self._kept_versions.add(KeptVersion(worker.job, edit.stored.key))
+        return True
+
+    def _moved_on(self, successor: int | None) -> None:
+        if successor is not None:
+            self.job_added.emit(successor)
+        self._rest(None)
 
     def _rest(self, _: None) -> None:
         self.progress = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +13,8 @@ from PySide6.QtWidgets import QMainWindow
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.core.engine.status import Status
-from natopti_gui.core.problems.objective_kinds import DataObjective
+from natopti_gui.core.objectives.edits import as_on_disk
+from natopti_gui.core.problems.objective_kinds import CommandObjective, DataObjective
 from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import Outcome
@@ -22,9 +24,11 @@ from natopti_gui.studies.storage.job import JobKind, JobState, TunedSetting
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.live.controller import RunController
+from natopti_gui.ui.live.output_pane import OutputPane
 from natopti_gui.ui.live.run_view import RunPanel
 from natopti_gui.ui.queue.controller import QueueController
 from natopti_gui.ui.queue.panel import QueuePanel
+from natopti_gui.ui.session.printout import Printout
 from natopti_gui.ui.session.trust import Trust
 from natopti_gui.ui.session.workspace import Workspace
 from natopti_gui.ui.setup.setup_panel import SetupPanel
@@ -48,13 +52,15 @@ class MainWindow(QMainWindow):
         self.background = Background(self)
         self.workspace = Workspace(self)
         self.trust = Trust()
-        self.queue = QueueController(self, self.workspace, self.trust)
+        printout = Printout(self)
+        self.output = OutputPane(printout)
+        self.queue = QueueController(self, self.workspace, self.trust, printout)
         self.setup = SetupPanel()
         self.run_view = RunPanel(self.background)
-        self.controller = RunController(self, self.run_view)
+        self.controller = RunController(self, self.run_view, printout)
         self.queue_panel = QueuePanel(self.workspace, self.queue)
         self.runs = runs_box()
-        self.panels = Panels(setup=self.setup, run_view=self.run_view, queue_panel=self.queue_panel)
+        self.panels = Panels(setup=self.setup, run_view=self.run_view, output=self.output, queue_panel=self.queue_panel)
         self.tabs = self.panels.tabs
         self.documents = Documents(
             self,
@@ -112,6 +118,7 @@ class MainWindow(QMainWindow):
         self.tabs.currentChanged.connect(self._prepare_tab)
         self.workspace.opened.connect(self._opened)
         self.queue.job_added.connect(self._show_job)
+        self.queue.explained.connect(self.panels.queue_wait.say)
         self.queue_panel.show_asked.connect(lambda job: self._show_job(job.id))
         self.queue_panel.edit_asked.connect(lambda job: self.documents.edit_study(job.study, job))
 
@@ -167,6 +174,8 @@ class MainWindow(QMainWindow):
         self.controller.allow_start(draft is not None)
         self.menus.allow_setup_actions(draft is not None, bool(self.setup.parameters.fields))
         self._warm_soon.start()
+        if problem:
+            self.output.follow_problem(problem.objective.runs_code)
         is_measured = problem is not None and isinstance(problem.objective, DataObjective)
         if is_measured and file and problem:
             self.laboratory.show_problem(file, problem)
@@ -208,6 +217,7 @@ class MainWindow(QMainWindow):
         if not self.controller.is_active and self.trust.obtain(self, [setup.problem]):
             self._show_problem_soon.stop()
             self.tabs.setCurrentIndex(Tab.RUN)
+            self.output.follow_problem(setup.problem.objective.runs_code)
             self.controller.start(setup, seed, is_paused)
             self.run_view.caveat.say(caveat)
 
@@ -215,9 +225,20 @@ class MainWindow(QMainWindow):
         if self.controller.is_active:
             self.controller.stop()
             QTimer.singleShot(30, self, lambda: self._replay(setup, seed))
+        elif isinstance(setup.problem.objective, CommandObjective):  # the run holds no copy of its program
+            self.background.submit(lambda: as_on_disk(setup.problem), lambda now: self._replay_on(now, setup, seed))
         else:
-            self._replayed = setup.as_of_today()
-            self._watch(self._replayed, seed, caveat=replay_note(setup))
+            self._replay_on(setup.problem, setup, seed)
+
+    def _replay_on(self, problem: ProblemSpec, stored: Setup, seed: int) -> None:
+        caveat = replay_note(stored)
+        if problem is not stored.problem:
+            caveat = (
+                "This run cannot be repeated exactly: its program has been edited. "
+                "This is what its settings and seed give today; it is not stored."
+            )
+        self._replayed = dataclasses.replace(stored, problem=problem).as_of_today()
+        self._watch(self._replayed, seed, caveat=caveat)
 
     def _keep(self, setup: Setup, outcome: Outcome) -> None:
         if outcome.status != Status.STOPPED and outcome.evaluations and setup is not self._replayed:

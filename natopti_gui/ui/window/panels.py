@@ -6,7 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSpinBox, QTabWidget, QWidget
 
 from natopti_gui.studies.plan.study import RUNS
-from natopti_gui.ui.kit.widgets import column, holding, scrolling, split, tip
+from natopti_gui.ui.kit.widgets import column, holding, message, scrolling, split, tip
+from natopti_gui.ui.live.output_pane import OutputPane
 from natopti_gui.ui.live.run_view import RunPanel
 from natopti_gui.ui.queue.panel import QueuePanel
 from natopti_gui.ui.setup.setup_panel import SetupPanel
@@ -30,9 +31,9 @@ def runs_box() -> QSpinBox:
 
 
 class Panels:
-    """The setup on the left; the tabs and, below them, the queue on the right."""
+    """The setup on the left; on the right the tabs, and below them the output of users' code and the queue."""
 
-    def __init__(self, *, setup: SetupPanel, run_view: RunPanel, queue_panel: QueuePanel) -> None:
+    def __init__(self, *, setup: SetupPanel, run_view: RunPanel, output: OutputPane, queue_panel: QueuePanel) -> None:
         self.setup = setup
         self.queue_panel = queue_panel
         self.tabs = QTabWidget(documentMode=True)
@@ -42,11 +43,17 @@ class Panels:
         self.tabs.setTabVisible(Tab.LABORATORY, False)
         self.setup_area = scrolling(setup)
         self.setup_area.setMinimumWidth(setup.fontMetrics().averageCharWidth() * 42)
-        rows = split(self.tabs, queue_panel, (520, 118), Qt.Orientation.Vertical)
+        upper = split(self.tabs, output, (400, 120), Qt.Orientation.Vertical)
+        upper.setStretchFactor(0, 1)
+        self.queue_wait = message()  # what the queue is waiting for
+        self.queue_wait.setMargin(4)
+        rows = split(
+            holding(column(upper, self.queue_wait, stretch=upper)), queue_panel, (520, 118), Qt.Orientation.Vertical
+        )
         rows.setStretchFactor(0, 1)
         self.whole = split(self.setup_area, rows, (310, 970))
         self.whole.setStretchFactor(1, 1)
-        self.splitters = {"rows": rows, "columns": self.whole}
+        self.splitters = {"rows": rows, "columns": self.whole, "output": upper}
 
     def fill_tab(self, tab: Tab, view: QWidget) -> None:
         if (page := self.tabs.widget(tab)) and (layout := page.layout()):
