@@ -8,16 +8,19 @@ from natopti_gui.base.folders import DOCS
 from natopti_gui.ui.kit.widgets import column, row
 
 PAGES = (
-    *(
-        "first-steps",
-        "methods",
-        "studies",
-        "own-problems",
-        "own-code",
-        "catalysts",
-        "command-line",
-    ),
-    *("file-formats", "papers", "performance", "installing", "architecture"),
+    "first-steps",
+    "methods",
+    "studies",
+    "own-problems",
+    "formulas",
+    "own-code",
+    "catalysts",
+    "command-line",
+    "file-formats",
+    "papers",
+    "performance",
+    "installing",
+    "architecture",
 )
 
 
