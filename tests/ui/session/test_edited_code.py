@@ -78,3 +78,19 @@ def test_a_job_can_keep_to_its_earlier_python_file(user, half_done, write):
     write("model.py", MODEL.format(2))
     user.until(lambda: [job.state for job in user.window.workspace.jobs] == ["done"])
     assert values(user) == [[8, 8]]
+
+
+def test_replaying_a_run_of_an_edited_program_asks_and_stores_nothing(user, write):
+    write("model.py", "print(8)")
+    user.drop(write("p.toml", f"[objective]\n{KINDS['program']}\n[variables]\na = {{ min = 0, max = 1 }}"))
+    user.pick_method("random search")
+    user.type(user.window.setup.limits.fields["budget"], "2")
+    user.will_judge_code(agrees=True)
+    first = user.run()
+    write("model.py", "print(2)")
+    asked = will_answer(user, "Run it")
+    user.window.results.runs.replay_asked.emit(user.window.setup.draft.setup, first.seed)
+    user.until(lambda: len(user.outcomes) == 2)
+    user.settle()
+    assert (len(asked), user.outcomes[1].best, values(user)) == (1, 2, [[8]])
+    assert "has been edited" in user.window.run_view.caveat.text()
