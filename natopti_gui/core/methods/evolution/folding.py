@@ -14,11 +14,14 @@ def fold(samples: Array) -> Array:
     if samples.min() >= _MARGIN and samples.max() <= 1 - _MARGIN:
         return samples
     span = 1 + 2 * _MARGIN
-    depth = span - np.abs(np.mod(samples + _MARGIN, 2 * span) - span)
-    near_low = depth**2 / (4 * _MARGIN)
-    near_high = 1 - (span - depth) ** 2 / (4 * _MARGIN)
-    folded = np.where(depth > 1, near_high, depth - _MARGIN)
-    return np.where(depth < 2 * _MARGIN, near_low, folded)
+    depth = samples + _MARGIN
+    np.mod(depth, 2 * span, out=depth, where=(depth < 0) | (depth >= 2 * span))  # slow, so only where it is needed
+    depth = span - np.abs(depth - span)
+    folded = depth - _MARGIN
+    bent = np.flatnonzero((depth < 2 * _MARGIN) | (depth > 1))
+    depths = depth.take(bent)
+    folded.put(bent, np.where(depths > 1, 1 - (span - depths) ** 2 / (4 * _MARGIN), depths**2 / (4 * _MARGIN)))
+    return folded
 
 
 def unfold(points: Array) -> Array:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support import logged
 
 from natopti_gui import minimize
-from natopti_gui.core.methods.evolution.covariance import Cma
+from natopti_gui.core.methods.evolution.covariance import Cma, TriangularCma
 from natopti_gui.core.methods.evolution.folding import fold, unfold
 
 
@@ -67,3 +67,24 @@ def test_it_learns_a_rotated_ellipsoid_and_ends_without_restarts():
     )
     assert result.status == "converged"
     assert np.argmax(values < 1 + 1e-8) in range(500, 3000)
+
+
+def test_the_triangular_form_learns_the_same_from_the_same_samples():
+    plain = Cma(np.full(4, 0.5), sigma=0.1, size=12)
+    triangular = TriangularCma(np.full(4, 0.5), sigma=0.1, size=12)
+    samples = triangular.ask(np.random.default_rng(0))
+    for each in (plain, triangular):
+        each.tell(samples, samples[:, 0] + samples[:, 1] ** 2)
+    np.testing.assert_allclose(triangular.mean, plain.mean)
+    np.testing.assert_allclose(triangular.covariance, plain.covariance)
+    assert triangular.sigma == pytest.approx(plain.sigma)
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_the_triangular_form_samples_its_covariance(mirrored):
+    shape = np.array([[0.5, -0.4], [-0.4, 0.5]])
+    cma = TriangularCma(np.array([0.2, 0.7]), sigma=0.1, size=20_000, mirrored=mirrored)
+    cma.reshape(shape)
+    samples = cma.ask(np.random.default_rng(0))
+    np.testing.assert_allclose(np.cov(samples.T), 0.01 * shape / 0.9, rtol=0.05)
+    np.testing.assert_allclose(samples.mean(axis=0), [0.2, 0.7], atol=1e-12 if mirrored else 0.003)
