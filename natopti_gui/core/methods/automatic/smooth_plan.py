@@ -1,40 +1,42 @@
 """The automatic plan for continuous variables in a box.
 
-Cheap local work comes first, which solves easy problems outright; then global restarts; then a last refinement.
+Local work comes first, which solves easy problems outright; then global restarts; then a last refinement.
+The shorter the budget, the more time goes into saving evaluations, and the longer, the larger the batches.
 """
-
-import math
 
 import numpy as np
 
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
-from natopti_gui.core.engine.scene import Scene
+from natopti_gui.core.methods.automatic import separability
+from natopti_gui.core.methods.automatic.searches import Searches
 from natopti_gui.core.methods.automatic.stages import Stages
-from natopti_gui.core.methods.evolution import cma_es, es
-from natopti_gui.core.methods.evolution.covariance import Cma, usual_population
-from natopti_gui.core.methods.evolution.folding import from_box
-from natopti_gui.core.methods.local import quasi_newton
-from natopti_gui.core.methods.local.line_search import Sweeper, interaction_share
-from natopti_gui.core.methods.local.quasi_newton import Descent, descent_from
+from natopti_gui.core.methods.evolution.covariance import usual_population
+from natopti_gui.core.methods.local.descent import Descent
+from natopti_gui.core.methods.local.probe import Probe, Sample
 
 # Numbers of variables.
-_VERY_FEW = 5  # among which restarts give more to descents, and some to L-SHADE
+_VERY_FEW = 5  # among which models are cheap, and many descents find the best basin
 _FEW = 8  # among which it pays to try all orders of magnitude
+_MOST_FOR_MODELS = 12  # among more, BFGS learns a shape from fewer evaluations
+_LEAST_FOR_CHAINS = 5  # among fewer, a chain of variables cannot be told from a tangle
 _TOO_MANY_TO_LEARN = 50  # for BFGS to learn their shape on a short budget
 _MOST_FOR_CMA = 100
 
 # Evaluations per variable.
-_DESCENT = 150  # for one BFGS descent; the first may take twice that
-_ENOUGH_TO_LEARN = 25
-_REFINEMENT = 400
-_USUAL_CMA_RUN = 400
-_LEAST_FOR_DESCENTS = 50  # between two runs of CMA-ES
+_SHORT_BUDGET = 300
 _AMPLE_BUDGET = 500
+_DESCENT = 150  # for one descent; the first by BFGS may take twice that
+_ENOUGH_TO_LEARN = 200
+_EARLY_DESCENTS = 100
+_REFINEMENT = 400
+_USUAL_CMA_RUN = 250
+_LEAST_FOR_DESCENTS = 50  # between two runs of CMA-ES
+_MOST_FOR_DESCENTS = 300
 _MOST_FOR_SWEEPS = 2000
+_MOST_FOR_ADDITIVE = 400  # for each place that a turn takes
 
 # Shares of the budget.
 _FIRST_DESCENT_SHARE = 0.2
-_LEARNING_SHARE = 0.9
 _REFINEMENT_SHARE = 0.3
 _LAST_SHARE = 0.04
 
@@ -43,148 +45,156 @@ _SWEEP_SHARE = 0.5
 _SWEEP_SHARE_IF_SHORT = 0.85
 _SHARE_AFTER_SWEEPS = 0.4
 
+# Shares of the start box.
+_MIDDLE = 0.3  # where the first points lie: from there, no optimum is far
+_FIRST_REACH = 0.15
+_RESTART_REACH = 0.22
+
 _MOST_FIRST_SAMPLES = 100
 _SAMPLES_OF_ANY_SCALE = 60
-_MAGNITUDES = 7  # the powers of ten that those span
-
-_RESTART_SIGMA = 0.15
+_ANY_SCALE_EVERY = 4  # descents
+_DESCENTS_PER_CMA = 0.4  # evaluations
 _MOST_FIRST_GROWTH = 5  # of CMA-ES's usual population
 _MOST_CMA_POPULATION = 2000
-_REFINING_REACH = 10  # times the last step of BFGS
-_LEAST_REFINING_SIGMA = 1e-6
-_BLIND_REFINING_SIGMA = 1e-5  # at a point that BFGS has not been to
-
-_LEAST_FOR_SWEEPS = 100  # evaluations
+_LEAST_FOR_SWEEPS = 300  # evaluations
 _MOST_INTERACTION = 0.45  # of pairs; a chain of variables, in which only neighbours interact, stays below
-_PLANNED_SWEEPS = 3
-_FEWEST_ON_A_LINE = 6  # evaluations
-_MOST_ON_A_LINE = 60
-_IDLE_SWEEPS = 2  # in a row, after which sweeping ends
-_IDLE_SWEEPS_IF_ADDITIVE = 6
-_LEAST_GAIN = 1e-9  # of the value, without which a sweep is idle
+_MOST_AT_ONCE = 64  # places on a line
 
 
 class SmoothPlan:
-    """Divides a budget among sampling, BFGS, line searches, CMA-ES and L-SHADE."""
+    """Divides a budget among sampling, line searches, quadratic models, BFGS, CMA-ES and L-SHADE."""
 
     def __init__(self, stages: Stages) -> None:
         self._stages = stages
         self._search = stages.search
+        self._probe = Probe(stages.search)
+        self._searches = Searches(stages, self._probe)
         self._budget = stages.budget
         self._dim = stages.search.dim
+        self._is_short = self._budget <= _SHORT_BUDGET * self._dim
+        self._is_modelled = self._dim <= (_MOST_FOR_MODELS if self._is_short else _VERY_FEW)
+        self._at_once = int(np.clip(self._budget / (_AMPLE_BUDGET * self._dim), 1, _MOST_AT_ONCE))
+        self._descents = 0
 
     def run(self) -> None:
         search = self._search
-        first = self._first_descent()
-        if search.remaining > _LEAST_FOR_SWEEPS and search.best_key <= LARGEST_PLAIN_KEY:
-            self._sweep_if_separable()
+        searches = self._searches
+        known = self._first_look()
+        is_additive = separability.sums_agree(known.keys) and self._sweep_additive()
+        first = self._first_descent(known, may_model=not is_additive)
+        if not is_additive:
+            self._sweep_if_loosely_coupled()
         while self._dim > _MOST_FOR_CMA:  # until the budget ends
             self._stages.evolve(min(search.remaining, self._budget), seeds=search.best[None])
-        self._refine(first, min(_REFINEMENT * self._dim, _REFINEMENT_SHARE * self._budget))
+        if not (self._is_short and self._is_modelled):
+            searches.refine(first, min(_REFINEMENT * self._dim, _REFINEMENT_SHARE * self._budget))
+        if self._dim <= _VERY_FEW:
+            self._start_many_on_models(_EARLY_DESCENTS * self._dim)
         with search.portion(search.remaining - _LAST_SHARE * self._budget):
             self._restart()
         self._finish()
 
-    def _first_descent(self) -> Descent:
-        at = self._at_best()  # in case the stage is cut short
+    def _first_look(self) -> Sample:
+        """Pairs of points whose keys show whether the variables' effects add up."""
+        pair = self._searches.random_positions(2, spread=_MIDDLE)
+        positions = separability.with_exchanges(self._search.random, pair, self._probe.filled(4) // 2 - 1)
+        keys = np.full(len(positions), np.inf)  # in case the stage is cut short
         with self._stages.stage("sampling", self._budget):
-            at = self._sample(min(2 * self._dim + 8, _MOST_FIRST_SAMPLES, 1 + self._budget // 10))
+            keys = self._probe.evaluate(positions)
+        if not self._is_short:
+            self._searches.sample(min(2 * self._dim + 8, _MOST_FIRST_SAMPLES))
+        return Sample(positions, keys)
+
+    def _sweep_additive(self) -> bool:
+        """Returns whether the effects did add up."""
+        share = 1.0 if self._is_short else _SWEEP_SHARE
+        allowed = min(share * self._search.remaining, _MOST_FOR_ADDITIVE * self._dim * self._at_once**0.5)
+        is_additive = True  # in case the stage is cut short
+        with self._stages.stage("line searches", allowed):
+            is_additive = separability.sweep_additive(self._probe, at_once=self._at_once)
+        if is_additive:
+            self._stages.note("The variables seemed to act separately.")
+        return is_additive
+
+    def _first_descent(self, known: Sample, *, may_model: bool) -> Descent:
+        searches = self._searches
+        at = searches.at_best()
+        if self._is_modelled and may_model:
+            searches.descend_on_models(at, _DESCENT * self._dim, reach=_FIRST_REACH, known=known)
+            return at
         evaluations = _FIRST_DESCENT_SHARE * self._budget
         if self._dim < _TOO_MANY_TO_LEARN:
-            evaluations = max(evaluations, min(_ENOUGH_TO_LEARN * self._dim, _LEARNING_SHARE * self._budget))
-        self._descend(at, min(2 * _DESCENT * self._dim, evaluations))
+            evaluations = max(evaluations, _ENOUGH_TO_LEARN * self._dim)
+        searches.descend(at, min(2 * _DESCENT * self._dim, evaluations))
         return at
 
-    def _sweep_if_separable(self) -> None:
+    def _sweep_if_loosely_coupled(self) -> None:
         search = self._search
+        if self._dim < _LEAST_FOR_CHAINS or search.remaining < _LEAST_FOR_SWEEPS or search.best_key > LARGEST_PLAIN_KEY:
+            return
         interaction = 1.0  # in case the stage is cut short
         with self._stages.stage("sampling", search.remaining):
-            interaction = interaction_share(search)
+            interaction = separability.interaction_share(self._probe)
         if interaction > _MOST_INTERACTION:
             return
-        is_additive = interaction == 0
-        sweeper = Sweeper(search, search.best, search.best_key, additive=is_additive)
+        self._stages.note("Few of the variables seemed to interact.")
         share = _SWEEP_SHARE if self._budget > _AMPLE_BUDGET * self._dim else _SWEEP_SHARE_IF_SHORT
-        allowed = min(search.remaining * share, _MOST_FOR_SWEEPS * self._dim)
-        on_each_line = int(np.clip(allowed / self._dim / _PLANNED_SWEEPS, _FEWEST_ON_A_LINE, _MOST_ON_A_LINE))
-        patience = _IDLE_SWEEPS_IF_ADDITIVE if is_additive else _IDLE_SWEEPS
-        with self._stages.stage("line searches", allowed):
-            idle = 0
-            while idle < patience:
-                before = sweeper.key
-                sweeper.sweep(on_each_line)
-                idle = idle + 1 if before - sweeper.key <= _LEAST_GAIN * abs(before) else 0
-        self._descend(self._at_best(), _SHARE_AFTER_SWEEPS * search.remaining)
-
-    def _refine(self, at: Descent, evaluations: float) -> None:
-        """CMA-ES from the best point, with the shape that BFGS learnt there: it goes on where kinks stop BFGS."""
-        search = self._search
-        is_there = at.key <= search.best_key
-        sigma = max(_REFINING_REACH * at.step, _LEAST_REFINING_SIGMA) if is_there else _BLIND_REFINING_SIGMA
-        cma = Cma(from_box(search, search.best), sigma=sigma, size=usual_population(self._dim))
-        if is_there and at.shape is not None:
-            cma.reshape(at.shape)
-        with self._stages.stage("CMA-ES", evaluations):
-            cma_es.run_generations(search, cma, rival=search.best_key, patience=10 + 2 * self._dim)
+        with self._stages.stage("line searches", min(search.remaining * share, _MOST_FOR_SWEEPS * self._dim)):
+            separability.sweep_coupled(self._probe, at_once=self._at_once)
+        self._searches.descend(self._searches.at_best(), _SHARE_AFTER_SWEEPS * search.remaining)
 
     def _restart(self) -> None:
         """Growing CMA-ES populations find a rugged funnel's bottom; many descents find a lone basin."""
         search = self._search
         usual = usual_population(self._dim)
         size = usual * float(np.clip(self._budget / (_USUAL_CMA_RUN * self._dim), 1, _MOST_FIRST_GROWTH))
+        spread = _MIDDLE
         while True:
             before = search.evaluations
-            with self._stages.stage("CMA-ES", search.remaining):
-                cma = Cma(cma_es.random_start(search), sigma=_RESTART_SIGMA * es.start_share(search), size=int(size))
-                cma_es.run_generations(search, cma, rival=search.best_key)
+            self._searches.explore(size, spread=spread)
+            spread = 1.0
             cost = search.evaluations - before
-            if self._dim <= _VERY_FEW:
-                self._start_many(max(2 * cost, _LEAST_FOR_DESCENTS * self._dim))
-                self._stages.evolve(cost)
-            else:
-                self._start_many(max(cost, _LEAST_FOR_DESCENTS * self._dim))
+            for_each_variable = np.clip(_DESCENTS_PER_CMA * cost / self._dim, _LEAST_FOR_DESCENTS, _MOST_FOR_DESCENTS)
+            self._start_many(for_each_variable * self._dim)
+            if search.evaluations == before:
+                search.converge("Every point that it could reach has been evaluated.")
             growth = min(2, search.remaining / max(cost, 1))  # the next run should still fit
             size = min(max(usual, size * growth), _MOST_CMA_POPULATION)
 
     def _finish(self) -> None:
         search = self._search
+        searches = self._searches
         if self._dim <= _FEW:
-            self._descend(self._at_best(relative=True), search.remaining / 2)
-        at = self._at_best()
-        self._descend(at, search.remaining / 2)
-        self._refine(at, search.remaining)
-        self._start_many(search.remaining)
+            searches.descend(searches.at_best(relative=True), search.remaining / 2)
+        at = searches.at_best()
+        searches.descend(at, min(search.remaining / 2, _DESCENT * self._dim))
+        searches.refine(at, search.remaining)
+        self._restart()
 
     def _start_many(self, evaluations: float) -> None:
-        """Descents from random points. Among few variables, every other one starts at any scale."""
+        """BFGS from random points. Among few variables, some of those are of any scale."""
+        search = self._search
+        searches = self._searches
+        end = search.evaluations + evaluations
+        while search.evaluations < end:
+            before = search.evaluations
+            rival = search.best_key
+            any_scale = self._dim <= _FEW and self._descents % _ANY_SCALE_EVERY == 0
+            self._descents += 1
+            at = searches.sample(_SAMPLES_OF_ANY_SCALE if any_scale else 1, any_scale=any_scale)
+            searches.descend(at, _DESCENT * self._dim, rival=rival)
+            if any_scale and search.best_key < rival:
+                searches.descend(searches.at_best(relative=True), _DESCENT * self._dim)
+            if search.evaluations == before:
+                return
+
+    def _start_many_on_models(self, evaluations: float) -> None:
         search = self._search
         end = search.evaluations + evaluations
-        any_scale = self._dim <= _FEW
         while search.evaluations < end:
+            before = search.evaluations
             rival = search.best_key
-            at = self._at_best()  # in case the stage is cut short
-            with self._stages.stage("sampling", search.remaining):
-                at = self._sample(_SAMPLES_OF_ANY_SCALE if any_scale else 1, any_scale=any_scale)
-            self._descend(at, _DESCENT * self._dim, rival=rival)
-            if any_scale and search.best_key < rival:
-                self._descend(self._at_best(relative=True), _DESCENT * self._dim)
-            any_scale = self._dim <= _FEW and not any_scale
-
-    def _descend(self, at: Descent, evaluations: float, *, rival: float = math.inf) -> None:
-        if self._dim <= quasi_newton.MOST_VARIABLES:
-            with self._stages.stage("BFGS", evaluations):
-                quasi_newton.descend(self._search, at, rival)
-
-    def _sample(self, count: int, *, any_scale: bool = False) -> Descent:
-        """The best of some random points. With `any_scale`, small magnitudes are as likely as large ones."""
-        search = self._search
-        positions = search.random.uniform(search.start_low, search.start_high, (count, self._dim))
-        if any_scale:
-            least = np.clip(0, search.low, search.high)
-            positions = least + (positions - least) * 10 ** search.random.uniform(-_MAGNITUDES, 0, positions.shape)
-        search.show(lambda: Scene(positions))
-        keys = search.evaluate(positions)
-        return descent_from(search, positions[keys.argmin()], float(keys.min()), relative=any_scale)
-
-    def _at_best(self, *, relative: bool = False) -> Descent:
-        return descent_from(self._search, self._search.best, self._search.best_key, relative=relative)
+            at = self._searches.sample(1)
+            self._searches.descend_on_models(at, _DESCENT * self._dim, reach=_RESTART_REACH, rival=rival)
+            if search.evaluations == before:
+                return

@@ -25,6 +25,7 @@ class Stages:
         self.budget = min(search.remaining, _LONGEST_PLAN * search.dim)  # what plans take their shares of
         self._spent: collections.Counter[str] = collections.Counter()
         self._winner = ""
+        self._findings: list[str] = []
 
     @contextmanager
     def stage(self, name: str, evaluations: float) -> Iterator[None]:
@@ -41,12 +42,17 @@ class Stages:
             if search.best_key < key_before:
                 self._winner = name
 
+    def note(self, finding: str) -> None:
+        """A sentence for the user on what was found out about the problem."""
+        if finding not in self._findings:
+            self._findings.append(finding)
+
     def account(self) -> str:
         shares = ", ".join(f"{count:,} on {name}" for name, count in self._spent.items() if count)
         text = f"Evaluations: {shares}."
         if self._winner:
             text += f" The best point came from {self._winner}."
-        return text
+        return " ".join([*self._findings, text])
 
     def evolve(self, evaluations: float, seeds: Array | None = None) -> None:
         """A stage of L-SHADE, with a population that these evaluations can bring to converge."""

@@ -5,14 +5,15 @@ populations and steps in between, until they have spent as much as the large one
 """
 
 import math
+from collections.abc import Callable
 
 from natopti_gui.base.jit import Array
 from natopti_gui.base.parameters import Choice, Settings, Switch, Whole
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods.declaration import Method, population, refusing_all, require_population
+from natopti_gui.core.methods.declaration import Method, Revision, population, refusing_all, require_population
 from natopti_gui.core.methods.evolution import es
-from natopti_gui.core.methods.evolution.covariance import MOST_VARIABLES, Cma, usual_population
+from natopti_gui.core.methods.evolution.covariance import MOST_VARIABLES, Cma, TriangularCma, usual_population
 from natopti_gui.core.methods.evolution.folding import from_box, to_box
 
 UNFIT = refusing_all("It learns from its samples as they were drawn, and a whole generation at a time.")
@@ -30,16 +31,19 @@ def _show(search: Search, cma: Cma, positions: Array) -> None:
     )
 
 
-def run_generations(search: Search, cma: Cma, *, rival: float = math.inf, patience: float = math.inf) -> None:
-    """Until it converges, settles far above `rival`, or has not beaten that in `patience` generations."""
-    while not cma.has_converged() and not cma.cannot_reach(rival):
-        if cma.generation >= patience and search.best_key >= rival - _LEAST_GAIN * abs(rival):
-            return
-        search.next_iteration()
-        samples = cma.ask(search.random)
-        positions = to_box(search, samples)
-        _show(search, cma, positions)
-        cma.tell(samples, search.evaluate(positions))
+def is_over(search: Search, cma: Cma, *, rival: float, patience: float = math.inf) -> bool:
+    """Whether it has converged, settled far above `rival`, or not beaten that in `patience` generations."""
+    if cma.generation >= patience and search.best_key >= rival - _LEAST_GAIN * abs(rival):
+        return True
+    return cma.has_converged() or (rival < math.inf and cma.cannot_reach(rival))
+
+
+def run_generation(search: Search, cma: Cma, evaluate: Callable[[Array], Array]) -> None:
+    search.next_iteration()
+    samples = cma.ask(search.random)
+    positions = to_box(search, samples)
+    _show(search, cma, positions)
+    cma.tell(samples, evaluate(positions))
 
 
 def _run_once(search: Search, settings: Settings, *, size: int, sigma: float) -> int:
@@ -47,9 +51,10 @@ def _run_once(search: Search, settings: Settings, *, size: int, sigma: float) ->
     parents = settings.get("parents", 0)
     if parents > 1:  # they keep their share of the population
         parents = parents * size // settings["population"]
-    cma = Cma(random_start(search), sigma=sigma, size=size, parents=parents, active=settings["active"])
+    cma = TriangularCma(random_start(search), sigma=sigma, size=size, parents=parents, active=settings["active"])
     before = search.evaluations
-    run_generations(search, cma)
+    while not cma.has_converged():
+        run_generation(search, cma, search.evaluate)
     return search.evaluations - before
 
 
@@ -100,7 +105,9 @@ METHOD = Method(
         Switch("active", default=True, advanced=True, help="Also shrink the distribution along the worst samples."),
     ),
     search=_search,
-    departures="Samples are folded into the bounds by a smooth mirror.",
+    departures="Samples are folded into the bounds by a smooth mirror. The covariance is factored by Cholesky, "
+    "as in Krause, Arbonès and Igel 2016.",
+    revisions=(Revision(number=2, change="It draws its samples through a Cholesky factor, which is quicker."),),
     unfit=UNFIT,
     check=lambda settings: require_population(settings, settings.get("parents", 0) + 1, "this many parents"),
     can_collapse=False,

@@ -5,105 +5,126 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, TINY
 from natopti_gui.core.engine.scene import Scene
-from natopti_gui.core.engine.search import Search
+from natopti_gui.core.methods.local.probe import Probe
 
-_VARIABLES_TESTED = 8
-_PAIRS_TESTED = 24
-_LEAST_INTERACTION = 1e-11  # of the keys' size; less is rounding
 _NARROWEST_GAP = 1e-12  # of a line's length
-_HOPED_GAIN = 1e-4  # of the median height: how far below the best STEP aims
-_STEP_EVERY = 4  # turns, even when a parabola promises more
+_NEAR = 0.03  # of a line's length: the gaps within this of the best place are all as near to it
+_HOPED_GAIN = 0.03  # of the median height: how far below the best STEP aims
+_STEP_EVERY = 8  # turns, even when a parabola promises more
+_ROUGH_GAIN = 1e-4  # of the median height: what a parabola must promise in a rough sweep
 _RELATIVE_NOISE = 1e-14
 _LEAST_NOISE = 1e-30
 
 
-def interaction_share(search: Search) -> float:
-    """The share of sampled pairs of variables whose effects do not simply add up."""
-    if search.dim == 1:
-        return 0.0
-    first, second = search.random.uniform(search.low, search.high, (2, search.dim))
-    order = search.random.permutation(search.dim)[:_VARIABLES_TESTED]
-    pairs = [(a, b) for a in range(len(order)) for b in range(a)][:_PAIRS_TESTED]
-    eye = np.arange(search.dim) == order[:, None]
-    masks = np.vstack([np.zeros(search.dim, dtype=bool), eye, *(eye[a] | eye[b] for a, b in pairs)])
-    keys = np.minimum(search.evaluate(np.where(masks, second, first)), LARGEST_PLAIN_KEY)
-    effects = keys[1 : len(order) + 1] - keys[0]
-    surplus = keys[len(order) + 1 :] - keys[0] - [effects[a] + effects[b] for a, b in pairs]
-    return float(np.mean(np.abs(surplus) > _LEAST_INTERACTION * np.abs(keys).max())) if effects.any() else 1.0
-
-
 class _Line:
-    """What is known along one variable: places, and their keys' distance above the best place's."""
+    """What is known along one variable: places in order, and their keys' distance above the best place's."""
 
     def __init__(self, places: Array, heights: Array) -> None:
-        self.places, first = np.unique(places, return_index=True)
-        self.heights = np.minimum(heights[first], LARGEST_PLAIN_KEY)
+        self._places = np.empty(0)
+        self._heights = np.empty(0)
+        self.typical_height = 0.0
+        self._turn = 0
+        self.add(places, heights)
 
-    def next_place(self, *, by_parabola: bool, noise: float) -> float | None:
-        """None once every gap is too narrow to split."""
-        gaps = np.diff(self.places)
-        usable = gaps > _NARROWEST_GAP * (self.places[-1] - self.places[0])
-        if not usable.any():
-            return None
-        if by_parabola and len(self.places) > 2:
-            place = self._brent(gaps, usable, noise)
-            if place is not None:
-                return place
-        return self._step(gaps, usable, noise)
+    def add(self, places: Array, heights: Array) -> None:
+        places = np.concatenate([self._places, places])
+        order = places.argsort(kind="stable")
+        places = places[order]
+        heights = np.concatenate([self._heights, np.minimum(heights, LARGEST_PLAIN_KEY)])[order]
+        is_first = np.concatenate([[True], places[1:] > places[:-1]])
+        self._places = places[is_first]
+        self._heights = heights[is_first] - heights.min()
+        self.typical_height = float(np.sort(self._heights)[len(self._heights) // 2])
 
-    def _brent(self, gaps: Array, usable: Array, noise: float) -> float | None:
+    def next_places(self, count: int, *, noise: float, least_gain: float) -> Array:
+        """Up to `count` places; none once every gap is too narrow to split."""
+        self._turn += 1
+        gaps = self._places[1:] - self._places[:-1]
+        usable = gaps > _NARROWEST_GAP * (self._places[-1] - self._places[0])
+        vertices = np.empty(0)
+        if len(gaps) > 1 and (count > 1 or self._turn % _STEP_EVERY):
+            vertices = self._towards_bottom(max(noise, least_gain))
+            if not len(vertices):
+                vertices = self._brent(gaps, usable, max(noise, least_gain))
+        if len(vertices) == count:
+            return vertices
+        return np.concatenate([vertices, self._step(gaps, usable, noise)[: count - len(vertices)]])
+
+    def _towards_bottom(self, least_gain: float) -> Array:
+        """In the deepest dip: a parabola's vertex, through the lowest neighbours even if they are all on one side."""
+        best = int(self._heights.argmin())
+        if not 0 < best < len(self._places) - 1:
+            return np.empty(0)
+        first = max(0, best - 2)
+        x = self._places[first : best + 3].tolist()
+        y = self._heights[first : best + 3].tolist()
+        middle = best - first
+        for k in sorted(range(len(x) - 2), key=lambda k: max(y[k : k + 3])):
+            slope = (y[k + 1] - y[k]) / (x[k + 1] - x[k])
+            bend = ((y[k + 2] - y[k + 1]) / (x[k + 2] - x[k + 1]) - slope) / (x[k + 2] - x[k])
+            if bend > 0:
+                vertex = (x[k] + x[k + 1] - slope / bend) / 2
+                gain = bend * (vertex - x[middle]) * (vertex - x[middle])
+                if x[middle - 1] < vertex < x[middle + 1] and gain > least_gain:
+                    return np.array([vertex])
+        return np.empty(0)
+
+    def _brent(self, gaps: Array, usable: Array, least_gain: float) -> Array:
         """The lowest vertex of a parabola through three neighbours that bracket a dip, if it promises a gain."""
-        x = self.places
-        y = self.heights - self.heights.min()
-        slopes = np.diff(y) / gaps
-        bend = np.maximum(np.diff(slopes) / (x[2:] - x[:-2]), TINY)
-        dips = (slopes[:-1] <= 0) & (slopes[1:] >= 0) & (usable[:-1] | usable[1:])
-        shift = np.where(dips, -(slopes[:-1] + bend * gaps[:-1]), 0.0) / (2 * bend)
-        promise = np.where(dips, y[1:-1] - bend * shift**2, np.inf)
+        x = self._places
+        y = self._heights
+        with np.errstate(all="ignore"):
+            slopes = (y[1:] - y[:-1]) / gaps
+            bend = np.maximum((slopes[1:] - slopes[:-1]) / (x[2:] - x[:-2]), TINY)
+            dips = (slopes[:-1] <= 0) & (slopes[1:] >= 0) & (usable[:-1] | usable[1:])
+            shift = -(slopes[:-1] + bend * gaps[:-1]) / (2 * bend)
+            promise = np.where(dips, y[1:-1] - bend * shift**2, np.inf)
         best = int(promise.argmin())
-        vertex = float(x[best + 1] + shift[best])
-        return vertex if promise[best] < -noise and vertex not in x else None
+        vertex = x[best + 1] + shift[best]
+        return np.array([vertex] if promise[best] < -least_gain and vertex not in x[best : best + 3] else [])
 
-    def _step(self, gaps: Array, usable: Array, noise: float) -> float:
-        """STEP: the middle of the easiest interval, in which the gentlest parabola would reach below the best."""
-        y = self.heights - self.heights.min()
-        roots = np.sqrt(y + max(noise, _HOPED_GAIN * np.median(y)))
-        difficulty = np.where(usable, (roots[1:] + roots[:-1]) / gaps, np.inf)
-        easiest = int(difficulty.argmin())
-        return float(self.places[easiest] + gaps[easiest] / 2)
+    def _step(self, gaps: Array, usable: Array, noise: float) -> Array:
+        """STEP: the gaps' middles, first that in which the gentlest parabola would reach below the best.
 
-    def add(self, place: float, height: float) -> None:
-        at = self.places.searchsorted(place)
-        self.places = np.concatenate([self.places[:at], [place], self.places[at:]])
-        self.heights = np.concatenate([self.heights[:at], [min(height, LARGEST_PLAIN_KEY)], self.heights[at:]])
+        Gaps near the best place count as somewhat easier, since dips tend to deepen towards the deepest.
+        """
+        roots = np.sqrt(self._heights + max(noise, _HOPED_GAIN * self.typical_height))
+        middles = self._places[:-1] + gaps / 2
+        distances = np.abs(middles - self._places[self._heights.argmin()]) / (self._places[-1] - self._places[0])
+        ease = np.where(usable, gaps / (roots[1:] + roots[:-1]) / np.sqrt(_NEAR + distances), 0.0)
+        return middles[(-ease).argsort(kind="stable")[: np.count_nonzero(usable)]]
 
 
 class Sweeper:
     """Searches each variable in turn. If effects add up, what a sweep has seen stays true for the next."""
 
-    def __init__(self, search: Search, position: Array, key: float, *, additive: bool) -> None:
-        self._search = search
-        self.position = position.copy()
-        self.key = key
+    def __init__(self, probe: Probe, *, additive: bool, at_once: int) -> None:
+        """It starts from the best point, and evaluates `at_once` places of a line together."""
+        self._probe = probe
+        self._search = probe.search
+        self.position = probe.search.best
+        self.key = probe.search.best_key
         self._additive = additive
+        self._at_once = probe.filled(at_once)
         self._lines: dict[int, _Line] = {}
 
-    def sweep(self, evaluations_each: int) -> None:
+    def sweep(self, evaluations_each: int, *, roughly: bool = False) -> None:
+        """A rough sweep looks for deeper dips, and spends nothing on the last digits of those that it knows."""
         for variable in self._search.random.permutation(self._search.dim).tolist():
             self._search.next_iteration()
-            self._along(variable, evaluations_each)
+            self._along(variable, evaluations_each, _ROUGH_GAIN if roughly else 0.0)
 
     def _try(self, variable: int, places: Array) -> Array:
         """Evaluate some places on a line and move to the best. Returns their keys less the key before."""
-        positions = np.tile(self.position, (len(places), 1))
+        positions = self.position[None].repeat(len(places), axis=0)
         positions[:, variable] = places
-        keys = self._search.evaluate(positions)
+        self._search.show(lambda: Scene(positions))
+        keys = self._probe.evaluate(positions)
         before = self.key
-        if len(places) > 1:
-            self._search.show(lambda: Scene(positions))
-        if keys.min() < self.key:
-            self.position[variable] = places[keys.argmin()]
-            self.key = float(keys.min())
+        best = keys.argmin()
+        if keys[best] < self.key:
+            self.position[variable] = places[best]
+            self.key = float(keys[best])
         return keys - before
 
     def _survey(self, variable: int, count: int) -> _Line:
@@ -112,22 +133,19 @@ class Sweeper:
         low = search.low[variable]
         high = search.high[variable]
         inner = (np.arange(count - 2) + search.random.random()) / max(1, count - 2)
-        places = np.r_[low, low + inner * (high - low), high]
-        here = self.position[variable]
-        heights = self._try(variable, places)
-        return _Line(np.r_[here, places], np.r_[0.0, heights])
+        places = np.concatenate([[self.position[variable], low, high], low + inner * (high - low)])
+        return _Line(places, np.concatenate([[0.0], self._try(variable, places[1:])]))
 
-    def _along(self, variable: int, evaluations: int) -> None:
-        line = self._lines.get(variable)
-        if line is None:
-            count = max(2, evaluations // 2)
-            line = self._survey(variable, count)
+    def _along(self, variable: int, evaluations: int, least_share: float) -> None:
+        if not self._additive or variable not in self._lines:
+            count = self._probe.filled(max(2, evaluations // 2))
+            self._lines[variable] = self._survey(variable, count)
             evaluations -= count
-        for turn in range(1, evaluations + 1):
+        line = self._lines[variable]
+        while evaluations > 0:
             noise = _RELATIVE_NOISE * abs(self.key) + _LEAST_NOISE
-            place = line.next_place(by_parabola=turn % _STEP_EVERY != 0, noise=noise)
-            if place is None:
-                break
-            line.add(place, line.heights.min() + float(self._try(variable, np.array([place]))[0]))
-        if self._additive:
-            self._lines[variable] = line
+            places = line.next_places(self._at_once, noise=noise, least_gain=least_share * line.typical_height)
+            if not len(places):
+                return
+            line.add(places, self._try(variable, places))
+            evaluations -= self._at_once

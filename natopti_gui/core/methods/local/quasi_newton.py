@@ -3,7 +3,7 @@
 H is the estimate of the inverse Hessian, s a step, and y the change of the gradient over that step.
 """
 
-from dataclasses import dataclass
+import math
 
 import numpy as np
 
@@ -11,13 +11,16 @@ from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY, TINY
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
+from natopti_gui.core.methods.local.descent import Descent
+from natopti_gui.core.methods.local.probe import Probe
 
 MOST_VARIABLES = 1000
 _FORWARD_NUDGE = 1e-8  # of a coordinate's size
 _CENTRAL_NUDGE = 1e-7
+_LEAST_RISE = 1e-13  # of the key: what a nudge along a conjugate direction should change it by
+_RISE_PER_GAIN = 1e-8  # the same, of the last step's gain
+_LEAST_MOVE = 1e-13  # of a coordinate's size
 _LEAST_SIZE = 0.1  # of a unit: what a coordinate near 0 counts as
-_LEAST_UNIT = 1e-10  # of a range
-_FIRST_STEP = 0.1
 _MOST_TRIALS = 12  # in one line search
 _LEAST_FACTOR = 0.1  # by which a trial's length changes
 _MOST_FACTOR = 4.0
@@ -32,31 +35,9 @@ _FIRST_SHAPE = 30  # times the H that the first step suggests
 _MOST_GROWTH = 3  # of H in one step
 
 
-@dataclass
-class Descent:
-    """Where a descent has got to. Its shape, the inverse Hessian, and its last step are in its own units."""
-
-    position: Array
-    key: float
-    units: Array
-    shape: Array | None = None
-    step: float = _FIRST_STEP
-
-
-def descent_from(search: Search, position: Array, key: float, *, relative: bool = False) -> Descent:
-    """Each variable is measured by its range or, if `relative`, by its own size, which suits far too wide bounds."""
-    units = _widths(search)
-    if relative:
-        units = np.clip(np.abs(position), _LEAST_UNIT * units, units)
-    return Descent(position=position, key=key, units=units)
-
-
-def _widths(search: Search) -> Array:
-    return np.maximum(search.high - search.low, TINY)
-
-
-def _gradient(search: Search, at: Descent, *, central: bool) -> Array:
+def _gradient(probe: Probe, at: Descent, *, central: bool) -> Array:
     """By forward differences, or by central ones, which cost twice as much and are more exact."""
+    search = probe.search
     sizes = np.clip(np.abs(at.position), _LEAST_SIZE * at.units, search.high - search.low)
     share = _CENTRAL_NUDGE if central else _FORWARD_NUDGE
     nudges = np.maximum(share * sizes, 4 * np.spacing(np.abs(at.position)))
@@ -64,19 +45,41 @@ def _gradient(search: Search, at: Descent, *, central: bool) -> Array:
     eye = np.eye(search.dim, dtype=bool)
     if central:
         behind = np.clip(2 * at.position - ahead, search.low, search.high)
-        keys = search.evaluate(np.vstack([np.where(eye, ahead, at.position), np.where(eye, behind, at.position)]))
+        keys = probe.evaluate(np.vstack([np.where(eye, ahead, at.position), np.where(eye, behind, at.position)]))
         keys_ahead, keys_behind = np.split(keys, 2)
     else:
         behind = at.position
-        keys_ahead = search.evaluate(np.where(eye, ahead, at.position))
+        keys_ahead = probe.evaluate(np.where(eye, ahead, at.position))
         keys_behind = np.full(search.dim, at.key)
     with np.errstate(all="ignore"):
         slopes = (keys_ahead - keys_behind) / (ahead - behind) * at.units
     return np.where(np.abs(slopes) < LARGEST_PLAIN_KEY, slopes, 0.0)
 
 
-def _line_search(search: Search, at: Descent, direction: Array, slope: float) -> tuple[Array, float]:
+def _conjugate_gradient(probe: Probe, at: Descent, gain: float) -> Array | None:
+    """By forward differences along the columns of L, with LLᵀ = H; None where those would leave the box.
+
+    The curvature is about 1 along each, so no steep direction spoils the slopes along the flat ones.
+    """
+    if at.shape is None:
+        return None
+    try:
+        root = np.linalg.cholesky(at.shape)
+    except np.linalg.LinAlgError:
+        return None
+    least_nudge = _LEAST_MOVE * np.abs(at.position / at.units).max() / root.diagonal().min()
+    nudge = max(math.sqrt(max(_LEAST_RISE * abs(at.key), _RISE_PER_GAIN * gain)), least_nudge, TINY)
+    positions = at.position + nudge * root.T * at.units
+    if (positions < probe.search.low).any() or (positions > probe.search.high).any():
+        return None
+    with np.errstate(all="ignore"):
+        slopes = np.linalg.solve(root.T, (probe.evaluate(positions) - at.key) / nudge - nudge / 2)
+    return slopes if (np.abs(slopes) < LARGEST_PLAIN_KEY).all() else None
+
+
+def _line_search(probe: Probe, at: Descent, direction: Array, slope: float) -> tuple[Array, float]:
     """The best point found along a direction, by parabolas through the start and the latest point."""
+    search = probe.search
     best_position = at.position
     best_key = at.key
     length = 1.0
@@ -84,7 +87,7 @@ def _line_search(search: Search, at: Descent, direction: Array, slope: float) ->
         position = np.clip(at.position + length * direction * at.units, search.low, search.high)
         if np.array_equal(position, best_position):
             break
-        key = float(search.evaluate(position[None])[0])
+        key = float(probe.evaluate(position[None])[0])
         bend = min(key, LARGEST_PLAIN_KEY) - at.key - slope * length
         factor = -slope * length / (2 * bend) if bend > 0 else _MOST_FACTOR
         if key < best_key:
@@ -98,38 +101,57 @@ def _line_search(search: Search, at: Descent, direction: Array, slope: float) ->
     return best_position, best_key
 
 
+def _line_search_at_once(probe: Probe, at: Descent, direction: Array) -> tuple[Array, float]:
+    """A length for each worker, in geometric steps; shorter ones follow until one of them gains."""
+    ratio = max(2.0, _MOST_FACTOR ** (2 / probe.workers))
+    longer = (probe.workers - 1) // 3
+    lengths = ratio ** np.arange(longer, longer - probe.workers, -1.0)
+    while lengths[0] > _LEAST_FACTOR**_MOST_TRIALS:
+        positions = np.clip(at.position + lengths[:, None] * direction * at.units, probe.search.low, probe.search.high)
+        keys = probe.evaluate(positions)
+        if keys.min() < at.key:
+            return positions[keys.argmin()], float(keys.min())
+        lengths = lengths / ratio**probe.workers
+    return at.position, at.key
+
+
 def _free_variables(search: Search, position: Array, gradient: Array) -> Array:
     """1 for each variable that may move, and 0 for one that the gradient presses against its bound."""
     is_held = ((position <= search.low) & (gradient > 0)) | ((position >= search.high) & (gradient < 0))
     return np.where(is_held, 0.0, 1.0)
 
 
-def _direction(search: Search, at: Descent, pull: Array, free: Array) -> Array:
+def _direction(probe: Probe, at: Descent, pull: Array, free: Array) -> Array:
     """−H·gradient, or steepest descent until there is an H. It is no longer than a range."""
     if at.shape is None:
         downhill = -pull / np.abs(pull).max()
         direction = downhill / np.linalg.norm(downhill) * at.step
     else:
         direction = -(at.shape @ pull) * free
-    return direction / max(1.0, float(np.linalg.norm(direction * at.units / _widths(search))))
+    return direction / max(1.0, float(np.linalg.norm(direction * at.units / probe.widths)))
 
 
-def descend(search: Search, at: Descent, rival: float = np.inf) -> None:
+def descend(probe: Probe, at: Descent, rival: float = np.inf) -> None:
     """Move `at` downhill until no step helps. While it is worse than `rival`, slow progress ends it too."""
     if at.key > LARGEST_PLAIN_KEY:
         return
-    central = False
+    search = probe.search
+    central = probe.filled(search.dim) >= 2 * search.dim  # then workers would be idle otherwise
     slow_steps = 0
+    steps = 0
     search.show(lambda: Scene(at.position[None].copy()))
-    gradient = _gradient(search, at, central=central)
+    gradient = _gradient(probe, at, central=central)
     while True:
         search.next_iteration()
         free = _free_variables(search, at.position, gradient)
         pull = gradient * free
         if not pull.any():
             return
-        direction = _direction(search, at, pull, free)
-        position, key = _line_search(search, at, direction, slope=float(direction @ pull))
+        direction = _direction(probe, at, pull, free)
+        if probe.workers > 1:
+            position, key = _line_search_at_once(probe, at, direction)
+        else:
+            position, key = _line_search(probe, at, direction, slope=float(direction @ pull))
         gain = at.key - key
         step = (position - at.position) / at.units
         if gain > 0:
@@ -142,10 +164,13 @@ def descend(search: Search, at: Descent, rival: float = np.inf) -> None:
             return
         if stalled:  # the forward differences' error may be to blame
             central = True
-            gradient = _gradient(search, at, central=central)
+            gradient = _gradient(probe, at, central=central)
             continue
         before = gradient
-        gradient = _gradient(search, at, central=central)
+        steps += 1
+        is_shape_known = steps > search.dim and key <= rival and not central
+        conjugate = _conjugate_gradient(probe, at, gain) if is_shape_known else None
+        gradient = _gradient(probe, at, central=central) if conjugate is None else conjugate
         _update_inverse_hessian(at, step, change=(gradient - before) * free)
 
 
