@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from natopti_gui.base.tables.cells import COMMENT_MARK, Cell, Row, is_value, is_word
+from natopti_gui.base.tables.cells import COMMENT_MARK, NUMBERED_ID, Cell, Row, is_value, is_word
 from natopti_gui.base.tables.names import is_unit
 
 _WORD = re.compile(r'^\s*#\s+\S+|"(?:[^"]|"")*"(?!\S)|\S+')
@@ -106,6 +106,9 @@ def split_spaced(lines: Sequence[str], start: int, width: int, header_line: str)
         cells = _in_columns(lines[row.number - 1], width, spans)
         if cells is not None:
             rows[place] = Row(row.number, list(cells))
+        elif len(words) == width:
+            if 1 < len(_chunks_of(lines[row.number - 1])) < width:  # a name of two words may hide a gap
+                unaligned.add(row.number)
         elif len(words) < needed or (len(words) < width and is_word(words[-1])):
             unaligned.add(row.number)
     return SpacedRows(rows, frozenset(unaligned))
@@ -117,31 +120,43 @@ def _in_columns(line: str, width: int, spans: list[_Span]) -> list[str] | None:
         return words
     if len(words) > width and len(chunks := _chunks_of(line)) == width:
         return chunks
-    if not spans or COMMENT_MARK.match(line) or (len(words) >= width and "  " not in line.expandtabs().strip()):
+    is_comment = COMMENT_MARK.match(line) and not NUMBERED_ID.fullmatch(words[0])
+    if not spans or is_comment or (len(words) >= width and "  " not in line.expandtabs().strip()):
         return None
+    text = _REMARK.sub("", line).expandtabs()
     cells: list[list[str]] = [[] for _ in spans]
-    for word in _WORD.finditer(_REMARK.sub("", line).expandtabs()):
-        under = [k for k, span in enumerate(spans) if word.start() < span.end and span.start < word.end()]
-        if not under and word.start() >= spans[-1].end and cells[-1]:
-            under = [width - 1]
-        if len(under) != 1:
-            return None
-        cells[under[0]].append(_unquoted(word.group()))
+    for chunk in _CHUNK.finditer(text):
+        # Words with one space between them are one cell, unless they stand under several columns.
+        pieces = [chunk] if len(_columns_under(chunk, spans)) == 1 else _WORD.finditer(text, *chunk.span())
+        for piece in pieces:
+            under = _columns_under(piece, spans)
+            if not under and piece.start() >= spans[-1].end and cells[-1]:
+                under = [width - 1]
+            if len(under) != 1:
+                return None
+            cells[under[0]] += words_of(piece.group())
     for parts in cells:
-        if len(parts) > 1 and is_value(parts[0]) and len(_with_timestamps_joined(parts)) > 1:
+        if len(parts) > 1 and all(map(is_value, parts[:2])) and len(_with_timestamps_joined(parts)) > 1:
             return None
     return [" ".join(parts) for parts in cells]
 
 
+def _columns_under(piece: re.Match[str], spans: list[_Span]) -> list[int]:
+    return [k for k, span in enumerate(spans) if piece.start() < span.end and span.start < piece.end()]
+
+
 def _column_spans(lines: list[str], width: int, header_line: str) -> list[_Span]:
     """Where each column stands, or nothing if they are not aligned."""
-    if not any("  " in line.expandtabs().strip() for line in (header_line, *lines)):
-        return []
     mark = COMMENT_MARK.match(header_line)
     if mark:
         header_line = " " * mark.end() + header_line[mark.end() :]
     header = _spans_in(header_line, width)
     rows = [spans for line in lines if (spans := _spans_in(line, width))]
+    whole = [spans for spans in (header, *rows) if spans]
+    is_padded = any(left.end + 1 < right.start for spans in whole for left, right in itertools.pairwise(spans))
+    starts = {tuple(span.start for span in spans) for spans in whole}
+    if not is_padded and (len(whole) < 2 or len(starts) > 1):
+        return []
     # A row with a gap and a name of two words has the right number of words, in the wrong places.
     spaced_out = [spans for spans in rows if all(a.end + 1 < b.start for a, b in itertools.pairwise(spans))]
     for evidence in ([header, *rows], [header, *spaced_out], rows):

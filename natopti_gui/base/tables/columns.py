@@ -13,7 +13,7 @@ from natopti_gui.base.tables.numerals import NumberReader
 from natopti_gui.base.tables.table import Table, TableSettings
 from natopti_gui.base.tables.times import TimeReader, is_time
 
-_SAMPLE = 200  # rows that tell whether a column holds times
+_SAMPLE = 200  # rows that tell what a column holds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,11 +52,14 @@ class ColumnReader:
         column = self.column
         if cell == "":
             return 0.0 if column.is_optional else math.nan
+        if isinstance(cell, str) and not cell[-1].isdigit() and not (column.choices and self._code(cell)):
+            if column.is_optional and cell in DASHES:
+                return 0.0
+            if is_missing(cell):
+                return math.nan
         try:
             value = self._value(cell)
         except InputError:
-            if column.is_optional and cell in DASHES:
-                return 0.0
             if is_missing(cell) or (column.is_outcome and str(cell).startswith("#")):
                 return math.nan
             raise
@@ -104,5 +107,6 @@ def column_readers(table: Table, columns: Sequence[Column], settings: TableSetti
         if time_count > number_count:
             times[column.place] = TimeReader([row.cells[column.place] for row in table.rows], settings.date_order)
     cells = (row.cells[column.place] for column in columns if column.place not in times for row in table.rows)
-    numbers = NumberReader(cells, table.layout.delimiter, settings.decimal)
+    beside = [cell for row in table.rows[:_SAMPLE] for cell in row.cells[:_SAMPLE]]
+    numbers = NumberReader(cells, table.layout.delimiter, settings.decimal, beside)
     return [ColumnReader(column, numbers, times.get(column.place)) for column in columns]

@@ -1,6 +1,7 @@
 """Finds the header among the first rows of a file: by the names that are wanted, and by the numbers below it."""
 
 import functools
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -22,6 +23,7 @@ from natopti_gui.base.tables.names import looks_like_units, spellings
 
 SPACES = " "
 NO_HEADER = 0
+_SPLIT_NUMBERS = re.compile(r"\S*\d\s+[^:]*")  # what is left of 1,5 2,5 between its commas
 _BLOCK = 50  # rows below a header that speak for it
 _MOST_ROWS_BETWEEN = 3  # units, rules and the like
 
@@ -211,6 +213,8 @@ class HeaderSearch:
             spaced = []
         else:
             yield cells
+            if any(_SPLIT_NUMBERS.fullmatch(str(cell)) for k in block for cell in self._rows[k].cells):
+                spaced = []
         # Programs write a comment's names as they are given, whatever separates the numbers.
         if is_marked or self._delimiter == SPACES:
             for headings in (*(split_line(text, other) for other in ",;\t" if other in text), *spaced):

@@ -1,7 +1,7 @@
 """Numbers as tables spell them: with either decimal mark, thousands' separators, per cent or Fortran's D."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.numbers import parse_number
@@ -28,7 +28,8 @@ def _bare(text: str) -> str:
 class NumberReader:
     """Tells decimal marks from thousands' separators by what all the given cells show."""
 
-    def __init__(self, cells: Iterable[Cell], delimiter: str, decimal: str = "") -> None:
+    def __init__(self, cells: Iterable[Cell], delimiter: str, decimal: str = "", beside: Sequence[Cell] = ()) -> None:
+        """The cells `beside` them are heard only if these leave open what a comma is."""
         self._delimiter = delimiter
         self.decimals: set[str] = set(decimal)
         self._thousands: set[str] = set()
@@ -36,6 +37,8 @@ class NumberReader:
             self._thousands = set(".,") - self.decimals
         else:
             self._learn_from(cells)
+        is_open = not self.decimals and not self._thousands
+        self._has_commas_beside = is_open and bool(beside) and NumberReader(beside, delimiter).decimals == {","}
         self._plain = _PLAIN["," if self.decimals == {","} else "."]
         self._takes_plain = bool(self.decimals) or not self._thousands
 
@@ -73,17 +76,19 @@ class NumberReader:
     def _is_decimal(self, mark: str) -> bool:
         if self.decimals:
             return mark in self.decimals
-        return mark == "." or self._delimiter == ";"
+        return mark == "." or self._delimiter == ";" or self._has_commas_beside
 
     def doubtful(self, cells: list[Cell]) -> str:
         """A cell of a column that was read as a decimal, though it may well be thousands."""
-        if len(self.decimals) == 1 or self._thousands or (self._delimiter == "," and not self.decimals):
+        if len(self.decimals) == 1 or self._thousands:
             return ""
         texts = [cell for cell in cells if isinstance(cell, str)]
         example = next(filter(COULD_BE_THOUSANDS.fullmatch, texts), "")
-        has_hundreds = any(len(text) == 3 and text.isdigit() for text in texts)
-        is_odd_mark = self._delimiter == ";" and "." in example
-        return example if self.decimals or has_hundreds or is_odd_mark else ""
+        if self.decimals or not example:
+            return example
+        has_hundreds = self._delimiter != "," and any(len(text) == 3 and text.isdigit() for text in texts)
+        is_comma_expected = self._delimiter == ";" or (self._has_commas_beside and "." in example)
+        return example if has_hundreds or is_comma_expected != ("," in example) else ""
 
 
 class AmbiguousCell(InputError):

@@ -26,6 +26,7 @@ from natopti_gui.base.tables.numerals import AmbiguousCell
 from natopti_gui.base.tables.reading import LeftOut, Reason
 from natopti_gui.base.tables.summaries import find_summaries, is_summary_label
 from natopti_gui.base.tables.table import Table, TableSettings
+from natopti_gui.base.tables.times import is_time
 
 Values = tuple[float | None, ...]  # of the wanted columns: NaN where one is missing, None where it cannot be read
 _MOST_SUBHEADINGS = 3
@@ -151,7 +152,7 @@ class Sieve:
         follows_header = True
         for index in self._remaining():
             row = self._rows[index]
-            if index not in self._odd:
+            if index not in self._odd or self._only_lacks_a_value(index):
                 follows_header = False
             elif is_rule(row.cells):
                 self._leave_out(index, Reason.RULE)
@@ -170,6 +171,10 @@ class Sieve:
                 return
             else:
                 follows_header = False
+
+    def _only_lacks_a_value(self, index: int) -> bool:
+        values = self._values[index]
+        return None not in values and any(value and not math.isnan(value) for value in values)
 
     def _repeats(self, row: Row, header: list[str]) -> bool:
         cells = filled(row.cells)
@@ -206,7 +211,8 @@ class Sieve:
             return []
         readable = [index for index in self._remaining() if index not in self._odd]
         short = [index for index in readable if self._rows[index].number in self._table.unaligned]
-        if 2 * len(short) > len(readable):  # the last column is seldom filled
+        is_last_seldom_filled = len(short) == len(readable) or len(short) > max(2, len(readable) / 2)
+        if is_last_seldom_filled:
             return [self._rows[index].number for index in short]
         for index in short:
             lacks_only_outcome = any(value is not None and math.isnan(value) for value in self._values[index])
@@ -275,9 +281,12 @@ class Sieve:
         values = self._values[index]
         if None not in values and not self._overflows(row):
             return not any(map(is_value, row.cells)) and not any(is_missing(cell) for cell in filled(row.cells))
-        if not any(is_value(row.cells[place]) for place in self._places):
-            return not any(_starts_like_a_number(row.cells[place]) for place in self._places)
-        is_label = first in self._quantity_places and not re.search(r"\s[-+]?\d", text)
+        beginnings = [str(row.cells[place]).partition(" ")[0] for place in self._places]
+        if not any(_starts_like_a_number(word) and not is_time(word) for word in beginnings):
+            return True
+        is_label = (first in self._quantity_places or self._table.holds_values(first)) and not re.search(
+            r"\s-?\d", text
+        )
         is_prose = self._table.layout.delimiter == SPACES and self._overflows(row)
         return is_label or is_prose or text.endswith((":", "=")) or self._follows_gap(index)
 

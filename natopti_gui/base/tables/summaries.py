@@ -57,7 +57,7 @@ _VOCABULARY = (
         "平均,平均值,平均値,均值,평균",
         "media,mittel,mw,ave,av,ø,⌀,x̄",
     ),
-    _Words(lambda values: [statistics.median(values)], "median,médiane,mediana,медиана,中央値,中位数", "med"),
+    _Words(lambda values: [statistics.median(values)], "median,médiane,mediana,медиана,中央値,中位数", ""),
     _Words(
         _spreads,
         "sd,stdev,stddev,st dev,std dev,stdev s,stdev p,standard deviation,std deviation,standard error,std error,"
@@ -155,11 +155,10 @@ def find_summaries(rows: Sequence[Row], numbers: Sequence[Numbers], label_places
     closing = summaries.found.keys() | {each.index for each, _ in unconfirmed}
     while last_data in closing:
         last_data -= 1
-    closes_plainly = any(index > last_data for index in summaries.found) or any(
-        each.index > last_data and label.word in _PLAIN for each, label in unconfirmed
-    )
+    plain = summaries.found.keys() | {each.index for each, label in unconfirmed if label.word in _PLAIN}
+    first_closing = min((index for index in plain if index > last_data >= 0), default=len(rows))
     for each, label in unconfirmed:
-        if each.index > last_data >= 0 and closes_plainly:
+        if each.index >= first_closing:
             summaries.found[each.index] = each.text
         elif label.word in _PLAIN and label.word != "sd":
             summaries.doubted[each.index] = each.text

@@ -45,10 +45,14 @@ CLEAN = {
     "names with spaces": "my name  dose  effect\nPt 5     1     4\nblank    2     6.5\nPd on C  4     11\n",
     "gap in another column": "temp  dose  effect\n300   1     4\n      2     6.5\n302   4     11\n",
     "gap and two words": "id    T    dose  effect\nA     300  1     4\nPt 5       2     6.5\nC     302  4     11\n",
+    "a long name and a gap": (
+        "id       dose  effect  T\nA        1     4       3\nOxide 5  2     6.5\nC        4     11      3\n"
+    ),
     "right-aligned": "  temp    dose  effect\n 300.0       1       4\n             2     6.5\n 302.0       4      11\n",
     "remarks left out": "dose effect remark\n1 4 fine\n2 6.5\n4 11\n",
     "tabs that align": "dose\teffect\n1\t\t4\n2\t\t6.5\n4\t\t11\n",
     "decimal commas between spaces": "dose effect\n1 4\n2 6,5\n4 11\n",
+    "decimal commas under a hash": "# dose t effect\n1,0 300 4\n2,0 301 6,5\n4,0 302 11\n",
     "ditto marks": 'dose,effect,who\n1,4,"\n2,6.5,"\n4,11,Eva\n',
     "an open quote in the title": '"Run 5\n' + CSV,
     "line break in a cell": 'dose,who,effect\n1,"Eva\nand Jan",4\n2,,6.5\n4,,11\n',
@@ -96,6 +100,7 @@ NOTED = {
             "****",
         )
     },
+    "a gap that only looks aligned": ("dose effect temp\n1 4 36288\n3  14.3201\n2 6.5 1\n4 11 1\n", "row 3"),
     "missing first": (CSV.replace("\n2", "\n#N/A,5\n2"), "row 3 was left out: no value for dose"),
     **{
         f"total as {word}": (f"{NAMED}{word},7,21.5\n", f"row 5 was left out: taken for a summary ('{word}')")
@@ -114,6 +119,8 @@ NOTED = {
     },
     "stale total": (NAMED + "Total,3,10.5\n", "row 5"),
     "statistics": (NAMED + "Mean,2.33,7.2\nS.D.,1.53,3.5\nn,3,3\nMax,4,11\n", "rows 5 to 8"),
+    "a sample called N": (NAMED.replace("R,", "N,") + "Total,7,21.5\n", "row 5 was"),
+    "footer with a date": (NAMED + "Exported,2024-05-03,by Eva\n", "row 5"),
     "only SD": (NAMED + "Std. Dev.,1.53,3.55\n", "row 5"),
     "only Max": (NAMED + "Max,4,11\n", "row 5"),
     "total on top": (NAMED.replace("P,", "Total,7,21.5\nP,"), "row 2"),
@@ -242,6 +249,7 @@ def test_the_order_of_day_and_month_can_be_stated(read, order, days):
     [
         (CSV + "7,21.5\n", "row 5 was read as data, though it is the sum"),
         (CSV + "5,-999\n", "-999 in effect may stand for a missing value"),
+        ("dose\teffect\tpH\n1\t1,250\t7,5\n", "1,250 may be 1.250 or 1250"),
         ("dose;effect\n1;950\n2;1.200\n", "1.200 may be 1.200 or 1200"),
     ],
 )
