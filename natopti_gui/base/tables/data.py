@@ -175,11 +175,13 @@ def _notes_on_numbers(table: Table, reader: ColumnReader, rows: list[Row], value
             yield f"in {column.name}, what the workbook shows as {100 * value:g}% was read as {value:g}."
             break
     if example := reader.numbers.doubtful(cells):
-        other_mark = "," if "." in example else "."
-        yield (
-            f"in {column.name}, {example} may be {both_readings(example)}, and was read as the first. "
-            f'For the second, write decimal = "{other_mark}".'
-        )
+        mark = example[-4]
+        decimal = "," if mark == "." else "."
+        if reader.numbers.is_thousands_as_exported(mark):
+            outcome = f'was read as the second. Confirm it with decimal = "{decimal}"'
+        else:
+            outcome = f'was read as the first. For the second, write decimal = "{decimal}"'
+        yield f"in {column.name}, {example} may be {both_readings(example)}, and {outcome}."
     codes = _CODES_FOR_NO_VALUE.intersection(values)
     if codes and all(abs(value) < min(map(abs, codes)) / 2 or value > 0 for _, value in known if value not in codes):
         coded = [row.number for row, value in zip(rows, values, strict=True) if value in codes]

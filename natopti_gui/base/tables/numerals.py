@@ -63,6 +63,8 @@ class NumberReader:
         text = _bare(cell)
         for mark in self._thousands - self.decimals:
             text = re.sub(rf"(?<=\d)\{mark}(?=\d{{3}}(\D|$))", "", text)
+        if COULD_BE_THOUSANDS.fullmatch(text) and self.is_thousands_as_exported(text[-4]):
+            return parse_number(text[:-4] + text[-3:])
         if COULD_BE_THOUSANDS.fullmatch(text) and not self._is_decimal(text[-4]):
             raise AmbiguousCell(
                 f"'{cell}' may be {both_readings(text)}. "
@@ -73,16 +75,23 @@ class NumberReader:
         except InputError:
             raise InputError(f"'{cell[:60]}' is not a number") from None
 
+    def is_thousands_as_exported(self, mark: str) -> bool:
+        """A spreadsheet writes "1,350" beside 0.5 between commas, and 1.350 beside 0,5 between semicolons."""
+        return (self._delimiter, self.decimals, mark) in ((",", {"."}, ","), (";", {","}, "."))
+
     def _is_decimal(self, mark: str) -> bool:
         if self.decimals:
             return mark in self.decimals
         return mark == "." or self._delimiter == ";" or self._has_commas_beside
 
     def doubtful(self, cells: list[Cell]) -> str:
-        """A cell of a column that was read as a decimal, though it may well be thousands."""
-        if len(self.decimals) == 1 or self._thousands:
+        """A cell of a column whose mark may be a decimal one or a thousands' separator, or nothing."""
+        if self._thousands:
             return ""
         texts = [cell for cell in cells if isinstance(cell, str)]
+        if len(self.decimals) == 1:
+            others = (text for text in texts if text[-4:-3] not in self.decimals)
+            return next(filter(COULD_BE_THOUSANDS.fullmatch, others), "")
         example = next(filter(COULD_BE_THOUSANDS.fullmatch, texts), "")
         if self.decimals or not example:
             return example

@@ -69,7 +69,8 @@ class TimeReader:
             self._has_dates |= "year" in parts
             self._has_seconds |= parts["second"] is not None
             if "first" in parts and not self._order:
-                first, following = int(parts["first"] or 0), int(parts["next"] or 0)
+                first = int(parts["first"] or 0)
+                following = int(parts["next"] or 0)
                 is_dotted |= parts["mark"] == "."
                 is_the_same_both_ways &= first == following
                 if max(first, following) > 12:

@@ -113,7 +113,7 @@ def read_fit(model: str, source: DataSource, bare: ProblemSpec, tables: TableRea
     columns = fit_columns(names, inputs, target)
     data = tables.data(table, columns, source.settings)
     if not data.values:
-        raise InputError(f"{file} has no rows of data.{_why_none(data.reading)}")
+        raise no_rows_error(data.reading)
     return FitObjective(
         model=model,
         data_file=str(source.path),
@@ -123,6 +123,7 @@ def read_fit(model: str, source: DataSource, bare: ProblemSpec, tables: TableRea
     )
 
 
-def _why_none(reading: Reading) -> str:
+def no_rows_error(reading: Reading) -> InputError:
     causes = list(reading.rows_by_cause().items())[:3]
-    return "".join(f" Left out: {rows_text(rows)}, {cause}." for cause, rows in causes)
+    left_out = "".join(f" Left out: {rows_text(rows)}, {cause}." for cause, rows in causes)
+    return InputError(f"{reading.layout.path.name} has no rows of data.{left_out}")

@@ -11,9 +11,9 @@ from natopti_gui.base.tables.cells import Cell
 from natopti_gui.base.tables.columns import Column
 from natopti_gui.base.tables.data import Data, TableReader, read_columns
 from natopti_gui.base.tables.opening import DataFile
-from natopti_gui.base.tables.reading import Reading
+from natopti_gui.base.tables.reading import Reading, Reason
 from natopti_gui.base.tables.table import Layout, Table, TableSettings
-from natopti_gui.core.problems.data_table import DataSource
+from natopti_gui.core.problems.data_table import DataSource, no_rows_error
 from natopti_gui.core.problems.objective_kinds import DataObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 
@@ -41,6 +41,8 @@ def read_measurements(source: DataSource, bare: ProblemSpec, tables: TableReader
         table = _table(tables.file(source.path), source, bare)
         if not _is_blank(table):
             data = tables.data(table, _columns(table, source, bare), source.settings)
+            if not data.values and any(each.reason == Reason.MISSING for each in data.reading.left_out):
+                raise no_rows_error(data.reading)
             return DataObjective(data_file=str(source.path), columns=names, rows=data.values, reading=data.reading)
     return DataObjective(data_file=str(source.path), columns=names, reading=_unread(source))
 

@@ -259,6 +259,13 @@ def test_a_doubtful_row_stays_with_a_note(read, text, words):
     assert words in data.reading.notes[0]
 
 
+@pytest.mark.parametrize("text", ['dose,effect\n0.5,"1,350"\n', "dose;effect\n0,5;1.350\n"])
+def test_thousands_as_a_spreadsheet_exports_them_are_read_with_a_note(read, text):
+    data = read(text)
+    assert data.values == ((0.5, 1350),)
+    assert "may be 1.350 or 1350, and was read as the second" in data.reading.notes[0]
+
+
 def test_rows_are_taken_back_in_and_left_out_by_number(read):
     data = read(NAMED + "Total,7,21.5\n", keep_rows=frozenset({5}), skip_rows=frozenset({2}))
     assert (data.values, data.reading.notes) == ((*POINTS[1:], (7, 21.5)), ())

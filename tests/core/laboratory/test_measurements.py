@@ -108,6 +108,11 @@ def test_a_misspelt_choice_is_refused_even_in_the_last_row(write):
         laboratory(write("m.csv", CSV + "3,lie,\n"))
 
 
+def test_a_variable_that_no_row_has_is_refused(write):
+    with pytest.raises(InputError, match="rows 2 and 3, no value for base"):
+        laboratory(write("m.csv", "load,base,gain\n1,,20\n2,,35\n"))
+
+
 def test_suggest_counts_numbered_rows_and_prints_the_notes(natopti, write, tmp_path):
     write("m.csv", "run,load,gain\n# 1,1,20\n# 2,2,35\nMean,1.5,27.5\n")
     problem = write(
