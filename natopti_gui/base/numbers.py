@@ -59,8 +59,10 @@ def short_text(value: Any, digits: int = 6) -> str:
 
 
 def duration_text(seconds: float) -> str:
+    if seconds < 0.0995:
+        return f"{seconds * 1000:.2g} ms"
     if seconds < 1:
-        return f"{seconds * 1000:.2g} ms" if seconds < 0.0995 else f"{seconds:.1f} s"
+        return f"{seconds:.1f} s"
     for limit, unit, size in ((90, "s", 1), (5400, "min", 60), (172_800, "h", 3600)):
         if seconds < limit:
             return f"{seconds / size:.0f} {unit}"
@@ -68,4 +70,6 @@ def duration_text(seconds: float) -> str:
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {plural or noun + 's'}"

@@ -21,7 +21,8 @@ class Fit(SafeEvaluator):
         objective = spec.objective_as(FitObjective)
         *self.input_names, self.target_name = objective.columns
         data = np.array(objective.rows)
-        self.inputs, self.measured = data[:, :-1], data[:, -1]
+        self.inputs = data[:, :-1]
+        self.measured = data[:, -1]
         tree = parse(objective.model, dataclasses.replace(spec.scope, columns=self.input_names))
         self._model = compile_formulas((tree,), spec.dim + len(self.input_names))
         self._batch = max(1, _CELLS_AT_ONCE // (len(data) * (spec.dim + data.shape[1])))

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,10 +18,20 @@ FEWEST_MEASUREMENTS = 3
 _MOST_FOR_ONE_SYSTEM = 3000  # beyond this, each value comes from its nearest measurements
 _MOST_FOR_CHOOSING = 400
 _FOLDS = 10
-# (kernel, shape, smoothing). All take a constant trend, which proportions that sum to 1 cannot make singular.
-_SHAPES = [
-    (kernel, shape, smoothing)
-    for kernel, shape in (("linear", 1.0), ("multiquadric", 1.0), ("multiquadric", 4.0))
+
+
+class _Basis(NamedTuple):
+    """In the terms of SciPy's RBFInterpolator."""
+
+    kernel: str
+    epsilon: float
+    smoothing: float
+
+
+# All take a constant trend, which proportions that sum to 1 cannot make singular.
+_BASES = [
+    _Basis(kernel, epsilon, smoothing)
+    for kernel, epsilon in (("linear", 1.0), ("multiquadric", 1.0), ("multiquadric", 4.0))
     for smoothing in (1e-8, 1e-3, 3e-2, 0.3)
 ]
 
@@ -31,7 +41,7 @@ def features(variables: Sequence[Variable], points: Array) -> Array:
     columns = []
     for variable, values in zip(variables, points.T, strict=True):
         if variable.is_named_choice:
-            columns += [(values == code) * 0.5 for code in variable.codes]
+            columns += [np.where(values == code, 0.5, 0.0) for code in variable.codes]
         elif variable.log and variable.low < variable.high:
             columns.append(np.log(np.maximum(values, variable.low / 10)) / np.log(variable.high / variable.low))
         else:
@@ -46,17 +56,25 @@ def averaged(rows: Array) -> tuple[Array, Array]:
     return points, np.bincount(owners.ravel(), rows[:, -1]) / np.bincount(owners.ravel())
 
 
-def _fitted(places: Array, values: Array, shape: tuple[str, float, float]) -> Any:
+def _fitted(places: Array, values: Array, basis: _Basis) -> Any:
     from scipy.interpolate import RBFInterpolator
 
     neighbours = 100 if len(places) > _MOST_FOR_ONE_SYSTEM else None
-    return RBFInterpolator(places, values, neighbours, shape[2], shape[0], shape[1], degree=0)
+    return RBFInterpolator(
+        places,
+        values,
+        neighbors=neighbours,
+        smoothing=basis.smoothing,
+        kernel=basis.kernel,
+        epsilon=basis.epsilon,
+        degree=0,
+    )
 
 
-def _cross_validated(places: Array, values: Array, shape: tuple[str, float, float]) -> float:
+def _cross_validated(places: Array, values: Array, basis: _Basis) -> float:
     folds = np.random.RandomState(0).permutation(len(values)) % _FOLDS
     errors = [
-        _fitted(places[folds != fold], values[folds != fold], shape)(places[folds == fold]) - values[folds == fold]
+        _fitted(places[folds != fold], values[folds != fold], basis)(places[folds == fold]) - values[folds == fold]
         for fold in np.unique(folds)
     ]
     return float(np.sqrt(np.mean(np.concatenate(errors) ** 2)))
@@ -66,11 +84,13 @@ class Model(SafeEvaluator):
     """Its kernel and smoothing are those with the least cross-validated error."""
 
     def __init__(self, variables: Sequence[Variable], points: Array, measured: Array) -> None:
-        self._variables, self._places, self.measured = variables, features(variables, points), measured
+        self._variables = variables
+        self._places = features(variables, points)
+        self.measured = measured
         self._known = dict(zip(map(tuple, points.tolist()), measured.tolist(), strict=True))
         sample = np.random.RandomState(0).permutation(len(measured))[:_MOST_FOR_CHOOSING]
-        self._shape = min(_SHAPES, key=lambda shape: _cross_validated(self._places[sample], measured[sample], shape))
-        self._interpolator = _fitted(self._places, measured, self._shape)
+        self._basis = min(_BASES, key=lambda basis: _cross_validated(self._places[sample], measured[sample], basis))
+        self._interpolator = _fitted(self._places, measured, self._basis)
 
     def values(self, points: Array) -> Array:
         """At a measured point the measurement stands, however much the model smooths."""
@@ -82,7 +102,7 @@ class Model(SafeEvaluator):
     @functools.cached_property
     def error(self) -> float:
         """The root mean square error in predicting measurements that were left out, over ten folds."""
-        return _cross_validated(self._places, self.measured, self._shape)
+        return _cross_validated(self._places, self.measured, self._basis)
 
     @property
     def quality_text(self) -> str:

@@ -39,7 +39,8 @@ class Variable:
         return self
 
     def _fault(self) -> str:
-        low, high = exact_text(self.low), exact_text(self.high)
+        low = exact_text(self.low)
+        high = exact_text(self.high)
         if self.choices:
             if len(set(self.choices)) < len(self.choices):
                 return "a choice is listed twice"
@@ -52,7 +53,7 @@ class Variable:
         if self.log and self.low <= 0:
             return f"a log scale needs a lower bound above 0, not {low}"
         if not 0 <= self.step < math.inf or (self.integer and self.step != int(self.step)):
-            return f"its step must be a positive {'whole ' * self.integer}number"
+            return f"its step must be a positive {'whole number' if self.integer else 'number'}"
         if self.integer and math.ceil(self.low) > self.high:
             return f"there is no whole number between {low} and {high}"
         if self.spacing and (self.high - self.low) / self.spacing > 1e15:
@@ -74,7 +75,9 @@ class Variable:
 
     @property
     def spacing(self) -> float:
-        return self.step or float(self.integer)
+        if self.step:
+            return self.step
+        return 1.0 if self.integer else 0.0
 
     @property
     def first(self) -> float:

@@ -6,7 +6,14 @@ from PySide6.QtWidgets import QPlainTextEdit, QTextEdit
 from natopti_gui.ui.kit import theme
 
 
+def _cursor_position(text: str, place: int) -> int:
+    """Qt counts UTF-16 units, of which some characters take two."""
+    return len(text[:place].encode("utf-16-le")) // 2
+
+
 class FormulaEdit(QPlainTextEdit):
+    """Plain text in a fixed font."""
+
     def __init__(self, name: str, example: str) -> None:
         super().__init__(placeholderText=example, tabChangesFocus=True)
         self.setAccessibleName(name)
@@ -16,17 +23,18 @@ class FormulaEdit(QPlainTextEdit):
         """Underline some characters, or the last one if the fault is at the end."""
         marks = []
         if span and (text := self.toPlainText()):
-            start, end = (
-                len(text[:place].encode("utf-16-le")) // 2 for place in (min(span[0], len(text) - 1), span[1])
-            )
-            mark = QTextEdit.ExtraSelection()
-            cursor, look, tint = self.textCursor(), QTextCharFormat(), theme.alarm()
-            cursor.setPosition(start)
-            cursor.setPosition(end, QTextCursor.MoveMode.KeepAnchor)
+            start, end = span
+            cursor = self.textCursor()
+            cursor.setPosition(_cursor_position(text, min(start, len(text) - 1)))
+            cursor.setPosition(_cursor_position(text, end), QTextCursor.MoveMode.KeepAnchor)
+            tint = theme.alarm()
+            look = QTextCharFormat()
             look.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
             look.setUnderlineColor(tint)
             tint.setAlpha(70)
             look.setBackground(tint)
-            mark.cursor, mark.format = cursor, look
+            mark = QTextEdit.ExtraSelection()
+            mark.cursor = cursor
+            mark.format = look
             marks.append(mark)
         self.setExtraSelections(marks)

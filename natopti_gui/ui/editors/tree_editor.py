@@ -38,11 +38,16 @@ class ComponentsDialog(QDialog):
     def __init__(self, parent: QWidget, group: str) -> None:
         super().__init__(parent)
         self.setWindowTitle("Add components")
-        self.group, self.members = QLineEdit(group), QLineEdit(placeholderText="such as pt, pd, ni, co")
-        self.fewest, self.most = QLineEdit("1"), QLineEdit("3")
-        self.low, self.high, self.step = QLineEdit("0.05"), QLineEdit("1"), QLineEdit("0.05")
+        self.group = QLineEdit(group)
+        self.members = QLineEdit(placeholderText="such as pt, pd, ni, co")
+        self.fewest = QLineEdit("1")
+        self.most = QLineEdit("3")
+        self.low = QLineEdit("0.05")
+        self.high = QLineEdit("1")
+        self.step = QLineEdit("0.05")
         self.sums = ticked("The chosen amounts sum to 1")
-        self._fault, self.ok = message(), button("Add", self._submit)
+        self._fault = message()
+        self.ok = button("Add", self._submit)
         self.ok.setDefault(True)
         rows = QFormLayout()
         rows.addRow("Group", self.group)
@@ -77,6 +82,8 @@ class _Tree(QTreeWidget):
 
 
 class TreeEditor(QWidget):
+    """The groups as a tree, whose leaves are the variables."""
+
     changed = Signal()
     components_added = Signal(str, object, object, bool)
 
@@ -110,7 +117,8 @@ class TreeEditor(QWidget):
         )
         self.group_button = button("Group", self._group_selected, "Put the selected lines into a new group.")
         self.ungroup_button = button("Ungroup", self._ungroup, "Dissolve the selected groups.")
-        self.move_button, self._targets = QPushButton("Move to", autoDefault=False), QMenu(self)
+        self.move_button = QPushButton("Move to", autoDefault=False)
+        self._targets = QMenu(self)
         self.move_button.setMenu(self._targets)
         self._targets.aboutToShow.connect(self._offer_targets)
         note = Label(
@@ -134,11 +142,13 @@ class TreeEditor(QWidget):
         self.ungroup_button.setEnabled(any(item.data(NAME, _IS_GROUP) for item in selected))
 
     def _edit_cell(self, item: QTreeWidgetItem, place: int) -> None:
-        if bool(item.parent()) if place == WEIGHT else item.data(NAME, _IS_GROUP):
+        is_editable = item.parent() is not None if place == WEIGHT else item.data(NAME, _IS_GROUP)
+        if is_editable:
             self.tree.editItem(item, place)
 
     def items(self, groups: bool) -> dict[str, QTreeWidgetItem]:
-        found, walker = {}, QTreeWidgetItemIterator(self.tree)
+        found = {}
+        walker = QTreeWidgetItemIterator(self.tree)
         while item := walker.value():
             if bool(item.data(NAME, _IS_GROUP)) == groups:
                 found[item.text(NAME).strip()] = item
@@ -219,10 +229,8 @@ class TreeEditor(QWidget):
 
     def _group_selected(self) -> None:
         selected = [item for item in self.tree.selectedItems() if not self._parent(item).isSelected()]
-        parent, group = (
-            self._parent(selected[0]),
-            self._new([self._unused_name(), "1", str(len(selected))], is_group=True),
-        )
+        parent = self._parent(selected[0])
+        group = self._new([self._unused_name(), "1", str(len(selected))], is_group=True)
         self._move([group], parent)
         self._move(selected, group)
 
@@ -244,11 +252,12 @@ class TreeEditor(QWidget):
             walker += 1
             if not item.data(NAME, _IS_GROUP):
                 continue
-            name, members = item.text(NAME).strip(), children(item)
-            if name in found or not members:
-                raise InputError(
-                    f"Two groups are called {name}." if members else f"Group {name} is empty.", f"group {name}"
-                )
+            name = item.text(NAME).strip()
+            members = children(item)
+            if not members:
+                raise InputError(f"Group {name} is empty.", f"group {name}")
+            if name in found:
+                raise InputError(f"Two groups are called {name}.", f"group {name}")
             found[name] = {
                 "from": [each.text(NAME).strip() for each in members],
                 "choose": [number_or_text(item.text(k)) for k in (FEWEST, MOST)],

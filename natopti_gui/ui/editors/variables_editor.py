@@ -1,6 +1,7 @@
 """A table of a problem's variables."""
 
 import contextlib
+import itertools
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -41,6 +42,7 @@ _TYPES = {
     "integer": (MIN, MAX, STEP, PRIOR),
     "choice": (CHOICES, WEIGHTS),
 }
+_EDITABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
 _KEPT = Qt.ItemDataRole.UserRole  # on the name: keys that have no column
 _GUESSED = Qt.ItemDataRole.UserRole + 1  # on the name: added for a name in the formula, and not touched since
 
@@ -85,7 +87,20 @@ class AsTyped(QStyledItemDelegate):
             editor.setText(index.data() or "")
 
 
+def _type_of(entry: Mapping[str, Any]) -> str:
+    for key, kind in (("choices", "choice"), ("integer", "integer"), ("log", "log-scaled")):
+        if entry.get(key):
+            return kind
+    return "stepped" if entry.get("step", entry.get("precision")) else "continuous"
+
+
+def _list_text(items: Any) -> str:
+    return "; ".join(map(exact_text, items)) if isinstance(items, list) else ""
+
+
 class VariablesEditor(QWidget):
+    """A line for each variable, with the cells that its type uses."""
+
     changed = Signal()
     renamed = Signal(int, str)  # the variable's line, and its new name
 
@@ -119,25 +134,20 @@ class VariablesEditor(QWidget):
         return [cell.text().strip() for cell in cells if with_guessed or not cell.data(_GUESSED)]
 
     def add(self, name: str, entry: Mapping[str, Any], is_guessed: bool = False) -> None:
-        step = entry.get("step", entry.get("precision"))
-        kind = next(
-            (
-                kind
-                for key, kind in (("choices", "choice"), ("integer", "integer"), ("log", "log-scaled"))
-                if entry.get(key)
-            ),
-            "",
-        )
-        listed = (
-            "; ".join(map(exact_text, entry[key])) if isinstance(entry.get(key), list) else ""
-            for key in ("choices", "weights")
-        )
-        numbers = (exact_text(each) for each in (entry.get("min"), entry.get("max"), step))
-        texts = [name, kind or ("stepped" if step else "continuous"), *numbers, *listed, str(entry.get("prior", ""))]
+        texts = {
+            NAME: name,
+            TYPE: _type_of(entry),
+            MIN: exact_text(entry.get("min")),
+            MAX: exact_text(entry.get("max")),
+            STEP: exact_text(entry.get("step", entry.get("precision"))),
+            CHOICES: _list_text(entry.get("choices")),
+            WEIGHTS: _list_text(entry.get("weights")),
+            PRIOR: str(entry.get("prior", "")),
+        }
         line = self.table.rowCount()
         with QSignalBlocker(self.table):
             self.table.insertRow(line)
-            for place, text in enumerate(texts):
+            for place, text in texts.items():
                 self.table.setItem(line, place, QTableWidgetItem(text))
             self._cell(line, NAME).setData(
                 _KEPT, {key: entry[key] for key in ("prior_mean", "prior_sd", "precision") if key in entry}
@@ -149,25 +159,23 @@ class VariablesEditor(QWidget):
     def _enable(self, line: int) -> None:
         used = (NAME, TYPE, *_TYPES[self._cell(line, TYPE).text()])
         for place in range(len(_COLUMNS)):
-            cell, flags = self._cell(line, place), Qt.ItemFlag
-            cell.setFlags(
-                flags.ItemIsEnabled | flags.ItemIsSelectable | flags.ItemIsEditable
-                if place in used
-                else flags.NoItemFlags
-            )
+            cell = self._cell(line, place)
+            cell.setFlags(_EDITABLE if place in used else Qt.ItemFlag.NoItemFlags)
             cell.setData(Qt.ItemDataRole.BackgroundRole, None if place in used else self.palette().window())
 
     def _edited(self, item: QTableWidgetItem) -> None:
         with QSignalBlocker(self.table):
             self._cell(item.row(), NAME).setData(_GUESSED, False)
             self._enable(item.row())
-        before, self._names = self._names, self.names()
+        before = self._names
+        self._names = self.names()
         if before[item.row()] != self._names[item.row()]:
             self.renamed.emit(item.row(), self._names[item.row()])
         self.changed.emit()
 
     def _add_blank(self) -> None:
-        self.add(next(name for k in range(1, 10**6) if (name := f"x{k}") not in self._names), {"min": 0, "max": 1})
+        names = (f"x{number}" for number in itertools.count(1))
+        self.add(next(name for name in names if name not in self._names), {"min": 0, "max": 1})
         self.table.setCurrentCell(self.table.rowCount() - 1, NAME)
         self.changed.emit()
 
@@ -197,24 +205,26 @@ class VariablesEditor(QWidget):
         for line, name in enumerate(self.names()):
             if name in found:
                 raise InputError(f"Two variables are called {name}.", f"variable {name}")
-            kind = self._cell(line, TYPE).text()
-            text = {place: self._cell(line, place).text().strip() for place in _TYPES[kind]}
-            if kind == "choice":
-                lists = {
-                    key: list(map(number_or_text, split_list(text[place])))
-                    for key, place in (("choices", CHOICES), ("weights", WEIGHTS))
-                }
-                found[name] = {key: values for key, values in lists.items() if values or key == "choices"}
-                continue
-            if kind == "stepped" and not text[STEP]:
-                raise InputError(f"Variable {name}: it needs a step.", f"variable {name}")
-            kept = dict(self._cell(line, NAME).data(_KEPT))
-            keys = {
-                MIN: "min",
-                MAX: "max",
-                STEP: "precision" if kept.pop("precision", None) else "step",
-                PRIOR: "prior",
-            }
-            found[name] = {keys[place]: number_or_text(value) for place, value in text.items() if value} | kept
-            found[name] |= {"log-scaled": {"log": True}, "integer": {"integer": True}}.get(kind, {})
+            found[name] = self._entry(line, name)
         return found
+
+    def _entry(self, line: int, name: str) -> dict[str, Any]:
+        kind = self._cell(line, TYPE).text()
+        text = {place: self._cell(line, place).text().strip() for place in _TYPES[kind]}
+        entry: dict[str, Any] = {}
+        if kind == "choice":
+            entry["choices"] = list(map(number_or_text, split_list(text[CHOICES])))
+            if weights := split_list(text[WEIGHTS]):
+                entry["weights"] = list(map(number_or_text, weights))
+            return entry
+        if kind == "stepped" and not text[STEP]:
+            raise InputError(f"Variable {name}: it needs a step.", f"variable {name}")
+        kept = dict(self._cell(line, NAME).data(_KEPT))
+        step_key = "precision" if kept.pop("precision", None) else "step"
+        keys = {MIN: "min", MAX: "max", STEP: step_key, PRIOR: "prior"}
+        entry = {keys[place]: number_or_text(value) for place, value in text.items() if value} | kept
+        if kind == "log-scaled":
+            entry["log"] = True
+        if kind == "integer":
+            entry["integer"] = True
+        return entry
