@@ -72,6 +72,7 @@ class HeaderSearch:
             for index, row in enumerate(self._rows)
             if (not self._values[index] or self._matches(row.cells) or self._is_comment[index])
             and not is_rule(row.cells)
+            and "=" not in row.cells
         ]
         candidates = [each for each in candidates if each.matches or not self._has_values(each)]
         bare = self.without_header()

@@ -2,13 +2,16 @@
 
 import contextlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.tables.columns import CellError, Column
 from natopti_gui.base.tables.data import Data, TableReader
+from natopti_gui.base.tables.names import same_name, spellings
 from natopti_gui.base.tables.numerals import NumberReader
+from natopti_gui.base.tables.opening import DataFile
 from natopti_gui.base.tables.table import Table, TableSettings
 from natopti_gui.base.tables.times import has_day_and_month
 from natopti_gui.core.problems.data_table import fit_columns
@@ -22,8 +25,13 @@ class DataRequest:
 
     path: Path
     settings: TableSettings
-    wanted: tuple[str, ...]
+    target: str  # empty while it is only a guess
+    names: tuple[str, ...]  # the variables of measurements; or of a model, all that may be columns
     is_fit: bool
+
+    @property
+    def wanted(self) -> tuple[str, ...]:
+        return (self.target, *self.names)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +64,7 @@ class DataViewer:
         try:
             file = self.tables.file(request.path)
             sheets = file.sheets
-            table = file.table(request.wanted, request.settings)
+            table = _table_for(request, file)
         except InputError as error:
             return DataSight(settings=request.settings, sheets=sheets, refusal=str(error))
         if table is not self._last.table or request.settings.decimal != self._last.settings.decimal:
@@ -99,6 +107,21 @@ class DataViewer:
             return replace(sight, fault=fault)
         except InputError:
             return sight  # the problem's own check says so
+
+
+def _table_for(request: DataRequest, file: DataFile) -> Table:
+    """A model's new names may be its parameters, which a preamble may list. They must not lure the header there."""
+    if not request.is_fit:
+        return file.table(request.wanted, request.settings)
+    table = file.table([request.target], request.settings)
+    if not request.target or _has_any(table, request.names):
+        return table
+    other = file.table(request.wanted, request.settings)
+    return other if _has_any(other, [request.target]) else table
+
+
+def _has_any(table: Table, names: Sequence[str]) -> bool:
+    return any(same_name(name) in spellings(heading) for heading in table.header for name in names)
 
 
 def _likeliest_target(table: Table) -> str:

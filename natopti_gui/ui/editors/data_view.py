@@ -151,13 +151,14 @@ class DataView(QWidget):
         letter = metrics.averageCharWidth()
         first = len(sight.table.above)
         lines = range(max(first - 1, 0), min(first + _ROWS_MEASURED, len(self.rows.rows)))
+        used = [line for line in lines if not self.rows.reason(line)]
         left_out = sight.data.reading.left_out[:_ROWS_MEASURED] if sight.data else ()
         reasons = [self.rows.reason(0), *map(self.rows.reason, lines), *(each.text for each in left_out)]
         if sight.fault:
             reasons.append(self.rows.reason(self.rows.line_of(sight.fault.row)))
         widest = max(map(metrics.horizontalAdvance, reasons))
-        self.table.setColumnWidth(USE, min(widest, 24 * letter) + 6 * letter)
+        self.table.setColumnWidth(USE, min(widest, 24 * letter) + 5 * letter)
         for place in range(min(self.rows.columnCount() - 1, _COLUMNS_MEASURED)):
-            texts = [*self.rows.heading(place).split("\n"), *(self.rows.text(line, place) for line in lines)]
+            texts = [*self.rows.heading(place).split("\n"), *(self.rows.text(line, place) for line in used)]
             widest = max(metrics.horizontalAdvance(text[:40]) for text in texts)
-            self.table.setColumnWidth(place + 1, min(int(1.15 * widest), 22 * letter) + 3 * letter)
+            self.table.setColumnWidth(place + 1, min(int(1.15 * widest), 22 * letter) + 2 * letter)

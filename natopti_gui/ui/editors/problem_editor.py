@@ -171,11 +171,14 @@ class ProblemEditor(QDialog):
         if not is_fit and not os.path.exists(path):  # noqa: PTH110 - Path.exists raises for a name that is too long
             return None
         declared = self.variables.names(with_guessed=False)
-        wanted = names_in_model(self.objective.formula.toPlainText(), declared) if is_fit else declared
-        if target := self.objective.chosen_target:
-            wanted = [target, *wanted]
-        settings = replace(self.preview.data.settings, decimal=self.objective.decimal.value)
-        return DataRequest(path=path, settings=settings, wanted=tuple(wanted), is_fit=is_fit)
+        names = names_in_model(self.objective.formula.toPlainText(), declared) if is_fit else declared
+        return DataRequest(
+            path=path,
+            settings=replace(self.preview.data.settings, decimal=self.objective.decimal.value),
+            target=self.objective.chosen_target,
+            names=tuple(names),
+            is_fit=is_fit,
+        )
 
     def _read_data(self) -> None:
         """The columns are needed first: they tell data from variables among the model's names."""
@@ -241,7 +244,9 @@ class ProblemEditor(QDialog):
             self.verdict.say("Checked.")
             self.preview.show_data(checked.data)
             self.reading.show_formulas(checked.formulas)
-            self.reading.show_notes(checked.spec.notes)
+            # The data's notes come last: the preview shows most of what they say.
+            of_data = checked.data.data.reading.notes if checked.data and checked.data.data else ()
+            self.reading.show_notes(sorted(checked.spec.notes, key=lambda note: note in of_data))
             self._background.submit(lambda: look_at(checked.spec), self._show_sight, self._say_fault, _TOPIC)
 
         self._background.submit(check, accept, self._refuse, _TOPIC)

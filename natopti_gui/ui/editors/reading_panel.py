@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from natopti_gui.ui.kit.widgets import Label, column, row, tip
 
-_LINES = 4
+_LINES = 5
 
 
 def _text_box(name: str, when_empty: str, help: str) -> QPlainTextEdit:

@@ -95,6 +95,16 @@ def test_a_cell_that_cannot_be_read_is_shown_and_its_row_can_be_left_out(user, w
     assert saved_objective(user, editor)["skip_rows"] == [304]
 
 
+def test_parameters_that_a_preamble_lists_are_not_taken_for_columns(user, write):
+    preamble = "Model: 2 Parameters (b1 and b2)\n\n y = b1 + b2 * x\n\n b1 = 1 2 3\n b2 = 4 5 6\n\n"
+    editor = dropped(user, write("line.dat", preamble + "Data: y x\n 3 1\n 5 2\n"))
+    for model in ("b1 + b2", "b1 + b2*x"):
+        user.type(editor.objective.formula, model)
+        user.settle()
+        assert (editor.variables.names(), editor.objective.target.currentText()) == (["b1", "b2"], "y")
+    assert editor.preview.data.rows.sight.data.values == ((1, 3), (2, 5))
+
+
 def test_the_order_of_day_and_month_is_asked_for(user, write):
     editor = dropped(user, write("days.csv", "day,count\n01/02/2024,1\n01/03/2024,2\n"))
     view = editor.preview.data
