@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor, QFont
 from PySide6.QtWidgets import QApplication, QWidget
 
 from natopti_gui.base.numbers import short_text
-from natopti_gui.base.tables.cells import Row, is_value
-from natopti_gui.base.tables.reading import ColumnUsed, LeftOut
+from natopti_gui.base.tables.cells import Row, filled, is_value
+from natopti_gui.base.tables.reading import ColumnUsed, LeftOut, Reason
 from natopti_gui.ui.editors.data_sight import DataSight
 from natopti_gui.ui.kit import theme
 from natopti_gui.ui.kit.tables import Index
@@ -19,7 +19,7 @@ USE = 0  # the column of tick boxes and reasons, before the file's own
 _Role = Qt.ItemDataRole
 _RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 _DIGITS = 12
-_MOST_COLUMNS_ABOVE = 12  # shown for the sake of a preamble that is wider than the table
+_PROSE = (Reason.COMMENT, Reason.TEXT, Reason.FOOTER, Reason.RULE)
 
 
 def _tinted(colour: QColor, alpha: int) -> QColor:
@@ -50,8 +50,7 @@ class DataModel(QAbstractTableModel):
             table = sight.table
             self.rows = [*table.above, *table.rows] if table else []
             self._above = len(table.above) if table else 0
-            widest = max((len(row.cells) for row in self.rows[: self._above + 50]), default=0)
-            self._width = max(len(table.header), min(widest, _MOST_COLUMNS_ABOVE)) if table else 0
+            self._width = max(len(table.header), 1) if table else 0
         self.sight = sight
         columns = sight.data.reading.columns if sight.data else ()
         self._used = {column.place: k for k, column in enumerate(columns)}
@@ -101,7 +100,18 @@ class DataModel(QAbstractTableModel):
             return left_out.text
         return "taken in" if self.rows[line].number in self.sight.settings.keep_rows else ""
 
+    def is_prose(self, line: int) -> bool:
+        """Such a row is shown as one text across the columns, and so is one with cells too many."""
+        if line < self._above:
+            return not self._is_header(line)
+        if self.sight.fault and self._is_at_fault(line):
+            return self.sight.fault.place is None
+        left_out = self._left_out(line)
+        return left_out is not None and left_out.reason in _PROSE
+
     def _written(self, line: int, place: int) -> str:
+        if self.is_prose(line):
+            return "" if place else "  ".join(short_text(cell, _DIGITS) for cell in filled(self.rows[line].cells[:50]))
         table = self.sight.table
         cells = table.header if table and self._is_header(line) else self.rows[line].cells
         return short_text(cells[place], _DIGITS) if place < len(cells) else ""

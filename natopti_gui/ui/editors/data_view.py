@@ -12,6 +12,7 @@ from natopti_gui.ui.editors.data_sight import DataSight
 from natopti_gui.ui.kit.widgets import Dropdown, Label, action, column, holding, row
 
 _ROWS_OFFERED = 100  # as the header, before and after the present one
+_MOST_ROWS_ON_SHOW = 150
 _ROWS_MEASURED = 30
 _COLUMNS_MEASURED = 40
 _DATE_ORDERS = [
@@ -63,6 +64,8 @@ class DataView(QWidget):
         table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        table.horizontalHeader().setStretchLastSection(True)
+        table.verticalScrollBar().valueChanged.connect(self._span_prose)
         table.horizontalHeader().setHighlightSections(False)
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         table.addAction(action(table, "Use this row as the header", self._use_current_row_as_header))
@@ -103,6 +106,7 @@ class DataView(QWidget):
             self.date_order.choose(self.settings.date_order)
         self._dates_box.setVisible(sight.has_day_and_month or bool(self.settings.date_order))
         self._size_columns()
+        self._span_prose()
         if sight.data:
             self.summary.say(sight.data.reading.headline)
         elif sight.table:
@@ -113,6 +117,15 @@ class DataView(QWidget):
             self._scroll_to(sight.fault.row, QTableView.ScrollHint.PositionAtCenter)
         elif sight.table and sight.table is not before.table and len(sight.table.above) > 5:
             self._scroll_to(sight.table.above[-3].number, QTableView.ScrollHint.PositionAtTop)
+
+    def _span_prose(self) -> None:
+        """Only near the rows on show, since a file may have any number."""
+        self.table.clearSpans()
+        width = self.rows.columnCount() - 1
+        top = max(self.table.rowAt(0), 0)
+        for line in range(top, min(top + _MOST_ROWS_ON_SHOW, len(self.rows.rows))):
+            if width > 1 and self.rows.is_prose(line):
+                self.table.setSpan(line, USE + 1, 1, width)
 
     def _scroll_to(self, number: int, hint: QTableView.ScrollHint) -> None:
         self.table.scrollTo(self.rows.index(self.rows.line_of(number), USE), hint)
@@ -160,5 +173,5 @@ class DataView(QWidget):
         self.table.setColumnWidth(USE, min(widest, 24 * letter) + 5 * letter)
         for place in range(min(self.rows.columnCount() - 1, _COLUMNS_MEASURED)):
             texts = [*self.rows.heading(place).split("\n"), *(self.rows.text(line, place) for line in used)]
-            widest = max(metrics.horizontalAdvance(text[:40]) for text in texts)
+            widest = max(5 * letter, *(metrics.horizontalAdvance(text[:40]) for text in texts))
             self.table.setColumnWidth(place + 1, min(int(1.15 * widest), 22 * letter) + 2 * letter)

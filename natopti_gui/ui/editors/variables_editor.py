@@ -109,7 +109,7 @@ class VariablesEditor(QWidget):
         self.table = table = QTableWidget(0, len(_COLUMNS))
         table.setAccessibleName("Variables")
         table.setHorizontalHeaderLabels(list(_COLUMNS))
-        for place, (help, letters) in enumerate(zip(_COLUMNS.values(), (11, 13, 11, 10, 7, 12, 9, 11), strict=True)):
+        for place, (help, letters) in enumerate(zip(_COLUMNS.values(), (10, 13, 11, 11, 7, 12, 9, 11), strict=True)):
             table.model().setHeaderData(place, Qt.Orientation.Horizontal, tip(help), Qt.ItemDataRole.ToolTipRole)
             table.setColumnWidth(place, letters * self.fontMetrics().averageCharWidth())
         table.horizontalHeader().setSectionResizeMode(CHOICES, QHeaderView.ResizeMode.Stretch)
