@@ -14,6 +14,7 @@ _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _CHUNK = re.compile(r"\S+(?: \S+)*")  # ends at two spaces
 _WORD_WITH_UNIT = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*\([^()]*\)(?!\S)|\s*\[[^\[\]]*\](?!\S)|\s+/\s+\S+|\S*)|\S+')
 _REMARK = re.compile(r"(?<=\d)\s+(#|!|//)(\s|[a-z]).*")
+_COLUMN_NUMBER = re.compile(r"(?<!\S)\d+:(?=[^\W\d])")  # as in "1:time 2:signal"
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
 _CLOCK = re.compile(r"\d{1,2}:\d\d\S*")
 _SAMPLE = 500  # rows from which the columns' places are taken
@@ -71,6 +72,7 @@ def possible_widths(line: str) -> set[int]:
 
 def possible_headings(text: str) -> Iterator[list[str]]:
     """The ways to read a header, likeliest first."""
+    text = _COLUMN_NUMBER.sub("", text)
     words = [_unquoted(word) for word in _WORD_WITH_UNIT.findall(text)]
     yield words
     yield _chunks_of(text)

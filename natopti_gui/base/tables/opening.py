@@ -18,6 +18,7 @@ from natopti_gui.base.tables.workbook import Worksheet, read_workbook
 
 MAX_BYTES = 50_000_000
 _DELIMITERS = ("\t", ";", ",", "|", SPACES)  # among equals the first wins
+_LONGEST_LINE = 1_000_000
 _FIRST_LOOK = 120  # rows, in which most files have their header
 _MOST_SEARCHED = 400_000  # characters or cells, in the second look
 _OTHER_CODE_PAGES = ("utf-8", "cp1251", "cp1253", "cp1254", "cp1257", "gbk", "cp932", "cp949", "cp950")
@@ -77,7 +78,10 @@ class DataFile:
             text = decode(raw, encoding)
             if text.count("\n") > 2 * MAX_ROWS + MAX_PREAMBLE:
                 raise InputError(TOO_LARGE)
-            self._lines = text.split("\n")
+            lines = text.split("\n")
+            if max(map(len, lines)) > _LONGEST_LINE:
+                raise InputError(f"A row may have at most {_LONGEST_LINE:,} characters.")
+            self._lines = lines
             self._encoding = encoding
 
     def _text_table(self, names: frozenset[str], header_row: int | None) -> Table:

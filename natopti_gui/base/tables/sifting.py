@@ -24,7 +24,7 @@ from natopti_gui.base.tables.header import SPACES
 from natopti_gui.base.tables.names import looks_like_units, same_name
 from natopti_gui.base.tables.numerals import AmbiguousCell
 from natopti_gui.base.tables.reading import LeftOut, Reason
-from natopti_gui.base.tables.summaries import find_summaries, is_summary_label
+from natopti_gui.base.tables.summaries import find_summaries, is_summary_label, mentions_summary
 from natopti_gui.base.tables.table import Table, TableSettings
 from natopti_gui.base.tables.times import is_time
 
@@ -288,7 +288,8 @@ class Sieve:
             r"\s-?\d", text
         )
         is_prose = self._table.layout.delimiter == SPACES and self._overflows(row)
-        return is_label or is_prose or text.endswith((":", "=")) or self._follows_gap(index)
+        is_set_apart = text.endswith((":", "=")) or self._follows_gap(index)
+        return is_label or is_prose or is_set_apart or mentions_summary(text)
 
     def _is_title(self, index: int) -> bool:
         cells = self._rows[index].cells

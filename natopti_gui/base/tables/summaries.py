@@ -118,6 +118,10 @@ def is_summary_label(cell: Cell) -> bool:
     return label is not None and label.is_whole
 
 
+def mentions_summary(text: str) -> bool:
+    return _label_of(text) is not None
+
+
 @dataclass(frozen=True)
 class _Labelled:
     index: int
@@ -163,7 +167,13 @@ def find_summaries(rows: Sequence[Row], numbers: Sequence[Numbers], label_places
         elif label.word in _PLAIN and label.word != "sd":
             summaries.doubted[each.index] = each.text
     if not summaries.found and _ends_in_a_bare_sum(numbers):
-        summaries.doubted[len(rows) - 1] = ""
+        alone_lacks_a_name = any(
+            rows[-1].cells[place] == "" and all(row.cells[place] != "" for row in rows[:-1]) for place in label_places
+        )
+        if alone_lacks_a_name:
+            summaries.found[len(rows) - 1] = "sum"
+        else:
+            summaries.doubted[len(rows) - 1] = ""
     return summaries
 
 

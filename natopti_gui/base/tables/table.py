@@ -86,7 +86,7 @@ class Table:
                 return found[0]
         if not self.header:
             raise InputError(f"{file} has no rows of data.")
-        fault = unknown("column", name, filter(None, self.header))
+        fault = unknown("column", name, (heading[:60] for heading in self.header if heading))
         raise InputError(f"{file}: {fault} (Read as: {self.layout.description}.)")
 
     def holds_values(self, place: int) -> bool:
