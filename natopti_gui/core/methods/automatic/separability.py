@@ -15,15 +15,18 @@ _LEAST_INTERACTION = 1e-11  # of the keys' size; less is rounding
 _EXCHANGES = 4  # in a thorough test; two variables that interact part in half of them
 
 # Turns on one line, where effects add up.
-_SURVEY_TURNS = 3
+_SURVEY = 3
 _FIRST_TURNS = 12  # for the bottom of the nearest dip
+_ROUGH_TURNS = 16  # for deeper dips, if a turn may take several places
 _MOST_LAST_TURNS = 30  # for the last digits
 _LAST_SHARE = 0.2
 
 # Evaluations on one line in a sweep, where they do not.
 _FEWEST_ON_A_LINE = 6
-_MOST_ON_A_LINE = 60
+_USUAL_ON_A_LINE = 60
+_COUPLED_TURNS = 7  # after the survey, if a turn may take several places
 _PLANNED_SWEEPS = 3
+_AMPLE_SHARE = 0.25  # of a planned sweep, where that is more than the usual
 _IDLE_SWEEPS = 2  # in a row, after which sweeping ends
 _LEAST_JUMP = 0.02  # of a range, without which a sweep is idle: a descent makes small moves far better
 
@@ -62,34 +65,39 @@ def interaction_share(probe: Probe) -> float:
     return float(np.mean(np.abs(surplus) > _LEAST_INTERACTION * np.abs(keys).max())) if effects.any() else 1.0
 
 
-def sweep_additive(probe: Probe, *, at_once: int) -> bool:
+def sweep_additive(probe: Probe, *, thriftily: bool) -> bool:
     """Each line is a problem of its own: the nearest dip first, then deeper ones, and the last digits last.
 
-    It plans for all that remains. It returns False, early, if the effects turn out not to add up after all.
+    It plans for all that remains, one place at a time if `thriftily`, which saves evaluations and costs time.
+    It returns False, early, if the effects turn out not to add up after all.
     """
     search = probe.search
-    sweeper = Sweeper(probe, additive=True, at_once=at_once)
-    turn = probe.filled(at_once)
-    sweeper.sweep(_SURVEY_TURNS * turn)
+    sweeper = Sweeper(probe, additive=True)
+    sweeper.sweep(_SURVEY)
     for number in range(_FIRST_TURNS):
         if number == _FIRST_TURNS // 2 and not _adds_up_from_best(probe):
             return False
-        sweeper.sweep(turn)
-    turns = search.remaining // (search.dim * turn)
-    last_turns = min(_MOST_LAST_TURNS, math.ceil(_LAST_SHARE * (turns + _FIRST_TURNS)))
-    sweeper.sweep((turns - last_turns) * turn, roughly=True)
-    for _ in range(last_turns):
-        sweeper.sweep(turn)
+        sweeper.sweep(1)
+    on_a_line = search.remaining // search.dim
+    last_turns = min(_MOST_LAST_TURNS, math.ceil(_LAST_SHARE * (on_a_line / probe.workers + _FIRST_TURNS)))
+    on_a_line -= last_turns * probe.workers
+    at_once = 1 if thriftily else max(1, on_a_line // _ROUGH_TURNS)
+    sweeper.sweep(on_a_line - on_a_line % probe.filled(at_once), at_once=at_once, roughly=True)
+    for _ in range(2 * _MOST_LAST_TURNS):  # the lines that are done leave their turns to the others
+        if not sweeper.polish():
+            break
     return True
 
 
-def sweep_coupled(probe: Probe, *, at_once: int) -> None:
+def sweep_coupled(probe: Probe, *, thriftily: bool) -> None:
     """Where few variables interact, each sweep looks at the lines anew, until sweeps find no other dip."""
     planned = probe.search.remaining // (probe.search.dim * _PLANNED_SWEEPS)
-    on_a_line = min(max(planned, _FEWEST_ON_A_LINE), _MOST_ON_A_LINE + 8 * (at_once - 1))
-    sweeper = Sweeper(probe, additive=False, at_once=at_once)
+    on_a_line = max(min(planned, _USUAL_ON_A_LINE), int(_AMPLE_SHARE * planned), _FEWEST_ON_A_LINE)
+    at_once = 1 if thriftily else max(1, on_a_line // (2 * _COUPLED_TURNS))
+    sweeper = Sweeper(probe, additive=False)
     idle = 0
     while idle < _IDLE_SWEEPS:
         before = sweeper.position.copy()
-        sweeper.sweep(on_a_line)
-        idle = idle + 1 if (np.abs(sweeper.position - before) < _LEAST_JUMP * probe.widths).all() else 0
+        sweeper.sweep(on_a_line, at_once=at_once)
+        has_jumped = (np.abs(sweeper.position - before) >= _LEAST_JUMP * probe.widths).any()
+        idle = 0 if has_jumped else idle + 1

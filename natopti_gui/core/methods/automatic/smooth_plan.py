@@ -33,7 +33,7 @@ _USUAL_CMA_RUN = 250
 _LEAST_FOR_DESCENTS = 50  # between two runs of CMA-ES
 _MOST_FOR_DESCENTS = 300
 _MOST_FOR_SWEEPS = 2000
-_MOST_FOR_ADDITIVE = 400  # for each place that a turn takes
+_MOST_FOR_ADDITIVE = 800
 
 # Shares of the budget.
 _FIRST_DESCENT_SHARE = 0.2
@@ -58,7 +58,6 @@ _MOST_FIRST_GROWTH = 5  # of CMA-ES's usual population
 _MOST_CMA_POPULATION = 2000
 _LEAST_FOR_SWEEPS = 300  # evaluations
 _MOST_INTERACTION = 0.45  # of pairs; a chain of variables, in which only neighbours interact, stays below
-_MOST_AT_ONCE = 64  # places on a line
 
 
 class SmoothPlan:
@@ -73,7 +72,6 @@ class SmoothPlan:
         self._dim = stages.search.dim
         self._is_short = self._budget <= _SHORT_BUDGET * self._dim
         self._is_modelled = self._dim <= (_MOST_FOR_MODELS if self._is_short else _VERY_FEW)
-        self._at_once = int(np.clip(self._budget / (_AMPLE_BUDGET * self._dim), 1, _MOST_AT_ONCE))
         self._descents = 0
 
     def run(self) -> None:
@@ -108,10 +106,10 @@ class SmoothPlan:
     def _sweep_additive(self) -> bool:
         """Returns whether the effects did add up."""
         share = 1.0 if self._is_short else _SWEEP_SHARE
-        allowed = min(share * self._search.remaining, _MOST_FOR_ADDITIVE * self._dim * self._at_once**0.5)
+        allowed = min(share * self._search.remaining, _MOST_FOR_ADDITIVE * self._dim)
         is_additive = True  # in case the stage is cut short
         with self._stages.stage("line searches", allowed):
-            is_additive = separability.sweep_additive(self._probe, at_once=self._at_once)
+            is_additive = separability.sweep_additive(self._probe, thriftily=self._is_short)
         if is_additive:
             self._stages.note("The variables seemed to act separately.")
         return is_additive
@@ -140,7 +138,7 @@ class SmoothPlan:
         self._stages.note("Few of the variables seemed to interact.")
         share = _SWEEP_SHARE if self._budget > _AMPLE_BUDGET * self._dim else _SWEEP_SHARE_IF_SHORT
         with self._stages.stage("line searches", min(search.remaining * share, _MOST_FOR_SWEEPS * self._dim)):
-            separability.sweep_coupled(self._probe, at_once=self._at_once)
+            separability.sweep_coupled(self._probe, thriftily=self._is_short)
         self._searches.descend(self._searches.at_best(), _SHARE_AFTER_SWEEPS * search.remaining)
 
     def _restart(self) -> None:

@@ -240,14 +240,14 @@ class TriangularCma(Cma):
         """`mirrored` samples come in opposite pairs (Brockhoff and others 2010), and σ then shrinks sooner."""
         super().__init__(mean, sigma=sigma, size=size, parents=parents, active=active)
         self._mirrored = mirrored
-        self._root: Array = np.eye(self.dim)  # A
+        self._transposed_root: Array = np.eye(self.dim)  # Aᵀ, by which rows multiply quickest
         self._z = np.empty((0, self.dim))
         self._y = np.empty((0, self.dim))
 
     def ask(self, random: np.random.Generator, count: int = 0) -> Array:
         """x = m + σAz"""
         self._z = self._draw(random, count or self.size)
-        self._y = self._z @ self._root.T
+        self._y = self._z @ self._transposed_root
         samples = self.sigma * self._y
         samples += self.mean
         return samples
@@ -269,8 +269,8 @@ class TriangularCma(Cma):
         """For D it keeps only estimates of the shortest and the longest axis."""
         longest = math.sqrt(max(self.covariance.diagonal().max(), TINY))
         try:
-            self._root = np.linalg.cholesky(self.covariance)
-            shortest = self._root.diagonal().min()
+            self._transposed_root = np.linalg.cholesky(self.covariance).T.copy()
+            shortest = self._transposed_root.diagonal().min()
         except np.linalg.LinAlgError:  # singular within rounding, which ends the run
             shortest = 0.0
         self._lengths = np.array([shortest, longest])

@@ -2,25 +2,38 @@
 
 import numpy as np
 
-from natopti_gui.base.jit import Array
+from natopti_gui.base.jit import Array, kernel
 from natopti_gui.core.engine.ledger import TINY
 from natopti_gui.core.engine.search import Search
 
 _MARGIN = 0.05  # of the unit box: how near to a face the map begins to bend
+_SPAN = 1 + 2 * _MARGIN
+
+
+@kernel
+def _fold_in_place(samples: Array) -> None:
+    is_bent = False
+    for k in range(len(samples)):
+        is_bent |= (samples[k] < _MARGIN) | (samples[k] > 1 - _MARGIN)
+    if not is_bent:
+        return
+    for k in range(len(samples)):
+        shifted = samples[k] + _MARGIN
+        if not 0 <= shifted < 2 * _SPAN:
+            shifted %= 2 * _SPAN
+        depth = _SPAN - abs(shifted - _SPAN)
+        if depth < 2 * _MARGIN:
+            samples[k] = depth**2 / (4 * _MARGIN)
+        elif depth > 1:
+            samples[k] = 1 - (_SPAN - depth) ** 2 / (4 * _MARGIN)
+        else:
+            samples[k] = depth - _MARGIN
 
 
 def fold(samples: Array) -> Array:
     """Map all of space onto the unit box: mirrored at the faces, and smoothly, so that an optimum there is a bowl."""
-    if samples.min() >= _MARGIN and samples.max() <= 1 - _MARGIN:
-        return samples
-    span = 1 + 2 * _MARGIN
-    depth = samples + _MARGIN
-    np.mod(depth, 2 * span, out=depth, where=(depth < 0) | (depth >= 2 * span))  # slow, so only where it is needed
-    depth = span - np.abs(depth - span)
-    folded = depth - _MARGIN
-    bent = np.flatnonzero((depth < 2 * _MARGIN) | (depth > 1))
-    depths = depth.take(bent)
-    folded.put(bent, np.where(depths > 1, 1 - (span - depths) ** 2 / (4 * _MARGIN), depths**2 / (4 * _MARGIN)))
+    folded = np.array(samples, dtype=float, order="C")
+    _fold_in_place(folded.reshape(-1))
     return folded
 
 
@@ -34,7 +47,10 @@ def unfold(points: Array) -> Array:
 
 
 def to_box(search: Search, samples: Array) -> Array:
-    return search.low + fold(samples) * (search.high - search.low)
+    positions = fold(samples)
+    positions *= search.high - search.low
+    positions += search.low
+    return positions
 
 
 def from_box(search: Search, positions: Array) -> Array:

@@ -1,5 +1,7 @@
 """A global search along one variable at a time, after Brent-STEP (Baudiš and Pošík 2015)."""
 
+import math
+
 import numpy as np
 
 from natopti_gui.base.jit import Array
@@ -37,18 +39,25 @@ class _Line:
         self.typical_height = float(np.sort(self._heights)[len(self._heights) // 2])
 
     def next_places(self, count: int, *, noise: float, least_gain: float) -> Array:
-        """Up to `count` places; none once every gap is too narrow to split."""
+        """Up to `count` places: a vertex that promises a gain, if there is one, and then the middles of gaps."""
         self._turn += 1
-        gaps = self._places[1:] - self._places[:-1]
-        usable = gaps > _NARROWEST_GAP * (self._places[-1] - self._places[0])
-        vertices = np.empty(0)
-        if len(gaps) > 1 and (count > 1 or self._turn % _STEP_EVERY):
-            vertices = self._towards_bottom(max(noise, least_gain))
-            if not len(vertices):
-                vertices = self._brent(gaps, usable, max(noise, least_gain))
+        is_due = count > 1 or self._turn % _STEP_EVERY != 0
+        vertices = self.vertices(max(noise, least_gain)) if is_due else np.empty(0)
         if len(vertices) == count:
             return vertices
-        return np.concatenate([vertices, self._step(gaps, usable, noise)[: count - len(vertices)]])
+        return np.concatenate([vertices, self._step(noise)[: count - len(vertices)]])
+
+    def vertices(self, least_gain: float) -> Array:
+        """One place or none."""
+        if len(self._places) < 3:
+            return np.empty(0)
+        in_deepest_dip = self._towards_bottom(least_gain)
+        return in_deepest_dip if len(in_deepest_dip) else self._brent(least_gain)
+
+    def _gaps(self) -> tuple[Array, Array]:
+        """Their lengths, and which are wide enough to split."""
+        gaps = self._places[1:] - self._places[:-1]
+        return gaps, gaps > _NARROWEST_GAP * (self._places[-1] - self._places[0])
 
     def _towards_bottom(self, least_gain: float) -> Array:
         """In the deepest dip: a parabola's vertex, through the lowest neighbours even if they are all on one side."""
@@ -69,10 +78,11 @@ class _Line:
                     return np.array([vertex])
         return np.empty(0)
 
-    def _brent(self, gaps: Array, usable: Array, least_gain: float) -> Array:
+    def _brent(self, least_gain: float) -> Array:
         """The lowest vertex of a parabola through three neighbours that bracket a dip, if it promises a gain."""
         x = self._places
         y = self._heights
+        gaps, usable = self._gaps()
         with np.errstate(all="ignore"):
             slopes = (y[1:] - y[:-1]) / gaps
             bend = np.maximum((slopes[1:] - slopes[:-1]) / (x[2:] - x[:-2]), TINY)
@@ -83,11 +93,12 @@ class _Line:
         vertex = x[best + 1] + shift[best]
         return np.array([vertex] if promise[best] < -least_gain and vertex not in x[best : best + 3] else [])
 
-    def _step(self, gaps: Array, usable: Array, noise: float) -> Array:
+    def _step(self, noise: float) -> Array:
         """STEP: the gaps' middles, first that in which the gentlest parabola would reach below the best.
 
         Gaps near the best place count as somewhat easier, since dips tend to deepen towards the deepest.
         """
+        gaps, usable = self._gaps()
         roots = np.sqrt(self._heights + max(noise, _HOPED_GAIN * self.typical_height))
         middles = self._places[:-1] + gaps / 2
         distances = np.abs(middles - self._places[self._heights.argmin()]) / (self._places[-1] - self._places[0])
@@ -98,21 +109,46 @@ class _Line:
 class Sweeper:
     """Searches each variable in turn. If effects add up, what a sweep has seen stays true for the next."""
 
-    def __init__(self, probe: Probe, *, additive: bool, at_once: int) -> None:
-        """It starts from the best point, and evaluates `at_once` places of a line together."""
+    def __init__(self, probe: Probe, *, additive: bool) -> None:
+        """It starts from the best point."""
         self._probe = probe
         self._search = probe.search
         self.position = probe.search.best
         self.key = probe.search.best_key
         self._additive = additive
-        self._at_once = probe.filled(at_once)
         self._lines: dict[int, _Line] = {}
 
-    def sweep(self, evaluations_each: int, *, roughly: bool = False) -> None:
+    def sweep(self, evaluations_each: int, *, at_once: int = 1, roughly: bool = False) -> None:
         """A rough sweep looks for deeper dips, and spends nothing on the last digits of those that it knows."""
         for variable in self._search.random.permutation(self._search.dim).tolist():
             self._search.next_iteration()
-            self._along(variable, evaluations_each, _ROUGH_GAIN if roughly else 0.0)
+            evaluations = evaluations_each
+            if not self._additive or variable not in self._lines:
+                count = self._probe.filled(max(2, evaluations // 2))
+                self._lines[variable] = self._survey(variable, count)
+                evaluations -= count
+            turn = self._probe.filled(at_once)
+            for _ in range(math.ceil(evaluations / turn)):
+                line = self._lines[variable]
+                least_gain = _ROUGH_GAIN * line.typical_height if roughly else 0.0
+                self._extend(variable, line.next_places(turn, noise=self._noise, least_gain=least_gain))
+
+    def polish(self) -> bool:
+        """After a sweep, one more turn on each line where a parabola promises a gain. Returns whether any did."""
+        self._search.next_iteration()
+        promising = [variable for variable, line in self._lines.items() if len(line.vertices(self._noise))]
+        for variable in promising:
+            line = self._lines[variable]
+            self._extend(variable, line.next_places(self._probe.workers, noise=self._noise, least_gain=0.0))
+        return bool(promising)
+
+    @property
+    def _noise(self) -> float:
+        return _RELATIVE_NOISE * abs(self.key) + _LEAST_NOISE
+
+    def _extend(self, variable: int, places: Array) -> None:
+        if len(places):
+            self._lines[variable].add(places, self._try(variable, places))
 
     def _try(self, variable: int, places: Array) -> Array:
         """Evaluate some places on a line and move to the best. Returns their keys less the key before."""
@@ -135,17 +171,3 @@ class Sweeper:
         inner = (np.arange(count - 2) + search.random.random()) / max(1, count - 2)
         places = np.concatenate([[self.position[variable], low, high], low + inner * (high - low)])
         return _Line(places, np.concatenate([[0.0], self._try(variable, places[1:])]))
-
-    def _along(self, variable: int, evaluations: int, least_share: float) -> None:
-        if not self._additive or variable not in self._lines:
-            count = self._probe.filled(max(2, evaluations // 2))
-            self._lines[variable] = self._survey(variable, count)
-            evaluations -= count
-        line = self._lines[variable]
-        while evaluations > 0:
-            noise = _RELATIVE_NOISE * abs(self.key) + _LEAST_NOISE
-            places = line.next_places(self._at_once, noise=noise, least_gain=least_share * line.typical_height)
-            if not len(places):
-                return
-            line.add(places, self._try(variable, places))
-            evaluations -= self._at_once
