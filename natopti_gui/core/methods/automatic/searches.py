@@ -8,8 +8,9 @@ from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.methods.automatic.stages import Stages
 from natopti_gui.core.methods.evolution import cma_es, es
-from natopti_gui.core.methods.evolution.covariance import TriangularCma, usual_population
+from natopti_gui.core.methods.evolution.covariance import usual_population
 from natopti_gui.core.methods.evolution.folding import from_box
+from natopti_gui.core.methods.evolution.triangular_cma import TriangularCma
 from natopti_gui.core.methods.local import quasi_newton
 from natopti_gui.core.methods.local.descent import Descent, descent_from
 from natopti_gui.core.methods.local.probe import Probe, Sample

@@ -73,6 +73,7 @@ class SmoothPlan:
         self._is_short = self._budget <= _SHORT_BUDGET * self._dim
         self._is_modelled = self._dim <= (_MOST_FOR_MODELS if self._is_short else _VERY_FEW)
         self._descents = 0
+        self._most_for_descents = _MOST_FOR_DESCENTS
 
     def run(self) -> None:
         search = self._search
@@ -112,6 +113,7 @@ class SmoothPlan:
             is_additive = separability.sweep_additive(self._probe, thriftily=self._is_short)
         if is_additive:
             self._stages.note("The variables seemed to act separately.")
+            self._most_for_descents = _LEAST_FOR_DESCENTS  # the lines have shown every basin
         return is_additive
 
     def _first_descent(self, known: Sample, *, may_model: bool) -> Descent:
@@ -152,8 +154,8 @@ class SmoothPlan:
             self._searches.explore(size, spread=spread)
             spread = 1.0
             cost = search.evaluations - before
-            for_each_variable = np.clip(_DESCENTS_PER_CMA * cost / self._dim, _LEAST_FOR_DESCENTS, _MOST_FOR_DESCENTS)
-            self._start_many(for_each_variable * self._dim)
+            for_each_variable = max(_DESCENTS_PER_CMA * cost / self._dim, _LEAST_FOR_DESCENTS)
+            self._start_many(min(for_each_variable, self._most_for_descents) * self._dim)
             if search.evaluations == before:
                 search.converge("Every point that it could reach has been evaluated.")
             growth = min(2, search.remaining / max(cost, 1))  # the next run should still fit

@@ -13,8 +13,9 @@ from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.methods.declaration import Method, Revision, population, refusing_all, require_population
 from natopti_gui.core.methods.evolution import es
-from natopti_gui.core.methods.evolution.covariance import MOST_VARIABLES, Cma, TriangularCma, usual_population
+from natopti_gui.core.methods.evolution.covariance import MOST_VARIABLES, Cma, usual_population
 from natopti_gui.core.methods.evolution.folding import from_box, to_box
+from natopti_gui.core.methods.evolution.triangular_cma import TriangularCma
 
 UNFIT = refusing_all("It learns from its samples as they were drawn, and a whole generation at a time.")
 _MOST_DOUBLINGS = 9

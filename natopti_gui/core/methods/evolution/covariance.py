@@ -113,11 +113,19 @@ class Cma:
 
     def tell(self, samples: Array, keys: Array) -> None:
         """One generation. It replaces the state's arrays and changes none in place, so a shallow copy may learn."""
-        rates = self._rates
         order = keys.argsort(kind="stable")
-        steps, whitened = self._steps_of(samples, order)
-        mean_step = rates.weights[: rates.parents] @ steps[: rates.parents]  # ⟨y⟩_w, equation 41
         self.generation += 1
+        self._learn(samples, order)
+        rates = self._rates
+        if (self.generation - self._decomposed) * (rates.c_1 + rates.c_mu) * self.dim > 1:  # C has changed enough
+            self._decompose()
+        self._note(best=float(keys[order[0]]), worst=float(keys[order[-1]]))
+
+    def _learn(self, samples: Array, order: Array) -> None:
+        rates = self._rates
+        steps = (samples[order] - self.mean) / self.sigma  # y, best first
+        whitened = steps @ self._axes / self._lengths  # D⁻¹Bᵀy
+        mean_step = rates.weights[: rates.parents] @ steps[: rates.parents]  # ⟨y⟩_w, equation 41
         self.mean = self.mean + self.sigma * mean_step
 
         self._cumulate_sigma_path(whitened)
@@ -127,22 +135,10 @@ class Cma:
         self._adapt_covariance(steps, whitened, is_steady)
         self._adapt_sigma(length)
 
-        if (self.generation - self._decomposed) * (rates.c_1 + rates.c_mu) * self.dim > 1:  # C has changed enough
-            self._decompose()
-        self._note(best=float(keys[order[0]]), worst=float(keys[order[-1]]))
-
-    def _steps_of(self, samples: Array, order: Array) -> tuple[Array, Array]:
-        """y = (x − m) / σ and D⁻¹Bᵀy, best first."""
-        steps = (samples[order] - self.mean) / self.sigma
-        return steps, steps @ self._axes / self._lengths
-
-    def _turned_back(self, whitened: Array) -> Array:
-        return self._axes @ whitened
-
     def _cumulate_sigma_path(self, whitened: Array) -> None:
         """p_σ ← (1 − c_σ)p_σ + √(c_σ(2 − c_σ)μ_eff) C^(−½)⟨y⟩_w"""
         rates = self._rates
-        pull = self._turned_back(rates.weights[: rates.parents] @ whitened[: rates.parents])
+        pull = self._axes @ (rates.weights[: rates.parents] @ whitened[: rates.parents])
         gain = math.sqrt(rates.c_sigma * (2 - rates.c_sigma) * rates.mu_eff)
         self._sigma_path = (1 - rates.c_sigma) * self._sigma_path + gain * pull
 
@@ -226,53 +222,3 @@ class Cma:
         return [
             Ellipse(mean=to_box(search, self.mean), covariance=self.sigma**2 * self.covariance * np.outer(width, width))
         ]
-
-
-class TriangularCma(Cma):
-    """The same with C = AAᵀ by Cholesky (Krause, Arbonès and Igel 2016), which is many times quicker than BD²Bᵀ.
-
-    It must be told the samples that it gave last, since it keeps their z and never inverts A.
-    """
-
-    def __init__(
-        self, mean: Array, *, sigma: float, size: int, parents: int = 0, active: bool = True, mirrored: bool = False
-    ) -> None:
-        """`mirrored` samples come in opposite pairs (Brockhoff and others 2010), and σ then shrinks sooner."""
-        super().__init__(mean, sigma=sigma, size=size, parents=parents, active=active)
-        self._mirrored = mirrored
-        self._transposed_root: Array = np.eye(self.dim)  # Aᵀ, by which rows multiply quickest
-        self._z = np.empty((0, self.dim))
-        self._y = np.empty((0, self.dim))
-
-    def ask(self, random: np.random.Generator, count: int = 0) -> Array:
-        """x = m + σAz"""
-        self._z = self._draw(random, count or self.size)
-        self._y = self._z @ self._transposed_root
-        samples = self.sigma * self._y
-        samples += self.mean
-        return samples
-
-    def _draw(self, random: np.random.Generator, count: int) -> Array:
-        """Rows z from N(0, I)."""
-        if not self._mirrored:
-            return random.standard_normal((count, self.dim))
-        z = random.standard_normal((count - count // 2, self.dim))
-        return np.concatenate([z, -z[: count // 2]])
-
-    def _steps_of(self, samples: Array, order: Array) -> tuple[Array, Array]:
-        return self._y.take(order, axis=0), self._z.take(order, axis=0)
-
-    def _turned_back(self, whitened: Array) -> Array:
-        return whitened
-
-    def _decompose(self) -> None:
-        """For D it keeps only estimates of the shortest and the longest axis."""
-        longest = math.sqrt(max(self.covariance.diagonal().max(), TINY))
-        try:
-            self._transposed_root = np.linalg.cholesky(self.covariance).T.copy()
-            shortest = self._transposed_root.diagonal().min()
-        except np.linalg.LinAlgError:  # singular within rounding, which ends the run
-            shortest = 0.0
-        self._lengths = np.array([shortest, longest])
-        self.sigma = min(self.sigma, 1 / longest)
-        self._decomposed = self.generation

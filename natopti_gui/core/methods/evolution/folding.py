@@ -11,34 +11,40 @@ _SPAN = 1 + 2 * _MARGIN
 
 
 @kernel
-def _fold_in_place(samples: Array) -> None:
+def _folded(sample: float) -> float:
+    shifted = sample + _MARGIN
+    if not 0 <= shifted < 2 * _SPAN:
+        shifted %= 2 * _SPAN
+    depth = _SPAN - abs(shifted - _SPAN)
+    if depth < 2 * _MARGIN:
+        return depth**2 / (4 * _MARGIN)
+    if depth > 1:
+        return 1 - (_SPAN - depth) ** 2 / (4 * _MARGIN)
+    return depth - _MARGIN
+
+
+@kernel
+def _fold_into(samples: Array, low: Array, high: Array, positions: Array) -> None:
     is_bent = False
-    for k in range(len(samples)):
-        is_bent |= (samples[k] < _MARGIN) | (samples[k] > 1 - _MARGIN)
-    if not is_bent:
-        return
-    for k in range(len(samples)):
-        shifted = samples[k] + _MARGIN
-        if not 0 <= shifted < 2 * _SPAN:
-            shifted %= 2 * _SPAN
-        depth = _SPAN - abs(shifted - _SPAN)
-        if depth < 2 * _MARGIN:
-            samples[k] = depth**2 / (4 * _MARGIN)
-        elif depth > 1:
-            samples[k] = 1 - (_SPAN - depth) ** 2 / (4 * _MARGIN)
-        else:
-            samples[k] = depth - _MARGIN
+    for i in range(len(samples)):
+        for j in range(len(low)):
+            is_bent |= (samples[i, j] < _MARGIN) | (samples[i, j] > 1 - _MARGIN)
+            positions[i, j] = low[j] + samples[i, j] * (high[j] - low[j])
+    if is_bent:
+        for i in range(len(samples)):
+            for j in range(len(low)):
+                positions[i, j] = low[j] + _folded(samples[i, j]) * (high[j] - low[j])
 
 
-def fold(samples: Array) -> Array:
-    """Map all of space onto the unit box: mirrored at the faces, and smoothly, so that an optimum there is a bowl."""
-    folded = np.array(samples, dtype=float, order="C")
-    _fold_in_place(folded.reshape(-1))
-    return folded
+def fold(samples: Array, low: Array, high: Array) -> Array:
+    """Map all of space onto a box: mirrored at the faces, and smoothly, so that an optimum there is a bowl."""
+    positions = np.empty(samples.shape)
+    _fold_into(np.ascontiguousarray(samples).reshape(-1, len(low)), low, high, positions.reshape(-1, len(low)))
+    return positions
 
 
 def unfold(points: Array) -> Array:
-    """A sample that `fold` takes to each point."""
+    """A sample that `fold` takes to each point of the unit box."""
     points = np.clip(points, 0, 1)
     near_low = 2 * np.sqrt(_MARGIN * points) - _MARGIN
     near_high = 1 + _MARGIN - 2 * np.sqrt(_MARGIN * (1 - points))
@@ -47,10 +53,7 @@ def unfold(points: Array) -> Array:
 
 
 def to_box(search: Search, samples: Array) -> Array:
-    positions = fold(samples)
-    positions *= search.high - search.low
-    positions += search.low
-    return positions
+    return fold(samples, search.low, search.high)
 
 
 def from_box(search: Search, positions: Array) -> Array:

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from support import logged
 
 from natopti_gui import minimize
-from natopti_gui.core.methods.evolution.covariance import Cma, TriangularCma
+from natopti_gui.core.methods.evolution.covariance import Cma
 from natopti_gui.core.methods.evolution.folding import fold, unfold
+from natopti_gui.core.methods.evolution.triangular_cma import TriangularCma
 
 
 def test_one_generation_follows_the_equations_of_hansens_tutorial():
@@ -40,8 +41,10 @@ def test_one_generation_follows_the_equations_of_hansens_tutorial():
 
 @given(st.floats(-50, 50), st.floats(0, 1))
 def test_folding_lands_in_the_box_and_can_be_undone(anywhere, inside):
-    assert 0 <= fold(np.array([anywhere]))[0] <= 1
-    assert fold(unfold(np.array([inside])))[0] == pytest.approx(inside, abs=1e-12)
+    low = np.array([2.0])
+    high = np.array([6.0])
+    assert 2 <= fold(np.array([anywhere]), low, high)[0] <= 6
+    assert fold(unfold(np.array([inside])), low, high)[0] == pytest.approx(2 + 4 * inside, abs=1e-12)
 
 
 @pytest.mark.parametrize("restarts", ["ipop", "bipop"])
