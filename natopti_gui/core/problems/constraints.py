@@ -70,4 +70,4 @@ class Constraints:
         """By how much each point breaks the constraints in all; 0 if it is feasible."""
         slacks = self.slacks(points)
         broken = np.where(slacks >= -self.tolerances, 0.0, -slacks)
-        return np.nan_to_num(broken, nan=1e30, posinf=1e30).sum(axis=1)
+        return np.where(np.isfinite(broken), broken, 1e30).sum(axis=1)

@@ -10,6 +10,7 @@ from natopti_gui.core.formula.nodes import Slot
 from natopti_gui.core.problems.affine import affine
 from natopti_gui.core.problems.bands import Band, is_of_slots
 from natopti_gui.core.problems.constraints import Constraint
+from natopti_gui.core.problems.grid import Grid
 from natopti_gui.core.problems.variables import Variable
 
 MOST_FOR_SIMPLEX = 2000  # variables; the simplex method takes a step for each, and the interior one a few in all
@@ -79,6 +80,8 @@ class Elimination:
         self._offset = -system[: len(self.dependent), -1]
         self._matrix[self.dependent] = 0.0
         self._centre = self._low if centre is None else centre
+        self._grid = Grid(variables)
+        self._dependent_grid = Grid([variables[index] for index in self.dependent])
 
     def _reduce(self, system: Array) -> list[int]:
         """Gauss-Jordan elimination, in place. Continuous variables with most room become the dependent ones."""
@@ -120,7 +123,8 @@ class Elimination:
         low = self._low[self.dependent]
         high = self._high[self.dependent]
         centre = self._centre[self.dependent]
-        reach = affine(points, self._matrix, self._offset) - centre
+        values = affine(points, self._matrix, self._offset)
+        reach = values - centre
         room = np.where(reach > 0, high - centre, low - centre)
         shares = np.divide(
             room, reach, out=np.ones_like(reach), where=np.abs(reach) > np.abs(room) + 1e-13 * (high - low)
@@ -129,7 +133,6 @@ class Elimination:
         outside = share < 1
         if outside.any():
             drawn = self._centre + share[outside, None] * (points[outside] - self._centre)
-            points[outside] = np.column_stack([each.nearest(drawn[:, k]) for k, each in enumerate(self._variables)])
-        values = affine(points, self._matrix, self._offset)
-        for column, index in enumerate(self.dependent):
-            points[:, index] = self._variables[index].nearest(values[:, column])
+            points[outside] = self._grid.nearest(drawn)
+            values = affine(points, self._matrix, self._offset)
+        points[:, self.dependent] = self._dependent_grid.nearest(values)

@@ -1,5 +1,6 @@
 """Makes nonlinear equalities and narrow nonlinear bands hold, by Newton steps."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array
-from natopti_gui.core.formula.compiler import compile_formulas
+from natopti_gui.core.formula.compiler import CompiledFormulas, compile_formulas
 from natopti_gui.core.formula.nodes import Chain, Constant, Node
 from natopti_gui.core.problems.bands import NARROW, Band, find_bands, is_of_slots
 from natopti_gui.core.problems.constraints import Constraints
@@ -16,6 +17,8 @@ from natopti_gui.core.problems.spec import ProblemSpec
 
 MOST_VARIABLES = 2000  # a step costs as many evaluations of the constraints
 _NEWTON_STEPS = 12
+_MOST_GROWTH = 10  # of the error, in the first step
+_LEAST_PROGRESS = 0.9  # the share of the error that a later step may leave
 _NUDGE = 1e-7  # of a range
 _NUMBERS_AT_ONCE = 4_000_000
 _SAMPLE = 200
@@ -75,40 +78,94 @@ class Curves:
     def __bool__(self) -> bool:
         return bool(self._trees)
 
+    @functools.cached_property
+    def _compiled(self) -> CompiledFormulas:
+        return compile_formulas(self._trees, self._dim)
+
     def project(self, positions: Array, to_points: Callable[[Array], Array], region: Region) -> Array:
         """Move each position the shortest way to where they hold, as far as a few Newton steps get."""
-        compiled = compile_formulas(self._trees, self._dim)
+        return self._in_parts(self._newton, positions, to_points, region)
 
+    def settle(self, positions: Array, to_points: Callable[[Array], Array], region: Region) -> Array:
+        """Like `project`, which then has nothing to do, but quicker, and it moves along a bound that is in the way."""
+        return self._in_parts(self._newton_along_bounds, positions, to_points, region)
+
+    def _in_parts(
+        self, move: Callable[..., Array], positions: Array, to_points: Callable[[Array], Array], region: Region
+    ) -> Array:
         def values_at(places: Array) -> Array:
-            return compiled(to_points(places))
+            return self._compiled(to_points(places))
 
         at_once = max(1, _NUMBERS_AT_ONCE // (len(region.movable) * self._dim))
         with np.errstate(all="ignore"):
             parts = [
-                self._newton(positions[first : first + at_once].copy(), values_at, region)
+                move(positions[first : first + at_once].copy(), values_at, region)
                 for first in range(0, len(positions), at_once)
             ]
         return np.concatenate(parts) if parts else positions
 
+    def _errors(self, values: Array) -> Array:
+        return values - np.minimum(np.maximum(values, self._limits[0]), self._limits[1])
+
     def _newton(self, positions: Array, values_at: Callable[[Array], Array], region: Region) -> Array:
-        movable = region.movable
-        width = (region.high - region.low)[movable]
-        middle = (region.low + region.high)[movable] / 2
         active = np.arange(len(positions))
         for _ in range(_NEWTON_STEPS):
             values = values_at(positions[active])
-            errors = values - np.clip(values, *self._limits)
+            errors = self._errors(values)
             unmet = np.isfinite(errors).all(axis=1) & (np.abs(errors).max(axis=1) > self._tolerance)
             active = active[unmet]
             if not len(active):
                 break
             here = positions[active]
-            nudges = np.where(here[:, movable] < middle, _NUDGE, -_NUDGE)
-            probes = np.repeat(here[:, None, :], len(movable), axis=1)
-            probes[:, np.arange(len(movable)), movable] += nudges * width
-            probed = values_at(probes.reshape(-1, here.shape[1])).reshape(len(here), len(movable), -1)
-            slopes = np.nan_to_num((probed - values[unmet, None, :]) / nudges[:, :, None], posinf=0.0, neginf=0.0)
+            slopes = _slopes(here, values[unmet], values_at, region)
             steps = (np.linalg.pinv(slopes) * errors[unmet, :, None]).sum(axis=1)
-            here[:, movable] -= np.clip(steps, -0.5, 0.5) * width
-            positions[active] = np.clip(here, region.low, region.high)
+            positions[active] = _stepped(here, steps, region)
         return positions
+
+    def _newton_along_bounds(self, positions: Array, values_at: Callable[[Array], Array], region: Region) -> Array:
+        """A position that gets no nearer is given up."""
+        active = np.arange(len(positions))
+        before = np.full(len(positions), np.inf)
+        for _ in range(_NEWTON_STEPS):
+            values = values_at(positions[active])
+            errors = self._errors(values)
+            sizes = np.abs(errors).max(axis=1)
+            unmet = (sizes > self._tolerance) & (sizes < before)
+            active = active[unmet]
+            if not len(active):
+                break
+            before = sizes[unmet] * (_MOST_GROWTH if np.isinf(before[0]) else _LEAST_PROGRESS)
+            here = positions[active]
+            slopes = _slopes(here, values[unmet], values_at, region)
+            steps = _shortest_steps(slopes, errors[unmet])
+            is_blocked = np.where(
+                steps > 0, (here <= region.low)[:, region.movable], (here >= region.high)[:, region.movable]
+            )
+            if is_blocked.any():
+                steps = _shortest_steps(slopes * ~is_blocked[:, :, None], errors[unmet])
+            positions[active] = _stepped(here, steps, region)
+        return positions
+
+
+def _slopes(positions: Array, values: Array, values_at: Callable[[Array], Array], region: Region) -> Array:
+    """For each position, movable coordinate and expression: the change over the whole range."""
+    movable = region.movable
+    nudges = np.where(positions[:, movable] < (region.low + region.high)[movable] / 2, _NUDGE, -_NUDGE)
+    probes = np.repeat(positions[:, None, :], len(movable), axis=1)
+    probes[:, np.arange(len(movable)), movable] += nudges * (region.high - region.low)[movable]
+    probed = values_at(probes.reshape(-1, positions.shape[1])).reshape(len(positions), len(movable), -1)
+    slopes = (probed - values[:, None, :]) / nudges[:, :, None]
+    return np.where(np.isfinite(slopes), slopes, 0.0)
+
+
+def _shortest_steps(slopes: Array, errors: Array) -> Array:
+    """Jᵀ(JJᵀ)⁻¹e for each position, with rows of unit length and a hair added, in case they depend on each other."""
+    lengths = np.sqrt((slopes**2).sum(axis=1)) + 1e-150
+    normals = slopes / lengths[:, None, :]
+    products = normals.transpose(0, 2, 1) @ normals + 1e-12 * np.eye(errors.shape[1])
+    return np.nan_to_num((normals @ np.linalg.solve(products, (errors / lengths)[:, :, None]))[:, :, 0])
+
+
+def _stepped(positions: Array, steps: Array, region: Region) -> Array:
+    positions[:, region.movable] -= np.clip(steps, -0.5, 0.5) * (region.high - region.low)[region.movable]
+    return np.clip(positions, region.low, region.high)

@@ -8,6 +8,7 @@ from natopti_gui.base.jit import Array
 from natopti_gui.core.problems.bands import find_bands, is_narrow_and_linear
 from natopti_gui.core.problems.constraints import Constraints
 from natopti_gui.core.problems.equalities import Elimination, is_eliminable
+from natopti_gui.core.problems.grid import Grid
 from natopti_gui.core.problems.projection import Curves, Region
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Variable
@@ -33,12 +34,6 @@ def _step(variable: Variable) -> float:
     return 0.0 if variable.log else variable.spacing
 
 
-def _values(variable: Variable, coordinates: Array) -> Array:
-    if variable.choices:
-        return variable.codes[np.clip(np.rint(coordinates), 1, len(variable.choices)).astype(int) - 1]
-    return variable.nearest(10.0**coordinates if variable.log else coordinates)
-
-
 class Space:
     """The box that methods search. Fixed variables, and those that equalities determine, have no coordinate."""
 
@@ -54,6 +49,14 @@ class Space:
         self.low, self.high = np.array(extents, dtype=float).T.copy()
         self.discrete = np.array([variable.is_discrete for variable in self.axes])
         self.steps = np.array([_step(variable) for variable in self.axes])
+        # Whether decoding moves a position, to meet nonlinear equalities or narrow bands.
+        self.has_curves = bool(self._curves) and not self.is_identity and not self.discrete.all()
+        self._region = Region(low=self.low, high=self.high, movable=np.flatnonzero(~self.discrete))
+        self._columns = np.array(self.indices)
+        self._choices = [k for k, axis in enumerate(self.axes) if axis.choices]
+        self._logs = [k for k, axis in enumerate(self.axes) if axis.log and not axis.choices]
+        self._rounded = np.flatnonzero([not axis.is_plain and not axis.choices for axis in self.axes])
+        self._grid = Grid([self.axes[k] for k in self._rounded])
 
     def _take_points_as_they_are(self) -> list[tuple[float, float]]:
         """No box maps onto points whose variables may be absent; the methods for them make whole points."""
@@ -79,24 +82,50 @@ class Space:
         return len(self.indices)
 
     def decode(self, positions: Array) -> Array:
+        if self.has_curves:
+            positions = self._curves.project(positions, self.points_at, self._region)
+        return self.points_at(positions)
+
+    def settled(self, positions: Array) -> Array:
+        """Nearby positions that decoding does not have to move, as far as any are found."""
+        return self._curves.settle(positions, self.points_at, self._region) if self.has_curves else positions
+
+    def points_at(self, positions: Array) -> Array:
+        """The points of positions as they stand, whether the nonlinear equalities hold there or not."""
         if self.is_identity:
             return positions
-        if self._curves and not self.discrete.all():
-            region = Region(low=self.low, high=self.high, movable=np.flatnonzero(~self.discrete))
-            positions = self._curves.project(positions, self._points, region)
-        return self._points(positions)
-
-    def _points(self, positions: Array) -> Array:
-        points = np.tile(self._first, (len(positions), 1))
-        points[:, self.indices] = positions
-        for column, variable in enumerate(self.axes):
-            if not variable.is_plain:
-                points[:, self.indices[column]] = _values(variable, positions[:, column])
+        points = self._values(positions)
+        if self.dim < len(self._variables):
+            values = points
+            points = np.tile(self._first, (len(positions), 1))
+            points[:, self._columns] = values
         if self._elimination and self._elimination.dependent:
             return self._elimination.completed(points)
         return points
+
+    def _values(self, positions: Array) -> Array:
+        values = np.array(positions, dtype=float, order="C")
+        for column in self._logs:
+            values[:, column] = 10.0 ** positions[:, column]
+        if len(self._rounded) == self.dim:
+            return self._grid.nearest(values)
+        if len(self._rounded):
+            values[:, self._rounded] = self._grid.nearest(values[:, self._rounded])
+        for column in self._choices:
+            codes = self.axes[column].codes
+            values[:, column] = codes[np.rint(positions[:, column]).clip(1, len(codes)).astype(int) - 1]
+        return values
 
     def encode(self, point: Array) -> Array:
         if self.is_identity:
             return np.array(point, dtype=float)
         return np.array([coordinate_of(self._variables[k], point[k]) for k in self.indices])
+
+    def positions_of(self, points: Array) -> Array:
+        """`encode` for a batch, kept inside the box."""
+        positions = points[:, self._columns]
+        if self._logs:
+            positions[:, self._logs] = np.log10(np.maximum(positions[:, self._logs], 1e-300))
+        for column in self._choices:
+            positions[:, column] = np.abs(positions[:, column, None] - self.axes[column].codes).argmin(axis=1) + 1
+        return np.minimum(np.maximum(positions, self.low), self.high, order="C")

@@ -100,14 +100,14 @@ class Variable:
         return np.arange(1.0, len(self.choices) + 1) if self.is_named_choice else np.array(self.choices, dtype=float)
 
     @functools.cached_property
-    def _decimals(self) -> int:
+    def decimals(self) -> int:
         return max(0, *(-int(Decimal(repr(float(each))).as_tuple().exponent) for each in (self.first, self.spacing)))
 
     def at_steps(self, steps: Array | int) -> Array:
         """Rounded, so that three steps of 0.1 are 0.3."""
         values = self.first + np.asarray(steps, dtype=float) * self.spacing
-        if self._decimals <= 22:
-            values = np.rint(values * 10.0**self._decimals) / 10.0**self._decimals
+        if self.decimals <= 22:
+            values = np.rint(values * 10.0**self.decimals) / 10.0**self.decimals
         return np.maximum(np.minimum(values, self.high), self.first) + 0.0
 
     def nearest(self, values: Array) -> Array:
