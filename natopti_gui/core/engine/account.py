@@ -67,6 +67,8 @@ class Account:
         self.sign = float(self._tally["sign"])
         self._interruption: Ending | None = None
         self._why_converged = ""
+        self._proof = ""
+        self._why_infeasible = ""
         self._portion_halt = Halt.OUT_OF_BUDGET
 
     def call_back(self, address: int) -> None:
@@ -146,6 +148,24 @@ class Account:
         self._why_converged = reason
         self.halt_for(Halt.COLLAPSED)
 
+    def charge(self, evaluations: int) -> None:
+        """Count what finite differences would have cost, for slopes that were read from a formula."""
+        self._tally["evaluations"] += min(evaluations, self.remaining)
+        if not self.remaining:
+            self.halt_for(Halt.OUT_OF_BUDGET)
+
+    @property
+    def is_proven(self) -> bool:
+        return bool(self._proof)
+
+    def prove_best(self, proof: str) -> None:
+        """A solver has shown that no point is better than the best. `proof` says so to the user."""
+        self._proof = proof
+
+    def prove_infeasible(self, proof: str) -> None:
+        """A solver has shown that no point meets the constraints. `proof` says so to the user."""
+        self._why_infeasible = proof
+
     def interrupt(self, status: Status, message: str) -> None:
         """The first interruption is the one that is reported."""
         self._interruption = self._interruption or Ending(status, message)
@@ -188,8 +208,10 @@ class Account:
             spent = counted(self.evaluations, "evaluation")
             return Ending(Status.NO_FINITE_VALUE, f"None of {spent} gave a finite value.")
         if self.best_violation > 0:
-            message = f"No feasible point was found. The least violation is {self.best_violation:.6g}."
-            return Ending(Status.INFEASIBLE, message)
+            cause = self._why_infeasible or "No feasible point was found."
+            return Ending(Status.INFEASIBLE, f"{cause} The least violation is {self.best_violation:.6g}.")
+        if self._proof:
+            return Ending(Status.TARGET if self.halt == Halt.ON_TARGET else Status.CONVERGED, self._proof)
         if interruption:
             return interruption
         if self.halt == Halt.ON_TARGET:

@@ -16,6 +16,7 @@ from natopti_gui.core.engine.limits import start_box
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.engine.supervisor import Supervisor
 from natopti_gui.core.objectives.problem import Problem
+from natopti_gui.core.problems.objective_kinds import CodeObjective
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,12 @@ class Search:
     def random(self) -> np.random.Generator:
         """For methods written in NumPy."""
         return np.random.default_rng(self.seed)
+
+    @property
+    def workers(self) -> int:
+        """How many points the objective evaluates at once."""
+        objective = self.problem.spec.objective
+        return objective.parallel if isinstance(objective, CodeObjective) else 1
 
     @property
     def evaluations(self) -> int:

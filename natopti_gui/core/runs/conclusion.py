@@ -32,6 +32,7 @@ def outcome_of(search: Search, setup: Setup) -> Outcome:
         point=point,
         evaluations=account.evaluations,
         iterations=account.iterations,
+        proven=account.is_proven,
         invalid=account.invalid,
         violation=account.best_violation,
         seconds=search.supervisor.clock.seconds,

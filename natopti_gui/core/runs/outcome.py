@@ -37,6 +37,7 @@ class Outcome:
     point: Array = field(default_factory=lambda: np.empty(0))
     evaluations: int = 0
     iterations: int = 0
+    proven: bool = False  # a solver has shown that no point is better
     invalid: int = 0
     violation: float = 0.0
     seconds: float = 0.0
