@@ -1,105 +1,89 @@
-"""A local search among whole steps: shake one or two variables, then let another make up for it."""
+"""A best-first search among whole steps: it tries the untried neighbours of the best points that it knows."""
 
 import functools
-import itertools
-from collections.abc import Iterator
 
 import numpy as np
 
 from natopti_gui.base.jit import Array
-from natopti_gui.core.engine.ledger import TINY
 from natopti_gui.core.engine.scene import Scene
-from natopti_gui.core.engine.search import Search
+from natopti_gui.core.methods.local.moves import Moves
+from natopti_gui.core.methods.local.screen import Candidates, Screen, marks_of
 
-_IDLE_LIMIT = 200  # shakes in a row that find no new position, after which a walk ends
-_MOST_SHAKEN = 2  # variables
-_SINGLE_STEP_CHANCE = 0.6  # longer shakes are geometrically rarer
-_UPHILL_CHANCE = 0.3  # of going on from a position that is no better
-_RETURN_CHANCE = 0.1  # of going back to the best, divided by the number of variables
-
-
-def _is_inside(search: Search, position: Array) -> bool:
-    return bool(((search.low <= position) & (position <= search.high)).all())
-
-
-def neighbours(search: Search, position: Array) -> Iterator[Array]:
-    """The positions a step away in one variable, then in two."""
-    steps = search.problem.space.steps
-    movable = search.random.permutation(np.flatnonzero(steps > 0))
-    for count in (1, 2):
-        for variables in map(list, itertools.combinations(movable, count)):
-            for signs in itertools.product((-1, 1), repeat=count):
-                moved = position.copy()
-                moved[variables] += steps[variables] * signs
-                if _is_inside(search, moved):
-                    yield moved
+_MOST_KEPT = 100
+_ROUNDS = 100  # into which a stage is divided; larger rounds cost less time for each point, and learn later
+_FEWEST_IN_A_ROUND = 4
+_MOST_IN_A_ROUND = 500
+_MOST_NUMBERS = 1_000_000  # in a round's candidates
+_MOST_IDLE_ROUNDS = 8  # in a row
+_DIFFERENCE_CHANCE = 0.3
+_WIDENING = 0.5  # further points that count among the best, for each idle evaluation per variable
 
 
 class Walk:
-    """An iterated local search from the best point, which evaluates no position twice."""
+    """Keeps the best point of each of the best settings of the discrete variables."""
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
-        self._steps = search.problem.space.steps
-        self._movable = np.flatnonzero(self._steps > 0)
-        self._known: dict[bytes, float] = {}
+    def __init__(self, screen: Screen, moves: Moves) -> None:
+        self._screen = screen
+        self._search = screen.search
+        self._moves = moves
+        self.points = np.empty((0, self._search.problem.spec.dim))
+        self._keys = np.empty(0)
 
-    def _key(self, position: Array) -> float:
-        search = self._search
-        mark = np.where(self._steps > 0, (position - search.low) // np.maximum(self._steps, TINY), position).tobytes()
-        if mark not in self._known:
-            self._known[mark] = float(search.evaluate(position[None])[0]) if _is_inside(search, position) else np.inf
-        return self._known[mark]
+    def restart(self, candidates: Candidates) -> None:
+        self.points = self.points[:0]
+        self._keys = self._keys[:0]
+        self._keep(candidates.points, self._screen.keys(candidates))
 
-    def _slide(self, position: Array, variable: int) -> tuple[Array, float]:
-        """Downhill along one variable, in strides that double while they help."""
-        key = self._key(position)
-        stride = float(self._search.random.choice((-1, 1)))
-        has_turned = False
-        while True:
-            trial = position.copy()
-            trial[variable] += stride * self._steps[variable]
-            trial_key = self._key(trial)
-            if trial_key < key:
-                position = trial
-                key = trial_key
-                stride *= 2
-                has_turned = False
-            elif abs(stride) > 1:
-                stride = np.sign(stride)
-            elif has_turned:
-                return position, key
-            else:
-                stride = -stride
-                has_turned = True
+    def _keep(self, points: Array, keys: Array) -> None:
+        if len(self._keys) == _MOST_KEPT:
+            points = points[keys <= self._keys[-1]]
+            keys = keys[keys <= self._keys[-1]]
+        if not len(keys):
+            return
+        points = np.concatenate([points, self.points])  # the new first, so that a plateau gets crossed
+        keys = np.concatenate([keys, self._keys])
+        order = keys.argsort(kind="stable")
+        _, firsts = np.unique(marks_of(points[order][:, self._moves.indices]), return_index=True)
+        kept = order[np.sort(firsts)[:_MOST_KEPT]]
+        self.points = points[kept]
+        self._keys = keys[kept]
 
-    def _shaken(self, position: Array, variables: list[int]) -> Array:
+    def _proposals(self, count: int, breadth: float) -> Array:
+        """Neighbours, and steps by the difference of two good points, which follow a slanted valley."""
         random = self._search.random
-        shaken = position.copy()
-        for variable in variables:
-            shaken[variable] += random.choice((-1, 1)) * random.geometric(_SINGLE_STEP_CHANCE) * self._steps[variable]
-        return shaken
+        known = len(self.points)
+        parents = self.points[(random.random(count) ** 2 * min(breadth, known)).astype(int)]
+        differing = random.binomial(count, _DIFFERENCE_CHANCE) if known > 2 else 0
+        towards, away = self.points[(random.random((2, differing)) ** 2 * known).astype(int)]
+        proposals = np.concatenate([parents[:differing] + (towards - away), self._moves.near(parents[differing:])])
+        return random.permutation(proposals)
 
-    def wander(self) -> None:
+    def wander(self, patience: float) -> None:
+        """Until this many evaluations in a row have brought no gain, or no untried point turns up."""
         search = self._search
-        random = search.random
-        self._known.clear()
-        here = search.best
-        key = search.best_key
-        idle = 0
-        while len(self._movable) and idle < _IDLE_LIMIT:
-            search.show(functools.partial(Scene, here[None]))
+        screen = self._screen
+        size = int(np.clip(search.remaining / _ROUNDS, _FEWEST_IN_A_ROUND, _MOST_IN_A_ROUND))
+        size += -size % search.workers
+        most_drawn = max(_FEWEST_IN_A_ROUND, min(10 * size + 200, _MOST_NUMBERS // search.problem.spec.dim))
+        drawn = min(2 * size, most_drawn)
+        idle_rounds = 0
+        last_gain = search.evaluations
+        while idle_rounds < _MOST_IDLE_ROUNDS and search.evaluations - last_gain < patience:
             search.next_iteration()
-            before = search.evaluations
-            repaired, *others = random.permutation(self._movable)
-            count = random.integers(1, _MOST_SHAKEN + 1)
-            shaken = self._shaken(here, others[:count] or [repaired])
-            if _is_inside(search, shaken):
-                trial, trial_key = self._slide(shaken, repaired)
-                if trial_key < key or random.random() < _UPHILL_CHANCE:
-                    here = trial
-                    key = trial_key
-                if random.random() < _RETURN_CHANCE / len(self._movable):
-                    here = search.best
-                    key = search.best_key
-            idle = 0 if search.evaluations > before else idle + 1
+            breadth = 1 + _WIDENING * (search.evaluations - last_gain) / len(self._moves.indices) + idle_rounds**2
+            candidates = screen.inspect_points(self._proposals(drawn, breadth))
+            fresh = screen.untried(candidates.feasible)
+            could_draw_more = drawn < most_drawn
+            drawn = int(min(max(1.3 * size * drawn / (len(fresh) + 0.5), size), most_drawn))
+            if 0 < len(fresh) < search.workers and could_draw_more:
+                continue
+            best = self._keys[0]
+            if len(fresh):
+                fresh = fresh[: min(size, len(fresh) - len(fresh) % search.workers or size)]
+                search.show(functools.partial(Scene, fresh.positions))
+                self._keep(fresh.points, screen.keys(fresh))
+            else:  # the known and the infeasible cost nothing, and may lead somewhere
+                self._keep(candidates.points, screen.keys(candidates))
+            idle_rounds = 0 if len(fresh) or self._keys[0] < best else idle_rounds + 1
+            if self._keys[0] < best:
+                last_gain = search.evaluations

@@ -1,6 +1,7 @@
 """Refines a point's continuous coordinates with SciPy's local methods, inside the run's budget."""
 
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,16 @@ _NUDGE = 1e-7  # for finite differences
 _PROBE = 1e-3  # the step that measures a constraint's slope, and the edge of the first simplex
 _WORST_KEY = 1e300  # SciPy needs finite numbers
 _WORST_SLACK = 1e30
+_NUMBERS_AT_ONCE = 4_000_000
+_MOST_FOR_MATRICES = 3000  # variables; SLSQP and the simplex method need memory that grows with their square
 _SAFETY = 1e-10  # SLSQP ends on a constraint's edge; this keeps it on the feasible side
+
+
+def _diagonal_in_parts(entries: Array) -> Iterator[Array]:
+    """The rows of a diagonal matrix, a few at a time."""
+    at_once = max(1, _NUMBERS_AT_ONCE // len(entries))
+    for first in range(0, len(entries), at_once):
+        yield np.eye(min(at_once, len(entries) - first), len(entries), k=first) * entries
 
 
 class _LocalView:
@@ -57,7 +67,8 @@ class _LocalView:
 
     def gradient(self, step: Array) -> Array:
         nudges = np.where(step + _NUDGE <= self.high, _NUDGE, -_NUDGE)
-        return (self._values(step + np.diag(nudges)) - self.value(step)) / nudges
+        values = np.concatenate([self._values(step + rows) for rows in _diagonal_in_parts(nudges)])
+        return (values - self.value(step)) / nudges
 
     def key(self, step: Array) -> float:
         self._search.supervisor.look()
@@ -79,7 +90,7 @@ class _LocalView:
         return {"type": "ineq", "fun": lambda step: slacks(step[None])[0] / sizes - margin}
 
 
-def polish(search: Search, origin: Array, *, simplex: bool = True) -> None:
+def polish(search: Search, origin: Array) -> None:
     """A gradient method from `origin`, then the simplex method, which also copes with kinks, from the best point."""
     from scipy.optimize import Bounds, minimize
 
@@ -88,11 +99,15 @@ def polish(search: Search, origin: Array, *, simplex: bool = True) -> None:
         return
     start = np.zeros(len(view.free))
     options: dict[str, Any] = {"method": "L-BFGS-B", "options": {"ftol": 1e-15, "gtol": 1e-12}}
+    is_huge = len(start) > _MOST_FOR_MATRICES
     if not search.problem.constraints.is_equality.all():
+        if is_huge:
+            search.notes.append(f"With inequalities, the polish takes at most {_MOST_FOR_MATRICES:,} variables.")
+            search.end_as_portion_did()
         options = {"method": "SLSQP", "constraints": view.constraint(), "options": {"ftol": 1e-14, "maxiter": 200}}
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         minimize(view.value, start, jac=view.gradient, bounds=Bounds(view.low, view.high), **options)
-        if simplex:
+        if not is_huge:
             view = _LocalView(search, search.best)
             corners = np.vstack([start, np.diag(np.where(view.high > _PROBE, _PROBE, -_PROBE))])
             settings = {"initial_simplex": corners, "xatol": 1e-13, "fatol": np.inf, "adaptive": len(start) > 2}
