@@ -11,6 +11,7 @@ from contextlib import AbstractContextManager
 import numpy as np
 
 from natopti_gui.base.jit import Array
+from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
 from natopti_gui.core.methods.automatic import linear_guess, stepped_cma
 from natopti_gui.core.methods.automatic.linear_plan import LinearPlan
 from natopti_gui.core.methods.automatic.listing import feasible_points
@@ -20,7 +21,7 @@ from natopti_gui.core.methods.automatic.stages import Stages
 from natopti_gui.core.methods.evolution.covariance import usual_population
 from natopti_gui.core.methods.local import feasible_descent
 from natopti_gui.core.methods.local.continuous_part import continuous_indices
-from natopti_gui.core.methods.local.feasible_descent import Descent, descend, run_descents
+from natopti_gui.core.methods.local.feasible_descent import Descent, descend, descend_if_better, run_descents
 from natopti_gui.core.methods.local.lattice_search import Walk
 from natopti_gui.core.methods.local.moves import Moves
 from natopti_gui.core.methods.local.screen import Candidates, Screen, joined, marks_of
@@ -31,6 +32,7 @@ _WALK = "a search among steps"
 
 # Evaluations per variable.
 _FIRST_DESCENTS = 100
+_AMPLE_BUDGET = 500
 _ONE_DESCENT = 40
 _WALK_PATIENCE = 15
 
@@ -42,10 +44,12 @@ _LAST_SHARE = 0.06  # which goes to the best point of all
 _LOCAL_SHARE = 0.1
 _LONG_DESCENT_SHARE = 0.01  # descents take far more time for each evaluation than the other stages
 
+_RESTARTING = 800  # evaluations, in which descents begin one after another
 _DRAWN = 40  # random points, among which a descent looks for feasible starts
 _STARTS = 4  # of those, that it evaluates
 _MOST_IDLE_DESCENTS = 20  # in a row, that evaluate nothing
 _MOST_IDLE_CYCLES = 3
+_LEAST_GAIN = 1e-6  # of the value
 _HALVINGS = 24
 
 
@@ -136,7 +140,9 @@ class _MixedPlan:
             self._finish_locally(_FIRST_WALK_SHARE)
         else:
             evaluations = min(_FIRST_DESCENTS * self._loose, _FIRST_DESCENT_SHARE * self._budget)
-            self._descend(self._from_anywhere(), evaluations)
+            end = self._search.evaluations + _RESTARTING
+            descents = itertools.takewhile(lambda _: self._search.evaluations < end, self._from_anywhere())
+            self._descend(descents, evaluations)
 
     def _whole_rounds(self, count: float) -> int:
         return math.ceil(count / self._search.workers) * self._search.workers
@@ -168,15 +174,19 @@ class _MixedPlan:
 
     def _finish_locally(self, share: float = _LOCAL_SHARE) -> None:
         search = self._search
-        allowed = min(share * self._budget, _LONG_DESCENT_SHARE * self._budget + _FIRST_DESCENTS * self._loose)
+        allowed = min(share * self._budget, _LONG_DESCENT_SHARE * self._budget + _ONE_DESCENT * self._loose)
         if not self._has_steps:
-            self._descend(itertools.chain([descend(self._screen, self._best())], self._from_anywhere()), allowed)
+            descents = itertools.chain([descend(self._screen, self._best())], self._from_anywhere())
+            is_short = self._budget < _AMPLE_BUDGET * search.dim  # for evolution to converge
+            self._descend(descents if is_short else itertools.islice(descents, search.workers), allowed)
             return
         with self._stage(_WALK, share * self._budget):
             self._walk.restart(self._best())
             self._walk.wander(patience=max(_WALK_PATIENCE * search.dim, 0.02 * self._budget))
         if search.problem.constraints.items:
-            self._descend(self._from_neighbours(), max(allowed, min(_FIRST_DESCENTS * self._loose, self._budget / 4)))
+            self._descend(
+                self._from_neighbours(), max(allowed, min(_FIRST_DESCENTS * self._loose, _RESTARTING, self._budget / 4))
+            )
         else:
             self._descend(itertools.islice(self._from_neighbours(), search.workers + 2), allowed)
 
@@ -196,9 +206,22 @@ class _MixedPlan:
                 return
 
     def _from_anywhere(self) -> Iterator[Descent]:
+        """After each gain, moving one variable far is a cheap way to find a neighbouring basin."""
+        search = self._search
+        varied = search.best_key
         while True:
+            if search.best_key < min(varied, LARGEST_PLAIN_KEY):
+                varied = search.best_key - _LEAST_GAIN * abs(search.best_key)
+                yield descend_if_better(self._screen, self._far_variations())
             drawn = self._random(_STARTS if self._search.problem.space.has_curves else _DRAWN)
             yield descend(self._screen, drawn.feasible[:_STARTS] if len(drawn.feasible) else drawn)
+
+    def _far_variations(self) -> Candidates:
+        """The best position with each variable in turn at its farther bound, where that is feasible."""
+        search = self._search
+        best = search.best
+        farther = np.where(best - search.low > search.high - best, search.low, search.high)
+        return self._screen.inspect(np.where(np.eye(search.dim, dtype=bool), farther, best)).feasible
 
     def _from_neighbours(self) -> Iterator[Descent]:
         """A step in a discrete variable often pays only once the continuous ones have followed it."""

@@ -28,7 +28,7 @@ _MOST_REDRAWS = 5
 def first_population(screen: Screen, evaluations: float) -> Array:
     """As many random positions as these evaluations can bring to converge."""
     search = screen.search
-    size = min(evaluations / (20 + 4 * search.dim), _MOST_EACH_VARIABLE * search.dim, _MOST_NUMBERS / search.dim)
+    size = min(evaluations / (20 + 6 * search.dim), _MOST_EACH_VARIABLE * search.dim, _MOST_NUMBERS / search.dim)
     size = max(size, _FEWEST, 2 * search.workers)
     return search.random.uniform(search.start_low, search.start_high, (int(size), search.dim))
 

@@ -16,7 +16,7 @@ _INDEPENDENT = 1e-6  # the least that an equality's unit normal must add to the 
 _MARGINS = (1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-8)  # of a unit: how far inside its constraints a point is put
 _NEAR = 1e-7  # of a unit: an inequality this close is held while others are mended
 _MOST_ITERATIONS = 60  # of SLSQP
-_PRECISION = 1e-11
+_PRECISION = 1e-8
 
 
 def continuous_indices(screen: Screen) -> Array:

@@ -26,6 +26,8 @@ _GOOD = 0.7
 _ROUNDING = 1e-14
 _SLOW_GAIN = 0.02  # of the way to the best value
 _MOST_FAILURES = 8  # in a row
+_FLATTER = 0.7  # of the curvature that the model expected
+_LEAST_FLATTENING = 0.3
 _LEAST_COSINE = 1e-4  # between a step and the error of the model's slopes
 
 Descent = Generator[Candidates, Array, None]  # yields points, and is sent their values
@@ -45,6 +47,13 @@ def descend(screen: Screen, starts: Candidates) -> Descent:
         path: _Path | None = _Path(screen, here.points[best], float(values[best]))
         while path:
             path = yield from path.follow()
+
+
+def descend_if_better(screen: Screen, starts: Candidates) -> Descent:
+    """Only if one of some feasible starts beats the run's best."""
+    rival = screen.search.best_key
+    if len(starts) and np.any((yield starts) < rival):
+        yield from descend(screen, starts)
 
 
 class _Path:
@@ -93,6 +102,9 @@ class _Path:
         if not self._has_learnt:
             self._has_learnt = True
             self._hessian = np.eye(len(step)) * max(0.0, step @ change) / (step @ step)
+        expected = step @ self._hessian @ step
+        if 0 < step @ change < _FLATTER * expected:  # as on the way down a steep wall, in all directions at once
+            self._hessian *= max(step @ change / expected, _LEAST_FLATTENING)
         error = change - inverse @ (directions @ (self._hessian @ step))
         if abs(error @ step) > _LEAST_COSINE * np.linalg.norm(error) * np.linalg.norm(step):
             self._hessian += np.outer(error, error) / (error @ step)
