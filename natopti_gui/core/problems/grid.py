@@ -7,7 +7,7 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.problems.variables import Variable
 
-_MOST_DECIMALS = 22  # 10²² is the greatest power of ten that a float holds exactly
+MOST_DECIMALS = 22  # 10²² is the greatest power of ten that a float holds exactly
 
 
 class Grid:
@@ -26,9 +26,9 @@ class Grid:
         self._step_count[self._is_stepped] = [each.step_count for each in stepped]
         decimals = np.zeros(len(variables), dtype=int)
         decimals[self._is_stepped] = [each.decimals for each in stepped]
-        self._is_rounded = (decimals > 0) & (decimals <= _MOST_DECIMALS)
+        self._is_rounded = (decimals > 0) & (decimals <= MOST_DECIMALS)
         self._has_decimals = bool(self._is_rounded.any())
-        self._power = np.array([10.0 ** min(each, _MOST_DECIMALS) for each in decimals.tolist()])
+        self._power = np.array([10.0 ** min(each, MOST_DECIMALS) for each in decimals.tolist()])
 
     def nearest(self, values: Array) -> Array:
         """The last axis runs over the variables."""

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import bisect
+import functools
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -20,6 +23,16 @@ _MAX_WORK = 3_000_000
 class _Setting(NamedTuple):
     variable: int
     code: int
+
+
+class _Shortcut(NamedTuple):
+    settings: list[_Setting]
+    forks: list[CombinationSet]  # unions, each of which needs a draw
+
+
+class _Ways(NamedTuple):
+    totals: list[float]  # of their masses, running
+    parts: list[tuple[CombinationSet, ...]]
 
 
 @dataclass(eq=False)
@@ -46,15 +59,44 @@ class CombinationSet:
         waiting = [self]
         while waiting:
             subset = waiting.pop()
-            if subset.setting:
-                codes[subset.setting.variable] = subset.setting.code
-            mark = random.random() * subset.mass if len(subset.sources) > 1 else 0.0
-            for source in subset.sources:
-                mark -= source.mass
-                if mark < 0 or source is subset.sources[-1]:
-                    waiting += source.parts
-                    break
+            for variable, code in subset._shortcut.settings:
+                codes[variable] = code
+            for fork in subset._shortcut.forks:
+                totals, parts = fork._ways
+                place = bisect.bisect(totals, random.random() * totals[-1], hi=len(totals) - 1)
+                waiting += parts[place]
         return tuple(codes)
+
+    @functools.cached_property
+    def _shortcut(self) -> _Shortcut:
+        """What follows from this set with no draw."""
+        shortcut = _Shortcut(settings=[], forks=[])
+        waiting = [self]
+        while waiting:
+            subset = waiting.pop()
+            if subset.setting:
+                shortcut.settings.append(subset.setting)
+            if len(subset.sources) > 1:
+                shortcut.forks.append(subset)
+            elif subset.sources:
+                waiting += subset.sources[0].parts
+        return shortcut
+
+    @functools.cached_property
+    def _ways(self) -> _Ways:
+        """Its sources, with those that are only another union spelt out, so that one draw decides among them all."""
+        masses = []
+        parts = []
+        waiting = [(source, source.mass) for source in self.sources]
+        while waiting:
+            source, mass = waiting.pop()
+            inner = source.parts[0]
+            if len(source.parts) == 1 and inner.sources and inner.mass > 0:
+                waiting += [(each, mass * (each.mass / inner.mass)) for each in inner.sources]
+            else:
+                masses.append(mass)
+                parts.append(source.parts)
+        return _Ways(totals=list(itertools.accumulate(masses)), parts=parts)
 
     def combinations(self, dim: int) -> Iterator[Combination]:
         for number in range(self.count):

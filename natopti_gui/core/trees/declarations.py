@@ -43,7 +43,8 @@ TREE_PARAMETERS = {
         es.first_sigma(0.1),
     ),
 }
-_REVISIONS: dict[str, tuple[Revision, ...]] = {}  # the two-level search has a history of its own
+# The two-level search has a history of its own.
+_REVISIONS = (Revision(number=2, change="On a component tree it draws its random numbers in another order."),)
 DEFAULT_METHOD = "de"
 
 
@@ -65,11 +66,11 @@ def on_a_tree(method: Method) -> Method:
         parameters=TREE_PARAMETERS.get(method.id, ()),
         search=functools.partial(_search_with, method.id),
         kernels=None,
-        revisions=_REVISIONS.get(method.id, ()),
+        revisions=_REVISIONS,
         unfit=refusing_all("It would take points off a component tree."),
         built_in=(),
         unfit_settings=dict.fromkeys(("polish", "start_box", "collapse"), "Not for a component tree."),
         check=lambda settings: None,
         refusal="" if method.id in TREE_PARAMETERS else refusal,
-        own_seconds=4e-4,
+        own_seconds=1e-4,
     )

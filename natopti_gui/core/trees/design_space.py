@@ -11,7 +11,7 @@ from natopti_gui.core.problems.constraints import Constraint, read_constraints
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.classes import build_classes
 from natopti_gui.core.trees.polytope import Polytope
-from natopti_gui.core.trees.tree import Combination, Signature, Tree
+from natopti_gui.core.trees.tree import MOST_CACHED, Combination, Signature, Tree
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class DesignSpace:
         self.classes = build_classes(self.tree)
         self.polytope = functools.cache(functools.partial(Polytope, self.tree))
         self.signature_of = functools.lru_cache(maxsize=100_000)(self.tree.signature_of)
+        self.polytope_of = functools.lru_cache(maxsize=MOST_CACHED)(lambda each: self.polytope(self.signature_of(each)))
 
     @property
     def combination_count(self) -> int:
@@ -42,7 +43,7 @@ class DesignSpace:
         return self.polytope(signature).anchor is not None
 
     def allows(self, combination: Combination) -> bool:
-        return self.is_feasible(self.signature_of(combination))
+        return self.polytope_of(combination).anchor is not None
 
     @property
     def is_possible(self) -> bool:

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from natopti_gui.base.jit import Array
+from natopti_gui.core.problems.grid import MOST_DECIMALS
+from natopti_gui.core.trees import geometry
 from natopti_gui.core.trees.tree import Signature, Tree
 
 _SLACK = 1e-9  # of a step, so that rounding loses no grid point on a face
 _PARALLEL = 1e-12  # a direction that nears a face more slowly than this never meets it
-_UNLIMITED = 1e9  # room
 _SOLVER_OPTIONS = {"mip_rel_gap": 0.5, "node_limit": 20_000}  # a near point will do
 _LONGER_WITH_DENSITY = 4  # times as many moves in a chain, since some are refused
 
@@ -50,6 +51,8 @@ class Polytope:
         self._sizes = np.abs(self._matrix * self._unit).max(axis=1, initial=0.0)
         self._sizes[self._sizes == 0] = 1.0
         self.is_bound: Array = np.asarray(self._matrix.any(axis=0))  # which amounts take part in a constraint
+        self._can_balance = bool(self._equal.any() and (self.step == 0).any())
+        self._balancers: dict[bytes, Array] = {}  # for each set of amounts that have room
 
     def _violations(self, points: Array) -> Array:
         excess = points @ self._matrix.T - self._right
@@ -106,31 +109,31 @@ class Polytope:
 
     def _balanced(self, point: Array) -> Array:
         """Let the amounts that have no step, and some room, take up what the equalities lack."""
+        if not self._can_balance:
+            return point
         loose = (self.step == 0) & (point > self.low) & (point < self.high)
-        if loose.any() and self._equal.any():
-            lack = (self._right - self._matrix @ point)[self._equal]
-            point = point.copy()
-            point[loose] += np.linalg.lstsq(self._matrix[self._equal][:, loose], lack, rcond=None)[0]
-        return np.clip(point, self.low, self.high)
+        if loose.tobytes() not in self._balancers:
+            balancer = np.zeros(self._matrix.T.shape)
+            balancer[np.ix_(loose, self._equal)] = np.linalg.pinv(self._matrix[self._equal][:, loose])
+            self._balancers[loose.tobytes()] = balancer
+        balanced = point + self._balancers[loose.tobytes()] @ (self._right - self._matrix @ point)
+        return np.minimum(np.maximum(balanced, self.low), self.high)
+
+    @functools.cached_property
+    def _rules(self) -> Array:
+        return np.ascontiguousarray(np.c_[self._matrix, self._right, self._equal, self._tolerance, self._sizes])
+
+    @functools.cached_property
+    def _axes(self) -> Array:
+        powers = [10.0**each.decimals if each.decimals <= MOST_DECIMALS else 0.0 for each in self._variables]
+        return np.ascontiguousarray(np.c_[self.low, self.high, self.step, self.width, powers])
 
     def snap(self, point: Array) -> Array | None:
         """A feasible grid point near `point`: rounded, mended a step at a time, and only failing that solved for."""
-        current = self._balanced(self._rounded(point))
-        moves = np.vstack([np.diag(self.step), -np.diag(self.step)])
-        violation = self._violations(current)
-        for _ in range(2 * self.dim):
-            if violation == 0:
-                break
-            options = current + moves
-            inside = np.all((options >= self.low - self.step / 2) & (options <= self.high + self.step / 2), axis=1)
-            violations = np.where(inside, self._violations(options), np.inf)
-            distances = np.abs((options - point) / self.width).sum(axis=1)
-            best = np.lexsort((distances, violations.round(9)))[0]  # the least violation, and of those the nearest
-            if violations[best] >= violation:
-                break
-            current = self._rounded(options[best])
-            violation = self._violations(current)
-        return current if violation == 0 else self._solve(point)
+        current = np.empty(self.dim)
+        geometry.round_to_grid(self._axes, point, current)
+        current = self._balanced(current)
+        return current if geometry.mend(self._rules, self._axes, point, current) else self._solve(point)
 
     @functools.cached_property
     def basis(self) -> Array:
@@ -168,26 +171,26 @@ class Polytope:
         )
         return self.anchor + (found.x[:-1] @ self.basis) * self.width if found.success else self.anchor
 
-    def along(self, direction: Array) -> Array:
-        """The part of a direction that keeps the equalities."""
-        return ((direction / self.width) @ self.basis.T @ self.basis) * self.width
-
-    def room(self, points: Array, directions: Array) -> Array:
-        """How many times its direction each point can move before it meets a face.
-
-        This is Štefan's equation 3.1, which is printed with min and max exchanged.
-        """
+    @functools.cached_property
+    def _face_table(self) -> Array:
         normals, limits = self._faces
-        rates = directions @ normals.T
-        moving = rates > _PARALLEL * (np.abs(normals) @ self.width)
-        gaps = np.maximum(limits - points @ normals.T, 0)
-        times = np.divide(gaps, rates, out=np.full(rates.shape, _UNLIMITED), where=moving)
-        return times.min(axis=-1, initial=_UNLIMITED)
+        return np.ascontiguousarray(np.c_[normals, limits, _PARALLEL * (np.abs(normals) @ self.width)])
+
+    @functools.cached_property
+    def _projector(self) -> Array:
+        """Leaves the part of a direction that keeps the equalities."""
+        return np.ascontiguousarray((self.basis / self.width).T @ (self.basis * self.width))
+
+    def first_inside(self, origin: Array, steps: Array) -> Array | None:
+        """Where the first of some steps that meets no face leads."""
+        row = geometry.first_inside(self._face_table, origin, steps)
+        return origin + steps[row] if row >= 0 else None
 
     def pulled_back(self, origin: Array, point: Array) -> Array:
         """Towards `point`, as far as the polytope goes."""
-        direction = self.along(point - origin)
-        return origin + min(1.0, float(self.room(origin, direction))) * direction
+        found = np.empty(self.dim)
+        geometry.pull_back(self._face_table, self._projector, origin, point, found)
+        return found
 
     def wander(
         self, random: np.random.Generator, count: int, log_density: Callable[[Array], Array] | None = None
@@ -199,15 +202,16 @@ class Polytope:
         moves = 10 + 6 * len(self.basis)
         if log_density:
             moves *= _LONGER_WITH_DENSITY
-        for _ in range(moves):
-            directions = (random.standard_normal((count, len(self.basis))) @ self.basis) * self.width
-            ahead = self.room(points, directions)
-            behind = self.room(points, -directions)
-            moved = points + (random.random(count) * (ahead + behind) - behind)[:, None] * directions
-            if log_density:  # Metropolis's rule
-                refused = np.log1p(-random.random(count)) > log_density(moved) - log_density(points)
-                moved[refused] = points[refused]
-            points = moved
+        directions = random.standard_normal((moves, count, len(self.basis))) @ (self.basis * self.width)
+        draws = random.random((moves, count))
+        if not log_density:
+            geometry.hit_and_run(self._face_table, points, directions, draws)
+            return points
+        for move in range(moves):
+            moved = points.copy()
+            geometry.hit_and_run(self._face_table, moved, directions[move : move + 1], draws[move : move + 1])
+            taken = np.log1p(-random.random(count)) <= log_density(moved) - log_density(points)  # Metropolis's rule
+            points[taken] = moved[taken]
         return points
 
     def grid(self) -> Iterator[Array]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import functools
 import itertools
 from collections.abc import Callable
@@ -23,7 +24,7 @@ from natopti_gui.core.trees.tree import Combination
 
 _RESOLUTION = 1e-9  # of its range, for a variable without a step
 _LOG_STEPS = 1e9  # in a factor of e, for such a variable on a log scale
-_POOL = 32  # amounts that are drawn at once
+_POOL = 64  # amounts that are drawn at once
 _RANDOM_TRIES = 50
 _MOST_REFUSALS = 20_000  # by nonlinear constraints, in a row
 _MOST_LISTED_REFUSALS = 10 * _MOST_REFUSALS
@@ -59,24 +60,26 @@ class Sampler:
         )
         self._signatures = list(self.space.classes)
         self._masses = np.array([subset.mass for subset in self.space.classes.values()]) + TINY
-        self._totals = self._masses.cumsum()
+        self._totals = self._masses.cumsum().tolist()
         self._resolution = np.array([_resolution(each) for each in spec.variables])
         self._origin = np.array([each.first for each in spec.variables])
-        self._is_log = np.array([each.log and not each.spacing for each in spec.variables])
+        self._logs = np.flatnonzero([each.log and not each.spacing for each in spec.variables])
+        self._shapes = [None if priors.is_uniform(each) else each for each in self.tree.variables]
+        self._has_priors = any(self._shapes)
         self._taken: set[bytes] = set()
         self._pools: dict[Any, list[Array]] = {}
         self._listing = self.space.every_point()
         self._is_nearly_used_up = False
 
     def polytope(self, combination: Combination) -> Polytope:
-        return self.space.polytope(self.space.signature_of(combination))
+        return self.space.polytope_of(combination)
 
     def take(self, point: Array) -> bool:
         """Mark a point as tried; false if it already was, at the variables' precision."""
-        steps = np.where(
-            self._is_log, _LOG_STEPS * np.log(np.abs(point) + TINY), (point - self._origin) / self._resolution
-        )
-        mark = (np.rint(steps) + 0.0).tobytes() + (point == 0).tobytes()  # adding 0.0 turns −0.0 into 0.0
+        steps = (point - self._origin) / self._resolution
+        if len(self._logs):
+            steps[self._logs] = _LOG_STEPS * np.log(np.abs(point[self._logs]) + TINY)
+        mark = (np.rint(steps) + 0.0).tobytes() + point.astype(bool).tobytes()  # adding 0.0 turns −0.0 into 0.0
         is_new = mark not in self._taken
         self._taken.add(mark)
         return is_new
@@ -84,31 +87,42 @@ class Sampler:
     def draw_combination(self) -> Combination:
         """A feasible class by its probability, then a combination of it (Štefan's algorithm 7)."""
         while True:
-            place = int(self._totals.searchsorted(self.random.random() * self._totals[-1], side="right"))
+            place = bisect.bisect_right(self._totals, self.random.random() * self._totals[-1])
             if self.space.is_feasible(self._signatures[place]):
                 return self.space.classes[self._signatures[place]].draw(self.random, self.tree.dim)
             self._masses[place] = 0
-            self._totals = self._masses.cumsum()
+            self._totals = self._masses.cumsum().tolist()
 
     def cross(self, first: Combination, second: Combination) -> Combination:
         """Of the first's feasible neighbours, the one nearest to the second.
 
         Štefan's crossover (section 3.1) measures the distance to the second's neighbours instead.
         """
-        options = list(filter(self.space.allows, self.tree.steps_towards(first, second)))
-        if not options:
+        if first == second:
             return first
-        gaps = (np.array(options) != second).sum(axis=1) + self.random.random(len(options))
-        return options[int(gaps.argmin())]
+        edits = self.tree.edits_towards(first, second)
+        self.random.shuffle(edits)
+        for edit in sorted(edits, key=len, reverse=True):
+            codes = list(first)
+            for index in edit:
+                codes[index] = second[index]
+            option = tuple(codes)
+            if self.tree.allows(option) and self.space.allows(option):
+                return option
+        return first
 
     def draw_amounts(self, combination: Combination) -> Array:
         """A point of the polytope, by the priors; not yet on the grid."""
-        variables = [self.tree.variables[index] for index in self.tree.quantities(combination)]
-        shapes = tuple(None if priors.is_uniform(each) else each for each in variables)
-        pool = self._pools.setdefault((self.space.signature_of(combination), shapes), [])
+        pool = self._pool_of(combination)
         if not pool:
+            variables = [self.tree.variables[index] for index in self.tree.quantities(combination)]
             pool += list(self._draw_pool(self.polytope(combination), variables))
         return pool.pop()
+
+    def _pool_of(self, combination: Combination) -> list[Array]:
+        """Combinations with the same polytope and priors share their drawn amounts."""
+        shapes = tuple(self._shapes[k] for k in self.tree.quantities(combination)) if self._has_priors else ()
+        return self._pools.setdefault((self.polytope(combination), shapes), [])
 
     def _draw_pool(self, polytope: Polytope, variables: list[Variable]) -> Array:
         """Amounts that constraints bind are drawn together, and each of the others from its own prior."""
@@ -148,7 +162,11 @@ class Sampler:
 
     def _admit(self, combination: Combination, amounts: Array) -> Recipe | None:
         point = self.tree.point(combination, amounts)
-        if not self.take(point) or self._constraints.violations(point[None])[0] > 0:
+        if not self.take(point):
+            return None
+        # The polytope vouches for the linear constraints, unless an amount of 0 changes a count.
+        needs_check = self._has_other_constraints or np.count_nonzero(amounts) < len(amounts)
+        if needs_check and self._constraints.violations(point[None])[0] > 0:
             return None
         return Recipe(combination=combination, amounts=amounts, point=point)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -41,6 +42,11 @@ class Child:
     lineage: Any = None
 
 
+@functools.lru_cache(maxsize=64)
+def _ranks(count: int) -> Array:
+    return np.arange(float(count))
+
+
 class ContinuousStep:
     """Breeds amounts within one combination. Parents come best first, and there is at least one."""
 
@@ -58,9 +64,8 @@ class ContinuousStep:
         raise NotImplementedError
 
     def select(self, recipes: list[Recipe]) -> Recipe:
-        """By tournament, where the thesis has a roulette."""
-        keys = np.array([recipe.key for recipe in recipes])
-        return recipes[tournament(self._stream, keys, _TOURNAMENT_SIZE)]
+        """By tournament, where the thesis has a roulette. The recipes come best first."""
+        return recipes[tournament(self._stream, _ranks(len(recipes)), _TOURNAMENT_SIZE)]
 
 
 def mutate(polytope: Polytope, amounts: Array, random: np.random.Generator) -> Array:
@@ -92,7 +97,8 @@ class _Differential(ContinuousStep):
         target = parents[place % len(parents)]
         others = [parent.amounts for parent in parents if parent is not target]
         others += [self._sampler.draw_amounts(target.combination) for _ in range(_DE_DRAWS - len(others))]
-        base, towards, away = (others[k] for k in self._random.permutation(len(others))[:_DE_DRAWS])
+        self._random.shuffle(others)
+        base, towards, away = others[:_DE_DRAWS]
         mutant = polytope.pulled_back(base, base + self._settings["f"] * (towards - away))
         cross_binomial(self._stream, mutant, np.ascontiguousarray(target.amounts), float(self._settings["cr"]))
         return Child(polytope.pulled_back(target.amounts, mutant), rival=target)
@@ -102,22 +108,29 @@ class _Niching(ContinuousStep):
     """Section 3.4: oversample, and keep what is feasible. Each peak has a (1, λ) state, along the polytope's basis."""
 
     def breed(self, polytope: Polytope, parents: list[Recipe], place: int) -> Child | None:
+        peak = self._peak(polytope, parents, place)
+        state = self._state_of(peak, polytope)
+        steps = ((state.ask(self._random, _OVERSAMPLING) - state.mean) @ polytope.basis) * polytope.width
+        amounts = polytope.first_inside(peak.amounts, steps)
+        return None if amounts is None else Child(amounts, lineage=_Inheritance(parent=state))
+
+    def _peak(self, polytope: Polytope, parents: list[Recipe], place: int) -> Recipe:
+        if place == 0 or len(parents) == 1:  # the best is always the first peak
+            return parents[0]
         places = np.array([parent.amounts for parent in parents])
         keys = np.array([parent.key for parent in parents])
         peaks = peaks_of(
             places, keys, scale=1 / polytope.width, radius=self._settings["radius"], most=self._settings["niches"]
         ).indices
-        peak = parents[peaks[place % len(peaks)]]
-        state = self._state_of(peak, polytope)
-        steps = ((state.ask(self._random, _OVERSAMPLING) - state.mean) @ polytope.basis) * polytope.width
-        feasible = steps[polytope.room(peak.amounts, steps) >= 1]
-        return Child(peak.amounts + feasible[0], lineage=_Inheritance(parent=state)) if len(feasible) else None
+        return parents[peaks[place % len(peaks)]]
 
     def _state_of(self, peak: Recipe, polytope: Polytope) -> Cma:
+        if isinstance(peak.lineage, Cma):
+            return peak.lineage
         here = (peak.amounts / polytope.width) @ polytope.basis.T
         if peak.lineage is None:
             peak.lineage = Cma(here, sigma=self._settings["sigma"], size=_BROOD, parents=1)
-        elif isinstance(peak.lineage, _Inheritance):
+        else:
             peak.lineage = inherit(peak.lineage.parent, brood=np.tile(here, (_BROOD, 1)), child=0)
         state: Cma = peak.lineage
         return state

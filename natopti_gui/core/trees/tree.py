@@ -2,7 +2,8 @@
 
 import dataclasses
 import functools
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Group, Variable
 
 Combination = tuple[int, ...]  # for each variable: 0 if absent, else 1, or the place of its choice from 1
+MOST_CACHED = 20_000  # combinations, of which something is remembered
 _TRACE = 1e-6  # of its range: the least amount of a chosen variable that has no step
 
 
@@ -39,6 +41,13 @@ class QuantityKind(NamedTuple):
     coefficients: tuple[float, ...]
 
 
+class _Layout(NamedTuple):
+    """A combination's point without its amounts, and the places for them."""
+
+    choices: Array
+    quantities: Array
+
+
 def _when_chosen(variable: Variable) -> Variable:
     """A chosen component is there: its least amount is one step, not 0."""
     if variable.choices or variable.first != 0 or variable.last == 0:
@@ -52,7 +61,7 @@ class Tree:
     def __init__(self, spec: ProblemSpec, linear: Sequence[Constraint]) -> None:
         self.linear = linear
         self.dim = spec.dim
-        self._scope = spec.scope
+        self.leaves = functools.cache(spec.scope.leaves)
         self.index = {name: k for k, name in enumerate(spec.names)}
         self.groups = {group.name: group for group in spec.groups}
         members = {member for group in spec.groups for member in group.members}
@@ -73,9 +82,14 @@ class Tree:
                 self.kind_of[index] = numbers.setdefault(kind, len(numbers))
         self.kinds = list(numbers)
         self.setting_signature = functools.cache(self._setting_signature)
-
-    def leaves(self, name: str) -> tuple[int, ...]:
-        return self._scope.leaves(name)
+        self._lineages = [{name} for name in spec.names]  # each variable, with the groups above it
+        for name in self.groups:
+            for index in self.leaves(name):
+                self._lineages[index].add(name)
+        self._choices = [k for k, variable in enumerate(spec.variables) if variable.choices]
+        self._layout = functools.lru_cache(maxsize=MOST_CACHED)(self._layout_of)
+        self._held = functools.lru_cache(maxsize=MOST_CACHED)(self._held_names)
+        self._allows_names = functools.lru_cache(maxsize=MOST_CACHED)(functools.partial(self._fits, group=self.root))
 
     def _coefficients(self, term: Node) -> tuple[float, ...]:
         return tuple((each.linear or {}).get(term, 0.0) for each in self.linear)
@@ -112,12 +126,17 @@ class Tree:
         """The variables that a combination leaves to be chosen, in the order of its signature."""
         return sorted((k for k in self.kind_of if combination[k]), key=self.kind_of.__getitem__)
 
-    def point(self, combination: Combination, amounts: Array) -> Array:
-        point = np.zeros(self.dim)
+    def _layout_of(self, combination: Combination) -> _Layout:
+        choices = np.zeros(self.dim)
         for index, code in enumerate(combination):
             if code and index not in self.kind_of:
-                point[index] = self.variables[index].codes[code - 1]
-        point[self.quantities(combination)] = amounts
+                choices[index] = self.variables[index].codes[code - 1]
+        return _Layout(choices=choices, quantities=np.array(self.quantities(combination), dtype=int))
+
+    def point(self, combination: Combination, amounts: Array) -> Array:
+        layout = self._layout(combination)
+        point = layout.choices.copy()
+        point[layout.quantities] = amounts
         return point
 
     def combination_of(self, point: Array) -> Combination:
@@ -131,36 +150,37 @@ class Tree:
                 codes.append(1)
         return tuple(codes)
 
-    def _holds(self, combination: Combination, name: str) -> bool:
-        return any(combination[index] for index in self.leaves(name))
+    def _held_names(self, combination: Combination) -> frozenset[str]:
+        """The variables that are present, and the groups above them."""
+        return frozenset().union(*itertools.compress(self._lineages, combination))
 
     def _may_be_empty(self, name: str) -> bool:
         group = self.groups.get(name)
         return group is not None and sum(map(self._may_be_empty, group.members)) >= group.fewest
 
-    def allows(self, combination: Combination, group: Group | None = None) -> bool:
-        group = group or self.root
-        held = [name for name in group.members if self._holds(combination, name)]
-        spare = sum(self._may_be_empty(name) for name in group.members if name not in held)
-        inner = (self.allows(combination, self.groups[name]) for name in held if name in self.groups)
+    def allows(self, combination: Combination) -> bool:
+        return self._allows_names(self._held(combination))
+
+    def _fits(self, names: frozenset[str], group: Group) -> bool:
+        held = [name for name in group.members if name in names]
+        spare = sum(self._may_be_empty(name) for name in group.members if name not in names)
+        inner = (self._fits(names, self.groups[name]) for name in held if name in self.groups)
         return group.fewest - spare <= len(held) <= group.most and all(inner)
 
-    def steps_towards(self, start: Combination, goal: Combination) -> Iterator[Combination]:
-        """Neighbours of `start` nearer to `goal`: a choice changed, or a member added, dropped or exchanged."""
+    def edits_towards(self, start: Combination, goal: Combination) -> list[list[int]]:
+        """The variables that a neighbour of `start` takes from `goal`.
 
-        def taking(*names: str) -> Combination:
-            codes = list(start)
-            for name in names:
-                for index in self.leaves(name):
-                    codes[index] = goal[index]
-            return tuple(codes)
+        A choice is changed, or a member is added, dropped or exchanged. The groups may not allow the result.
+        """
+        edits = [[k] for k in self._choices if start[k] and goal[k] and start[k] != goal[k]]
+        gained = self._held(goal) - self._held(start)
+        lost = self._held(start) - self._held(goal)
 
-        for name, index in self.index.items():
-            if start[index] and goal[index] and start[index] != goal[index]:
-                yield taking(name)
+        def differing(name: str) -> list[int]:
+            return [k for k in self.leaves(name) if start[k] != goal[k]]
+
         for group in self.groups.values():
-            added = [name for name in group.members if self._holds(goal, name) and not self._holds(start, name)]
-            dropped = [name for name in group.members if self._holds(start, name) and not self._holds(goal, name)]
-            edited = [taking(name) for name in added + dropped]
-            edited += [taking(new, old) for new in added for old in dropped]
-            yield from filter(self.allows, edited)
+            added = [differing(name) for name in group.members if name in gained]
+            dropped = [differing(name) for name in group.members if name in lost]
+            edits += added + dropped + [new + old for new in added for old in dropped]
+        return edits

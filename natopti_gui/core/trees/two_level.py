@@ -1,8 +1,10 @@
 """Štefan's (2011) algorithm 6: a genetic step among combinations, then a continuous step inside each."""
 
+import bisect
 import collections
 import functools
-from dataclasses import dataclass
+import operator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,22 +20,24 @@ BEST_RECIPES = 20
 _TRIES = 3  # for one place; the last draws the amounts afresh
 _NEW_ONE_IN = 4  # of a generation's places, at least, gets a new recipe
 _REMEMBERED = 10  # recipes of each combination, so that one which comes back goes on where it left off
+_KEY = operator.attrgetter("key")
 
 
-@dataclass(frozen=True)
-class _Place:
+class _Place(NamedTuple):
     """A place in the next population: a new recipe, and an old one that stays if the new is missing or worse."""
 
     new: Recipe | None = None
     old: Recipe | None = None
 
     @property
-    def rivals(self) -> list[Recipe]:
-        return [recipe for recipe in (self.new, self.old) if recipe]
+    def winner(self) -> Recipe | None:
+        if self.new and self.old:
+            return self.old if self.old.key < self.new.key else self.new
+        return self.new or self.old
 
 
 def _by_key(recipes: list[Recipe]) -> list[Recipe]:
-    return sorted(dict.fromkeys(recipes), key=lambda recipe: recipe.key)
+    return sorted(dict.fromkeys(recipes), key=_KEY)
 
 
 class _TwoLevel:
@@ -61,12 +65,12 @@ class _TwoLevel:
 
     def _select_survivors(self, places: list[_Place]) -> None:
         elite = self._population[: self._settings["discrete_elite"]]
-        winners = [min(place.rivals, key=lambda recipe: recipe.key) for place in places]
+        winners = [winner for place in places if (winner := place.winner)]
         self._population = _by_key(elite + winners)[: self._size]
 
     def _topped_up(self, places: list[_Place]) -> list[_Place]:
         """Places that breeding could not fill go to untried recipes, so that a small space gets used up."""
-        filled = [place for place in places if place.rivals]
+        filled = [place for place in places if place.new or place.old]
         empty = len(places) - len(filled)
         lacking_new = self._size // _NEW_ONE_IN + 1 - len([place for place in places if place.new])
         for _ in range(max(empty, lacking_new)):
@@ -84,10 +88,11 @@ class _TwoLevel:
         try:
             search.evaluate(np.array([recipe.point for recipe in recipes]))
         finally:  # also when the budget ends inside the batch
-            for recipe, key in zip(recipes, search.latest_keys, strict=False):
-                recipe.key = float(key)
+            for recipe, key in zip(recipes, search.latest_keys.tolist(), strict=False):
+                recipe.key = key
                 known = self._known[recipe.combination]
-                known[:] = _by_key([*known, recipe])[:_REMEMBERED]
+                bisect.insort(known, recipe, key=_KEY)
+                del known[_REMEMBERED:]
             self._best = _by_key(self._best + recipes)[:BEST_RECIPES]
             search.optima = [Find(recipe.point, recipe.key) for recipe in self._best if recipe.key < np.inf]
 
