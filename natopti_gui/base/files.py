@@ -66,7 +66,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     encodings = likely_encodings(raw)
     document, *others = (_parse_toml(raw, encoding, path) for encoding in encodings)
     if any(other != document for other in others):
-        warnings.warn(f"{path.name} is not UTF-8; its accents were read as {encodings[0]}.", Notice, stacklevel=2)
+        note = f"{path.name} is not UTF-8; its letters were read as {encodings[0]}. Save it as UTF-8."
+        warnings.warn(note, Notice, stacklevel=2)
     version = document.get("format", FORMAT)
     if str(version) != str(FORMAT):
         newer = isinstance(version, int) and version > FORMAT
@@ -84,7 +85,11 @@ def _parse_toml(raw: bytes, encoding: str, path: Path) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{path.name} is nested too deeply.") from None
     except ValueError as error:
-        hint = " In a path, write / for \\." if "\\" in str(error) or "hex" in str(error) else ""
+        hint = ""
+        if not encoding.startswith("utf"):
+            hint = " The file is not UTF-8, which may be the cause: save it as UTF-8."
+        elif "\\" in str(error) or "hex" in str(error):
+            hint = " In a path, write / for \\."
         raise InputError(f"{path.name} is not valid TOML: {error}.{hint}") from None
 
 

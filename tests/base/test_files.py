@@ -42,3 +42,10 @@ def test_a_results_file_that_goes_while_it_is_open_is_not_called_read_only(tmp_p
             path.unlink()
         with pytest.raises(InputError, match="replaced, moved or deleted while it was open"):
             store.insert("meta", name="note", value="1")
+
+
+def test_a_file_in_a_code_page_that_breaks_its_quotes_is_asked_for_in_utf_8(tmp_path):
+    path = tmp_path / "problem.toml"
+    path.write_bytes('name = "表示"'.encode("cp932"))  # the first letter's second byte is a backslash
+    with pytest.raises(InputError, match="save it as UTF-8"):
+        read_toml(path)
