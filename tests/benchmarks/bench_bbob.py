@@ -1,25 +1,57 @@
-"""The automatic method on BBOB: the share of 51 targets reached with 2,000 evaluations per variable."""
+"""The automatic method on continuous black boxes: the share of 51 targets, from 1e2 to 1e-8 above the optimum.
 
-from pathlib import Path
+It plans for its budget, so each budget is a run of its own. No setting was chosen on these instances or on CEC 2022.
+Only public calls are used, so that an earlier release can be measured in the same way.
+"""
 
+import ioh
 import numpy as np
-from queued import results_of
 
-from natopti_gui.studies.analysis.charts import ECDF_TARGETS
-from natopti_gui.studies.plan.study import Study
+from natopti_gui import minimize
+
+TARGETS = np.logspace(2, -8, 51)
+BUDGETS = (10, 100, 1000)  # evaluations per variable
+INSTANCES = range(1, 6)
+RUNS = 2  # on each instance
+CEC_RUNS = 3
+SEED = 2027
+
+
+def share(problem, budget, seed):
+    optimum = problem.optimum.y
+    bounds = list(zip(problem.bounds.lb, problem.bounds.ub, strict=True))
+    result = minimize(
+        lambda columns: problem(columns.T.tolist()),
+        bounds,
+        budget=budget * len(bounds),
+        target=optimum + TARGETS[-1],
+        seed=seed,
+        vectorized=True,
+    )
+    return 100 * np.mean(result.fun <= optimum + TARGETS)
+
+
+def row(title, functions, budget):
+    """`functions` has, for each function, a problem for each run."""
+    seeds = iter(range(SEED, 10 * SEED))
+    shares = [np.mean([share(problem, budget, next(seeds)) for problem in runs]) for runs in functions]
+    each = " ".join(f"{value:3.0f}" for value in shares)
+    print(f"{title:<15}{budget:5}·D {np.mean(shares):5.1f}%   by function: {each}", flush=True)
+    return np.mean(shares)
+
+
+def bbob(dim):
+    return [[ioh.get_problem(number, instance, dim) for instance in INSTANCES] * RUNS for number in range(1, 25)]
+
+
+def cec_2022(dim):
+    return [[ioh.get_problem(number, 1, dim, ioh.ProblemClass.CEC2022)] * CEC_RUNS for number in range(1001, 1013)]
 
 
 def main():
-    for dim, first in ((10, 1), (10, 6), (5, 1), (20, 1)):
-        problems = [
-            {"function": [f"bbob-{k}" for k in range(1, 25)], "dim": dim, "instance": list(range(first, first + 5))}
-        ]
-        study = {
-            "runs": 2,
-            "budget": 2000 * dim,
-            "stop_on_success": True,
-            "problems": problems,
-            "methods": [{"method": "auto"}],
-        }
-        errors = results_of(Study(study, Path())).numbers("error")
-        print(f"{dim}-D, instances {first}–{first + 4}: {np.mean(errors[:, None] <= ECDF_TARGETS):.3f}", flush=True)
+    cells = [row(f"BBOB, {dim}-D", bbob(dim), budget) for dim in (2, 5, 10, 20) for budget in BUDGETS]
+    print(f"The mean of those: {np.mean(cells):.1f}%")
+    row("BBOB, 10-D", bbob(10), 2000)
+    for dim in (10, 20):
+        for budget in BUDGETS:
+            row(f"CEC 2022, {dim}-D", cec_2022(dim), budget)

@@ -1,8 +1,10 @@
 """Time per evaluation on 30-D Rastrigin with 50 individuals, on one core."""
 
+import importlib.util
 import logging
 
 import cma
+import ioh
 import numpy as np
 import pygmo
 from pymoo.algorithms.soo.nonconvex.de import DE
@@ -87,6 +89,26 @@ def with_pycma():
     return 200 * SIZE
 
 
+def with_modcma(budget):
+    from modcma import c_maes
+
+    def run():
+        problem = ioh.get_problem(3, 1, DIM)
+        c_maes.utils.set_seed(1)
+        modules = c_maes.parameters.Modules()
+        modules.active = True
+        box = {"lb": np.full(DIM, -5.0), "ub": np.full(DIM, 5.0)}
+        settings = c_maes.parameters.Settings(DIM, modules, lambda0=SIZE, mu0=SIZE // 2, sigma0=2, budget=budget, **box)
+        c_maes.ModularCMAES(c_maes.Parameters(settings)).run(problem)
+        return problem.state.evaluations
+
+    return run
+
+
+def automatic(function, budget):
+    return lambda: minimize(function, dim=DIM, budget=budget, seed=1).nfev
+
+
 def objective_alone():
     objective = build_problem(function_problem("rastrigin", DIM)).safe_evaluator
     points = np.random.default_rng(1).uniform(*BOUNDS[0], (1000, DIM))
@@ -122,6 +144,17 @@ def main():
         "pycma": with_pycma,
     }
     report("CMA-ES", side_by_side(cma_es))
+    if importlib.util.find_spec("modcma"):
+        on_bbob = {
+            "NatOpti": lambda: minimize("bbob-3", dim=DIM, method="cma-es", population=SIZE, seed=1).nfev,
+            "modcma, in C++": with_modcma(10_000),
+        }
+        report("CMA-ES on BBOB f3", side_by_side(on_bbob, 15))
+    else:
+        print("CMA-ES on BBOB f3: left out, since modcma is not installed.")
+    for function in ("rastrigin", "rosenbrock", "ackley"):
+        runs = {f"{budget:,} evaluations": automatic(function, budget) for budget in (1_000_000, 10_000)}
+        report(f"auto on {function}", side_by_side(runs, 3))
     for vectorized in (False, True):
         pair = {
             "NatOpti": ours(20_000, rastrigin, vectorized=vectorized, **DE_SETTINGS),

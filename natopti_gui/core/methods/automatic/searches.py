@@ -16,6 +16,7 @@ from natopti_gui.core.methods.local.descent import Descent, descent_from
 from natopti_gui.core.methods.local.probe import Probe, Sample
 from natopti_gui.core.methods.local.trust_region import TrustRegion
 
+DESCENT = 150  # evaluations per variable, at most, for a usual descent
 _MAGNITUDES = 7  # the powers of ten that samples of any scale span
 _GLOBAL_SIGMA = 0.2
 _REFINING_REACH = 10  # times the last step of a descent

@@ -8,7 +8,8 @@ import numpy as np
 
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
 from natopti_gui.core.methods.automatic import separability
-from natopti_gui.core.methods.automatic.searches import Searches
+from natopti_gui.core.methods.automatic.many_starts import MOST_FOR_ANY_SCALE, ManyStarts
+from natopti_gui.core.methods.automatic.searches import DESCENT, Searches
 from natopti_gui.core.methods.automatic.stages import Stages
 from natopti_gui.core.methods.evolution.covariance import usual_population
 from natopti_gui.core.methods.local.descent import Descent
@@ -16,7 +17,6 @@ from natopti_gui.core.methods.local.probe import Probe, Sample
 
 # Numbers of variables.
 _VERY_FEW = 5  # among which models are cheap, and many descents find the best basin
-_FEW = 8  # among which it pays to try all orders of magnitude
 _MOST_FOR_MODELS = 12  # among more, BFGS learns a shape from fewer evaluations
 _LEAST_FOR_CHAINS = 5  # among fewer, a chain of variables cannot be told from a tangle
 _TOO_MANY_TO_LEARN = 50  # for BFGS to learn their shape on a short budget
@@ -25,7 +25,6 @@ _MOST_FOR_CMA = 100
 # Evaluations per variable.
 _SHORT_BUDGET = 300
 _AMPLE_BUDGET = 500
-_DESCENT = 150  # for one descent; the first by BFGS may take twice that
 _ENOUGH_TO_LEARN = 200
 _EARLY_DESCENTS = 100
 _REFINEMENT = 400
@@ -48,12 +47,10 @@ _SHARE_AFTER_SWEEPS = 0.4
 # Shares of the start box.
 _MIDDLE = 0.3  # where the first points lie: from there, no optimum is far
 _FIRST_REACH = 0.15
-_RESTART_REACH = 0.22
 
 _MOST_FIRST_SAMPLES = 100
-_SAMPLES_OF_ANY_SCALE = 60
-_ANY_SCALE_EVERY = 4  # descents
 _DESCENTS_PER_CMA = 0.4  # evaluations
+_DESCENTS_PER_CMA_IF_WIDE = 2
 _MOST_FIRST_GROWTH = 5  # of CMA-ES's usual population
 _MOST_CMA_POPULATION = 2000
 _LEAST_FOR_SWEEPS = 300  # evaluations
@@ -72,7 +69,7 @@ class SmoothPlan:
         self._dim = stages.search.dim
         self._is_short = self._budget <= _SHORT_BUDGET * self._dim
         self._is_modelled = self._dim <= (_MOST_FOR_MODELS if self._is_short else _VERY_FEW)
-        self._descents = 0
+        self._starts = ManyStarts(stages.search, self._searches)
         self._most_for_descents = _MOST_FOR_DESCENTS
 
     def run(self) -> None:
@@ -88,7 +85,7 @@ class SmoothPlan:
         if not (self._is_short and self._is_modelled):
             searches.refine(first, min(_REFINEMENT * self._dim, _REFINEMENT_SHARE * self._budget))
         if self._dim <= _VERY_FEW:
-            self._start_many_on_models(_EARLY_DESCENTS * self._dim)
+            self._starts.run(_EARLY_DESCENTS * self._dim, on_models=True)
         with search.portion(search.remaining - _LAST_SHARE * self._budget):
             self._restart()
         self._finish()
@@ -120,12 +117,12 @@ class SmoothPlan:
         searches = self._searches
         at = searches.at_best()
         if self._is_modelled and may_model:
-            searches.descend_on_models(at, _DESCENT * self._dim, reach=_FIRST_REACH, known=known)
+            searches.descend_on_models(at, DESCENT * self._dim, reach=_FIRST_REACH, known=known)
             return at
         evaluations = _FIRST_DESCENT_SHARE * self._budget
         if self._dim < _TOO_MANY_TO_LEARN:
             evaluations = max(evaluations, _ENOUGH_TO_LEARN * self._dim)
-        searches.descend(at, min(2 * _DESCENT * self._dim, evaluations))
+        searches.descend(at, min(2 * DESCENT * self._dim, evaluations))
         return at
 
     def _sweep_if_loosely_coupled(self) -> None:
@@ -154,47 +151,23 @@ class SmoothPlan:
             self._searches.explore(size, spread=spread)
             spread = 1.0
             cost = search.evaluations - before
-            for_each_variable = max(_DESCENTS_PER_CMA * cost / self._dim, _LEAST_FOR_DESCENTS)
-            self._start_many(min(for_each_variable, self._most_for_descents) * self._dim)
+            self._starts.run(self._due_to_descents(cost))
             if search.evaluations == before:
                 search.converge("Every point that it could reach has been evaluated.")
             growth = min(2, search.remaining / max(cost, 1))  # the next run should still fit
             size = min(max(usual, size * growth), _MOST_CMA_POPULATION)
 
+    def _due_to_descents(self, cost_of_cma: int) -> float:
+        usual = min(_DESCENTS_PER_CMA * cost_of_cma, self._most_for_descents * self._dim)
+        due = _DESCENTS_PER_CMA_IF_WIDE * cost_of_cma if self._starts.are_bounds_too_wide else usual
+        return max(due, _LEAST_FOR_DESCENTS * self._dim)
+
     def _finish(self) -> None:
         search = self._search
         searches = self._searches
-        if self._dim <= _FEW:
+        if self._dim <= MOST_FOR_ANY_SCALE:
             searches.descend(searches.at_best(relative=True), search.remaining / 2)
         at = searches.at_best()
-        searches.descend(at, min(search.remaining / 2, _DESCENT * self._dim))
+        searches.descend(at, min(search.remaining / 2, DESCENT * self._dim))
         searches.refine(at, search.remaining)
         self._restart()
-
-    def _start_many(self, evaluations: float) -> None:
-        """BFGS from random points. Among few variables, some of those are of any scale."""
-        search = self._search
-        searches = self._searches
-        end = search.evaluations + evaluations
-        while search.evaluations < end:
-            before = search.evaluations
-            rival = search.best_key
-            any_scale = self._dim <= _FEW and self._descents % _ANY_SCALE_EVERY == 0
-            self._descents += 1
-            at = searches.sample(_SAMPLES_OF_ANY_SCALE if any_scale else 1, any_scale=any_scale)
-            searches.descend(at, _DESCENT * self._dim, rival=rival)
-            if any_scale and search.best_key < rival:
-                searches.descend(searches.at_best(relative=True), _DESCENT * self._dim)
-            if search.evaluations == before:
-                return
-
-    def _start_many_on_models(self, evaluations: float) -> None:
-        search = self._search
-        end = search.evaluations + evaluations
-        while search.evaluations < end:
-            before = search.evaluations
-            rival = search.best_key
-            at = self._searches.sample(1)
-            self._searches.descend_on_models(at, _DESCENT * self._dim, reach=_RESTART_REACH, rival=rival)
-            if search.evaluations == before:
-                return

@@ -115,3 +115,30 @@ def test_batches_keep_four_workers_busy(monkeypatch, function, dim, budget, limi
     rounds = sum(math.ceil(size / 4) for size in sizes)
     assert result.nfev / (4 * rounds) > 0.9
     assert result.fun < limit
+
+
+def test_a_model_with_far_too_wide_bounds_is_fitted_as_a_black_box():
+    times = np.arange(1, 9) * 50.0
+
+    def squares(x):
+        with np.errstate(all="ignore"):
+            return np.sum((x[0] * (1 - np.exp(-x[1] * times)) - 240 * (1 - np.exp(-0.004 * times))) ** 2)
+
+    found = [minimize(squares, [(-1000, 1000)] * 2, budget=2000, seed=seed, target=1e-10) for seed in range(5)]
+    assert sum(each.status == "target" for each in found) >= 4
+
+
+def test_the_number_of_workers_comes_from_the_problem_file(tmp_path):
+    (tmp_path / "bowl.py").write_text(
+        "import os\n"
+        "def objective(x):\n"
+        f"    open({str(tmp_path)!r} + f'/{{os.getpid()}}.calls', 'a').write('.')\n"
+        "    return (x[0] - 1) ** 2 + 30 * (x[0] + x[1]) ** 2\n"
+    )
+    variables = "".join(f"{name} = {{ min = -5, max = 5 }}\n" for name in ("a", "b"))
+    objective = 'python = "bowl.py"\nfunction = "objective"\nparallel = 3\n'
+    (tmp_path / "problem.toml").write_text(f"[objective]\n{objective}[variables]\n{variables}")
+    assert minimize(tmp_path / "problem.toml", budget=90, seed=1).fun < 1e-10
+    calls = [len(path.read_text()) for path in tmp_path.glob("*.calls")]
+    assert len(calls) == 3
+    assert min(calls) >= 27
