@@ -8,7 +8,6 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.ledger import TINY
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.problems.objective_kinds import CodeObjective
 
 _MOST_REMEMBERED = 500_000  # points, about 50 MB; then it starts afresh
 _LONG_RUN = 50_000  # evaluations; in a longer run a formula is quicker to evaluate than to look up
@@ -21,18 +20,13 @@ class Sample(NamedTuple):
     keys: Array
 
 
-def workers_of(search: Search) -> int:
-    objective = search.problem.spec.objective
-    return objective.parallel if isinstance(objective, CodeObjective) else 1
-
-
 class Probe:
     """Evaluates positions, each only once, and knows how many the objective takes at a time."""
 
     def __init__(self, search: Search) -> None:
         self.search = search
         self.widths = np.maximum(search.high - search.low, TINY)
-        self.workers = workers_of(search)
+        self.workers = search.workers
         self._remembers = search.problem.safe_evaluator is None or search.remaining <= _LONG_RUN
         self._known: dict[int, float] = {}  # keys, by a 64-bit hash of the position
 

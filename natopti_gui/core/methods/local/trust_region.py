@@ -115,7 +115,8 @@ class TrustRegion:
         factor = None
         if is_step_due and model.certainties[0] >= _UNKNOWN:
             step = step_in_box(model, curvatures, self._walls())
-            if -model.at(step) > _ROUNDING * abs(at.key):
+            is_visible = (np.abs(self._frame @ step) > np.spacing(np.abs(at.position))).any()
+            if is_visible and -model.at(step) > _ROUNDING * abs(at.key):
                 factor = self._try(step, model)
             elif is_known:
                 return False

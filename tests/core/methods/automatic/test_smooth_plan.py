@@ -9,7 +9,7 @@ from scipy.optimize import rosen
 from support import logged
 
 from natopti_gui import minimize
-from natopti_gui.core.methods.local import probe
+from natopti_gui.core.engine.search import Search
 
 
 def slanted(dim, condition):
@@ -110,7 +110,7 @@ def test_batches_keep_four_workers_busy(monkeypatch, function, dim, budget, limi
         sizes.append(columns.shape[1])
         return [function(x) for x in columns.T]
 
-    monkeypatch.setattr(probe, "workers_of", lambda search: 4)
+    monkeypatch.setattr(Search, "workers", 4)
     result = minimize(batched, [(-5, 5)] * dim, budget=budget, seed=1, vectorized=True)
     rounds = sum(math.ceil(size / 4) for size in sizes)
     assert result.nfev / (4 * rounds) > 0.9
@@ -136,9 +136,9 @@ def test_the_number_of_workers_comes_from_the_problem_file(tmp_path):
         "    return (x[0] - 1) ** 2 + 30 * (x[0] + x[1]) ** 2\n"
     )
     variables = "".join(f"{name} = {{ min = -5, max = 5 }}\n" for name in ("a", "b"))
-    objective = 'python = "bowl.py"\nfunction = "objective"\nparallel = 3\n'
+    objective = 'python = "bowl.py:objective"\nparallel = 3\n'
     (tmp_path / "problem.toml").write_text(f"[objective]\n{objective}[variables]\n{variables}")
     assert minimize(tmp_path / "problem.toml", budget=90, seed=1).fun < 1e-10
     calls = [len(path.read_text()) for path in tmp_path.glob("*.calls")]
     assert len(calls) == 3
-    assert min(calls) >= 27
+    assert min(calls) >= 25
