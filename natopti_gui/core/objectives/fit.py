@@ -23,8 +23,8 @@ class Fit(SafeEvaluator):
         data = np.array(objective.rows)
         self.inputs = data[:, :-1]
         self.measured = data[:, -1]
-        tree = parse(objective.model, dataclasses.replace(spec.scope, columns=self.input_names))
-        self._model = compile_formulas((tree,), spec.dim + len(self.input_names))
+        self.tree = parse(objective.model, dataclasses.replace(spec.scope, columns=self.input_names))
+        self._model = compile_formulas((self.tree,), spec.dim + len(self.input_names))
         self._batch = max(1, _CELLS_AT_ONCE // (len(data) * (spec.dim + data.shape[1])))
 
     def predict(self, points: Array, inputs: Array) -> Array:
@@ -34,6 +34,17 @@ class Fit(SafeEvaluator):
         pairs[:, :, points.shape[1] :] = inputs
         return self._model(pairs.reshape(-1, pairs.shape[2])).reshape(pairs.shape[:2])
 
+    def predict_data(self, points: Array, pulse: Pulse) -> Array:
+        """`predict` for the data's own rows, a part of them at a time."""
+        at_once = max(1, _CELLS_AT_ONCE // (len(points) * (points.shape[1] + self.inputs.shape[1])))
+        if at_once >= len(self.inputs):
+            return self.predict(points, self.inputs)
+        predicted = np.empty((len(points), len(self.inputs)))
+        for start in range(0, len(self.inputs), at_once):
+            predicted[:, start : start + at_once] = self.predict(points, self.inputs[start : start + at_once])
+            pulse()
+        return predicted
+
     def values(self, points: Array) -> Array:
         return np.concatenate([values for _, values in self.stream(points, lambda: None)])
 
@@ -41,6 +52,6 @@ class Fit(SafeEvaluator):
         for start in range(0, len(points), self._batch):
             rows = slice(start, start + self._batch)
             with np.errstate(all="ignore"):
-                squares = ((self.predict(points[rows], self.inputs) - self.measured) ** 2).sum(axis=1)
+                squares = ((self.predict_data(points[rows], lambda: None) - self.measured) ** 2).sum(axis=1)
             yield rows, squares
             pulse()

@@ -2,21 +2,13 @@
 
 from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.search import Search
-from natopti_gui.core.methods.automatic.mixed_plan import search_mixed
-from natopti_gui.core.methods.automatic.smooth_plan import SmoothPlan
-from natopti_gui.core.methods.automatic.stages import Stages
 from natopti_gui.core.methods.declaration import Method, Revision, refusing_all
 
 
 def _search(search: Search, settings: Settings) -> None:
-    stages = Stages(search)
-    try:
-        if search.problem.space.discrete.any() or search.problem.constraints.items:
-            search_mixed(stages)
-        else:
-            SmoothPlan(stages).run()
-    finally:
-        search.notes.append(stages.account())
+    from natopti_gui.core.methods.automatic.plans import follow_plans  # late, so that start-up need not load them
+
+    follow_plans(search)
 
 
 METHOD = Method(
@@ -24,7 +16,7 @@ METHOD = Method(
     label="AUTO",
     name="Automatic",
     family="Automatic",
-    summary="Needs no settings. Divides the budget among BFGS, line searches, CMA-ES and L-SHADE, "
+    summary="Needs no settings. Chooses its searches to suit a fit, constraints, whole numbers or noise, "
     "and says what it did.",
     source="NatOpti's own, after HCMA (Loshchilov, Schoenauer and Sebag 2013)",
     parameters=(),

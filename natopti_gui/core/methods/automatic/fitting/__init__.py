@@ -1,0 +1,1 @@
+"""The automatic plan for fits, which works on the residuals."""
