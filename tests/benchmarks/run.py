@@ -6,7 +6,7 @@ import platform
 import sys
 import tempfile
 
-NAMES = ("speed", "batch", "window", "trees", "bbob", "methods", "papers", "laboratory", "growth", "structure")
+NAMES = ("speed", "batch", "window", "trees", "bbob", "methods", "papers", "laboratory", "growth", "structure", "fits")
 
 if __name__ == "__main__":
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
