@@ -1,6 +1,6 @@
 """The automatic plan for steps, choices or constraints.
 
-What is linear goes to HiGHS. Then local searches, which solve easy problems outright, take turns with global ones.
+What is linear goes to HiGHS. Then local searches, which solve easy problems outright, take turns with evolution.
 """
 
 import itertools
@@ -12,13 +12,12 @@ import numpy as np
 
 from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
-from natopti_gui.core.methods.automatic import linear_guess, stepped_cma
+from natopti_gui.core.methods.automatic import linear_guess
 from natopti_gui.core.methods.automatic.linear_plan import LinearPlan
 from natopti_gui.core.methods.automatic.listing import feasible_points
 from natopti_gui.core.methods.automatic.screened_evolution import Evolution, first_population
 from natopti_gui.core.methods.automatic.smooth_plan import SmoothPlan
 from natopti_gui.core.methods.automatic.stages import Stages
-from natopti_gui.core.methods.evolution.covariance import usual_population
 from natopti_gui.core.methods.local import feasible_descent
 from natopti_gui.core.methods.local.continuous_part import continuous_indices
 from natopti_gui.core.methods.local.feasible_descent import Descent, descend, descend_if_better, run_descents
@@ -39,7 +38,8 @@ _WALK_PATIENCE = 15
 # Shares of the budget.
 _FIRST_DESCENT_SHARE = 0.9
 _FIRST_WALK_SHARE = 0.25
-_GLOBAL_SHARE = 0.3
+_EVOLUTION_SHARE = 0.5
+_MOST_OF_WHAT_REMAINS = 0.85  # for evolution, so that a local search can follow
 _LAST_SHARE = 0.06  # which goes to the best point of all
 _LOCAL_SHARE = 0.1
 _LONG_DESCENT_SHARE = 0.01  # descents take far more time for each evaluation than the other stages
@@ -83,18 +83,18 @@ class _MixedPlan:
             SmoothPlan(self._stages).run()  # the space itself meets the equalities
         listed = feasible_points(self._screen)
         idle = 0
-        for cycle in itertools.count():
+        while True:
             if listed is not None:
                 self._use_up(listed, is_stuck=idle > 0)
             before = search.evaluations
             if search.remaining > _LAST_SHARE * self._budget:
                 self._screen.start_afresh()
-                self._search_globally(cycle)
+                self._evolve()
                 self._finish_locally()
             else:
                 self._screen.lead_with_best()
                 self._finish_locally()
-                self._search_globally(cycle)
+                self._evolve()
             idle = 0 if search.evaluations > before + 1 else idle + 1
             if idle == _MOST_IDLE_CYCLES:
                 search.converge("No untried feasible point could be found.")
@@ -147,20 +147,15 @@ class _MixedPlan:
     def _whole_rounds(self, count: float) -> int:
         return math.ceil(count / self._search.workers) * self._search.workers
 
-    def _search_globally(self, cycle: int) -> None:
+    def _evolve(self) -> None:
         search = self._search
-        evaluations = min(_GLOBAL_SHARE * self._budget, 0.85 * search.remaining)
-        if cycle % 2 == 0 and not search.problem.constraints.items and 1 < search.dim <= stepped_cma.MOST_VARIABLES:
-            usual = usual_population(search.dim)
-            size = np.clip(evaluations / (30 + 5 * search.dim), usual, 40 * usual)
-            with self._stage("CMA-ES", 1.5 * evaluations):
-                stepped_cma.run_stepped_cma(self._screen, self._whole_rounds(size))
-            return
+        evaluations = min(_EVOLUTION_SHARE * self._budget, _MOST_OF_WHAT_REMAINS * search.remaining)
         before = search.evaluations
         with self._stage("differential evolution", evaluations):
             positions = first_population(self._screen, evaluations)
             Evolution(self._screen, self._drawn_in(positions) if self._needs_help else positions).run()
-        self._needs_help |= search.evaluations == before
+        if search.evaluations == before:
+            self._needs_help = True
         with self._stage("the least violating point", 1):
             self._screen.evaluate_least_violating()
 
