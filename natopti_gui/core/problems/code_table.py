@@ -17,7 +17,7 @@ from natopti_gui.core.problems.objective_kinds import (
     ObjectiveKind,
     PythonObjective,
 )
-from natopti_gui.core.problems.simple import read_batching
+from natopti_gui.core.problems.simple import NOISY, read_batching
 
 CODE_OPTIONS = (
     Number(
@@ -34,6 +34,7 @@ CODE_OPTIONS = (
         default=False,
         help="Count a failed evaluation as invalid and go on, instead of ending the run.",
     ),
+    NOISY,
 )
 _CODE_KEYS = tuple(option.name for option in CODE_OPTIONS)
 PYTHON_KEYS = ("vectorized", *_CODE_KEYS)

@@ -49,6 +49,7 @@ class Objective:
 
     kind: ClassVar[ObjectiveKind]
     runs_code: ClassVar[bool] = False  # that a file names, and so needs the user's consent
+    noisy: bool = False  # the same point may give another value; only the user's code can
 
     def to_data(self) -> dict[str, Any]:
         names = self._stored_names()

@@ -14,6 +14,7 @@ from natopti_gui.core.problems.objective_kinds import (
     Objective,
     ObjectiveKind,
 )
+from natopti_gui.core.problems.simple import NEVER_NOISY
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Group, Variable
 
@@ -49,6 +50,8 @@ def read_objective(
     tables: TableReader | None,
 ) -> Objective:
     kind = objective_kind(table)
+    if "noisy" in table and "noisy" not in _KEYS[kind]:
+        raise InputError(NEVER_NOISY, "noisy")
     refuse_unknown_keys(table, (kind, *_KEYS[kind]), f"key of a {kind} objective,")
     bare = ProblemSpec("", Objective(), variables, groups=groups)
     if kind == ObjectiveKind.FORMULA:

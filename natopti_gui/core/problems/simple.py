@@ -1,5 +1,6 @@
 """Problems that need no file: a built-in function, or a formula or Python callable with bounds."""
 
+import dataclasses
 import importlib.util
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -11,7 +12,13 @@ from natopti_gui.base.parameters import Box, Switch, Whole, parse_box
 from natopti_gui.core.formula.implied import implied_variables
 from natopti_gui.core.problems.formula_readings import with_formulas_read
 from natopti_gui.core.problems.functions import FUNCTIONS, Function
-from natopti_gui.core.problems.objective_kinds import Batching, CallableObjective, FormulaObjective, FunctionObjective
+from natopti_gui.core.problems.objective_kinds import (
+    Batching,
+    CallableObjective,
+    CodeObjective,
+    FormulaObjective,
+    FunctionObjective,
+)
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import MAX_VARIABLES, Variable
 
@@ -23,6 +30,12 @@ MAXIMIZE = Switch("maximize", default=False, advanced=True, help="Seek the great
 SHIFT = Switch("shift", default=False, help="Move the optimum to a random place, so that a pull to the centre shows.")
 ROTATE = Switch("rotate", default=False, help="Turn the function about its optimum, so that the variables interact.")
 INSTANCE = Whole("instance", default=1, low=1, high=1_000_000, help="Which random shift, rotation or BBOB instance.")
+NOISY = Switch(
+    "noisy",
+    default=False,
+    help="The same point may give another value. The answer is then a mean of fresh evaluations, with its error.",
+)
+NEVER_NOISY = "noisy is for a Python function or a program. This objective gives the same value every time."
 FUNCTION_OPTIONS = (DIM, BOUNDS, MAXIMIZE, SHIFT, ROTATE, INSTANCE)
 
 
@@ -136,6 +149,12 @@ def callable_problem(
     return ProblemSpec(
         "function", objective, _variables(_numbered(dim or 1), box, integrality), MAXIMIZE.read(maximize)
     )
+
+
+def as_noisy(problem: ProblemSpec) -> ProblemSpec:
+    if not isinstance(problem.objective, CodeObjective | CallableObjective):
+        raise InputError(NEVER_NOISY, "noisy")
+    return dataclasses.replace(problem, objective=dataclasses.replace(problem.objective, noisy=True))
 
 
 def read_batching(vectorized: Any) -> Batching:
