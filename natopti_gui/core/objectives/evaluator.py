@@ -23,7 +23,10 @@ Pulse = Callable[[], None]  # to be called while waiting; raises when the run mu
 class Evaluator:
     """Turns points into values for one run. Leaving its `with` block ends whatever it has started."""
 
-    reused = 0  # how many of its answers were known already, and cost nothing
+    @property
+    def reused(self) -> int:
+        """How many of its answers were known already, and cost nothing."""
+        return 0
 
     def __enter__(self) -> Self:
         return self
@@ -33,6 +36,9 @@ class Evaluator:
 
     def stream(self, points: Array, pulse: Pulse) -> Answers:
         raise NotImplementedError
+
+    def forget(self, point: Array) -> None:
+        """The next answer for this point must not be a remembered one."""
 
     def notes(self) -> list[str]:
         """What the user should know about the answers so far."""

@@ -52,14 +52,18 @@ class Journal(Evaluator):
         self._started = time.monotonic()
         self._paid = 0
         self._synced = 0.0
-        self.reused = 0
+        self._reused = 0
+
+    @property
+    def reused(self) -> int:
+        return self._reused
 
     def stream(self, points: Array, pulse: Pulse) -> Answers:
         keys = [_key(point) for point in points]
         unknown = []
         for row, key in enumerate(keys):
             if self._known.get(key):
-                self.reused += 1
+                self._reused += 1
                 yield Answer(row, self._known[key].popleft())
             else:
                 unknown.append(row)

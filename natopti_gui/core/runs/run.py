@@ -14,9 +14,11 @@ from natopti_gui.core.engine.search import Search
 from natopti_gui.core.engine.status import Status
 from natopti_gui.core.engine.supervisor import Supervisor
 from natopti_gui.core.engine.watcher import Watcher
+from natopti_gui.core.methods.automatic import auto
 from natopti_gui.core.methods.local.polish import polish
 from natopti_gui.core.objectives.evaluator import Evaluator
 from natopti_gui.core.objectives.journal import Journal, interrupted_seed
+from natopti_gui.core.objectives.memory import Memory
 from natopti_gui.core.objectives.problem import Problem, build_problem
 from natopti_gui.core.problems.objective_kinds import CallableObjective
 from natopti_gui.core.runs.conclusion import outcome_of
@@ -42,14 +44,24 @@ def execute(setup: Setup, seed: int, watcher: Watcher | None = None, *, listener
     with problem.open_evaluator(listener or ignore) as evaluator, _thread_limit(setup):
         is_journalled = setup.problem.objective.runs_code and evaluator.is_as_read()
         journal = Journal(evaluator, setup.key, seed) if is_journalled else None
-        search = _run(setup, seed, problem=problem, evaluator=journal or evaluator, watcher=watcher)
+        memory = Memory(journal or evaluator) if _is_worth_remembering(setup) else None
+        search = _run(setup, seed, problem=problem, evaluator=memory or journal or evaluator, watcher=watcher)
     search.notes += evaluator.notes()
+    if memory:
+        search.notes += memory.notes()
     if journal and journal.reused:
         search.notes.append(f"Resumed: {counted(journal.reused, 'evaluation')} came from the interrupted run.")
     outcome = outcome_of(search, setup)
     if journal and outcome.status not in (Status.STOPPED, Status.FAILED):
         journal.discard()
     return outcome
+
+
+def _is_worth_remembering(setup: Setup) -> bool:
+    """A function of this process may be as quick as a look-up, which only `auto` has the time for."""
+    objective = setup.problem.objective
+    is_slow = objective.runs_code or (isinstance(objective, CallableObjective) and setup.method == auto.METHOD.id)
+    return is_slow and not objective.noisy
 
 
 @functools.cache

@@ -1,0 +1,74 @@
+"""Spares a slow objective the points that it has answered. The run still counts each as an evaluation."""
+
+import hashlib
+
+import numpy as np
+
+from natopti_gui.base.errors import ObjectiveError
+from natopti_gui.base.jit import Array
+from natopti_gui.base.numbers import counted
+from natopti_gui.core.objectives.evaluator import Answer, Answers, Evaluator, Pulse
+
+_CAPACITY = 500_000  # points in each of two generations, at about 130 bytes each
+
+
+def _key(point: Array) -> bytes:
+    return hashlib.blake2b((point + 0.0).tobytes(), digest_size=16).digest()  # the sum turns −0 into 0
+
+
+class Memory(Evaluator):
+    """Asks another evaluator for each point once. When it is full, what has long gone unused is dropped."""
+
+    def __init__(self, evaluator: Evaluator, capacity: int = _CAPACITY) -> None:
+        self._evaluator = evaluator
+        self._capacity = capacity
+        self._recent: dict[bytes, float] = {}
+        self._older: dict[bytes, float] = {}
+        self._repeats = 0
+
+    @property
+    def reused(self) -> int:
+        return self._repeats + self._evaluator.reused
+
+    def notes(self) -> list[str]:
+        if not self._repeats:
+            return []
+        return [f"{counted(self._repeats, 'evaluation')} repeated an earlier point, and took its value without a call."]
+
+    def forget(self, point: Array) -> None:
+        self._recent.pop(_key(point), None)
+        self._older.pop(_key(point), None)
+
+    def stream(self, points: Array, pulse: Pulse) -> Answers:
+        if len(self._recent) >= self._capacity:
+            self._older = self._recent
+            self._recent = {}
+        waiting: dict[bytes, list[int]] = {}  # the rows at each new point
+        for row, point in enumerate(points):
+            key = _key(point)
+            value = self._recent.get(key, self._older.get(key))
+            if value is None:
+                waiting.setdefault(key, []).append(row)
+            else:
+                self._recent[key] = value
+                self._repeats += 1
+                yield Answer(row, value)
+        if waiting:
+            yield from self._ask(points, waiting, pulse)
+
+    def _ask(self, points: Array, waiting: dict[bytes, list[int]], pulse: Pulse) -> Answers:
+        keys = list(waiting)
+        firsts = np.array([rows[0] for rows in waiting.values()])
+        places = np.arange(len(keys))
+        try:
+            for answered, values in self._evaluator.stream(points[firsts], pulse):
+                yield Answer(firsts[answered], values)
+                pairs = zip(np.atleast_1d(places[answered]).tolist(), np.atleast_1d(values).tolist(), strict=True)
+                for place, value in pairs:
+                    self._recent[keys[place]] = value
+                    for row in waiting[keys[place]][1:]:
+                        self._repeats += 1
+                        yield Answer(row, value)
+        except ObjectiveError as error:
+            error.row = None if error.row is None else int(firsts[error.row])
+            raise
