@@ -20,13 +20,9 @@ class Ended(Exception):
     """Unwinds a method when its run, or its portion of the run, is over."""
 
 
-def _new_tally(problem: Problem, settings: Settings) -> Record:
-    sign = -1.0 if problem.spec.maximize else 1.0
-    target = sign * settings["target"] if "target" in settings else -math.inf
-    if "target" in settings or problem.optimum is None:
-        success_value = target
-    else:
-        success_value = sign * problem.optimum + settings["tolerance"]
+def _new_tally(problem: Problem, settings: Settings, *, sign: float, target: float, success_value: float) -> Record:
+    if problem.spec.objective.noisy:  # a lucky value reaches nothing; `Account.settle` judges the mean
+        target = success_value = -math.inf
     return new_record(
         TALLY,
         objective=problem.address,
@@ -48,7 +44,14 @@ class Account:
     def __init__(self, problem: Problem, settings: Settings, seed: int) -> None:
         space = problem.space
         start_low, _ = start_box(settings, space)
-        self._tally = _new_tally(problem, settings)
+        self.sign = -1.0 if problem.spec.maximize else 1.0
+        self.target: float = self.sign * settings["target"] if "target" in settings else -math.inf  # as a key
+        self._success_value = self.target
+        if "target" not in settings and problem.optimum is not None:
+            self._success_value = self.sign * problem.optimum + settings["tolerance"]
+        self._tally = _new_tally(
+            problem, settings, sign=self.sign, target=self.target, success_value=self._success_value
+        )
         self.ledger = Ledger(
             tally=self._tally,
             rng=new_stream(seed),
@@ -64,7 +67,8 @@ class Account:
         )
         self.budget: int = settings["budget"]
         self.iteration_limit = int(self._tally["iteration_limit"])
-        self.sign = float(self._tally["sign"])
+        self.is_settled = False
+        self.best_stderr: float | None = None
         self._interruption: Ending | None = None
         self._why_converged = ""
         self._proof = ""
@@ -165,6 +169,33 @@ class Account:
     def prove_infeasible(self, proof: str) -> None:
         """A solver has shown that no point meets the constraints. `proof` says so to the user."""
         self._why_infeasible = proof
+
+    def settle(self, position: Array, *, value: float, stderr: float | None, violation: float) -> None:
+        """A noisy run's answer takes the place of its luckiest value. In `value`, less is better."""
+        tally = self._tally
+        self.is_settled = True
+        self.best_stderr = stderr
+        self.ledger.best[:] = position
+        tally["best_value"] = value
+        tally["best_violation"] = violation
+        if violation > 0:
+            return
+        curve = self.ledger.curve
+        length = np.count_nonzero(curve[: tally["curve_length"], 1] > value)  # the better ones were luck
+        curve[length] = (self.evaluations, value)
+        tally["curve_length"] = length + 1
+        if value <= self._success_value:
+            tally["success_evaluations"] = self.evaluations
+            tally["success_iteration"] = self.iterations
+        if value <= self.target:
+            self.halt_for(Halt.ON_TARGET)
+
+    def go_on_after_time(self) -> bool:
+        """If the time was up, allow evaluations again, for work that time was kept for. The status stays."""
+        if self._interruption is None or self._interruption.status != Status.TIME:
+            return False
+        self._tally["halt"] = Halt.RUNNING if self.remaining else Halt.OUT_OF_BUDGET
+        return True
 
     def interrupt(self, status: Status, message: str) -> None:
         """The first interruption is the one that is reported."""

@@ -46,6 +46,8 @@ class Search:
         self.latest_keys: Array = np.empty(0)  # of the latest batch, as far as it was evaluated
         self.notes: list[str] = []  # what the method tells the user
         self.optima: list[Find] = []  # from a method that finds several
+        self.choice: Array | None = None  # under noise, a position that the method trusts more than the luckiest
+        self.before_batch: Callable[[], None] | None = None  # called by `evaluate`, with the latest batch still there
 
     @functools.cached_property
     def random(self) -> np.random.Generator:
@@ -76,7 +78,11 @@ class Search:
 
     def evaluate(self, positions: Array) -> Array:
         """The keys of positions inside the box; less is better. Raises `Ended` unless all could be evaluated."""
-        self.latest_keys = np.empty(0)
+        try:
+            if self.before_batch:
+                self.before_batch()
+        finally:
+            self.latest_keys = np.empty(0)
         self.supervisor.go_on()
         count = len(positions)
         self.account.make_room(count)
@@ -87,6 +93,11 @@ class Search:
         if len(self.latest_keys) < count or self.account.halt > Halt.OUT_OF_BUDGET:
             raise Ended
         return self.latest_keys
+
+    def evaluate_again(self, position: Array) -> None:
+        """The objective itself is asked, even if its answer is remembered."""
+        self.supervisor.evaluator.forget(self.problem.space.decode(position[None])[0])
+        self.evaluate(position[None])
 
     def latest_values(self, count: int) -> Array:
         """The objective's own values for the latest batch, feasible or not, with less being better."""

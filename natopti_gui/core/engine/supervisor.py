@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.account import Account, Ended
@@ -22,12 +24,14 @@ class Supervisor:
         self, problem: Problem, settings: Settings, *, account: Account, evaluator: Evaluator, watcher: Watcher
     ) -> None:
         self.watcher = watcher
+        self.evaluator = evaluator
         self.clock = Clock()
         self._account = account
         self._time_limit: float = settings.get("time_limit") or math.inf
         self.view = RunView(
             problem, account=account, clock=self.clock, evaluator=evaluator, time_limit=self._time_limit
         )
+        self._kept_share = 0.0  # of the time limit
         self._next_look_time = 0.0
         self._objective_was_called = False
 
@@ -52,6 +56,15 @@ class Supervisor:
         self._obey()
         self.watcher.waiting(self.view, answered)
 
+    @contextmanager
+    def keeping_time(self, share: float) -> Iterator[None]:
+        """Meanwhile the time is up that much sooner."""
+        self._kept_share = share
+        try:
+            yield
+        finally:
+            self._kept_share = 0.0
+
     def announce_end(self) -> None:
         with self.clock.stopped():
             self.watcher.ended(self.view)
@@ -66,6 +79,6 @@ class Supervisor:
 
     def _is_out_of_time(self) -> bool:
         """However short the limit, the objective gets its first call."""
-        if self._time_limit == math.inf or self.clock.seconds <= self._time_limit:
+        if self._time_limit == math.inf or self.clock.seconds <= self._time_limit * (1 - self._kept_share):
             return False
         return self._objective_was_called or self._account.evaluations > 0

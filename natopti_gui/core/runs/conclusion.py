@@ -29,6 +29,7 @@ def outcome_of(search: Search, setup: Setup) -> Outcome:
         message=ending.message,
         seed=search.seed,
         best=account.best_value,
+        stderr=account.best_stderr,
         point=point,
         evaluations=account.evaluations,
         iterations=account.iterations,

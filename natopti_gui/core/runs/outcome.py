@@ -34,6 +34,7 @@ class Outcome:
     message: str
     seed: int
     best: float = math.nan
+    stderr: float | None = None  # of `best`, where that is the mean of a noisy objective's values
     point: Array = field(default_factory=lambda: np.empty(0))
     evaluations: int = 0
     iterations: int = 0

@@ -22,6 +22,7 @@ from natopti_gui.core.objectives.memory import Memory
 from natopti_gui.core.objectives.problem import Problem, build_problem
 from natopti_gui.core.problems.objective_kinds import CallableObjective
 from natopti_gui.core.runs.conclusion import outcome_of
+from natopti_gui.core.runs.noisy import search_with_noise
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
 
@@ -87,7 +88,10 @@ def _run(setup: Setup, seed: int, *, problem: Problem, evaluator: Evaluator, wat
     bridge.connect()
     try:
         with contextlib.suppress(Ended):
-            _search(search, setup)
+            if setup.problem.objective.noisy:
+                search_with_noise(search, lambda: _search(search, setup))
+            else:
+                _search(search, setup)
         supervisor.announce_end()
         if bridge.escaped:
             raise bridge.escaped
