@@ -37,6 +37,8 @@ class Result:
     status: str
     message: str
     seed: int
+    fun_stderr: float | None = None  # for a noisy objective, whose `fun` is the mean of fresh evaluations at `x`
+    proven: bool = False  # a solver has shown that no point is better
 
 
 def _public_point(point: NDArray[Any], problem: ProblemSpec) -> NDArray[Any]:
@@ -54,6 +56,8 @@ def _result(outcome: Outcome, problem: ProblemSpec) -> Result:
         status=outcome.status.value,
         message=outcome.message_with_notes,
         seed=outcome.seed,
+        fun_stderr=outcome.stderr,
+        proven=outcome.proven,
     )
 
 
@@ -105,6 +109,7 @@ def minimize(
     target: float | None = None,
     vectorized: bool | str = False,
     integrality: Any = None,
+    noisy: bool = False,
     callback: Callable[[Result], Any] | None = None,
     **settings: Any,
 ) -> Result:
@@ -115,6 +120,7 @@ def minimize(
     method: an id from `natopti list methods`; `auto` if left out.
     vectorized: true if `f` takes many points as the columns of an array, as in SciPy; "rows" if as its rows.
     integrality: for each variable, whether it takes only whole values.
+    noisy: true if `f` may give another value for the same point. `fun` is then a mean, with `fun_stderr`.
     callback: gets the result so far after each iteration, and stops the run by returning true.
     settings: the method's and the improvements' parameters, and run settings such as `time_limit`.
 
@@ -134,6 +140,8 @@ def minimize(
         problem = simple.callable_problem(f, bounds, dim, maximize, integrality, vectorized)
     else:
         raise InputError(f"f must be a function, a formula or a built-in function's id, not {type(f).__name__}.")
+    if simple.NOISY.read(noisy):
+        problem = simple.as_noisy(problem)
     warn_of_notes(problem)
     setup = make_setup(problem, method, {"budget": budget, "target": target, **settings})
     seed = choose_seed(setup) if seed is None else SEED.read(seed)

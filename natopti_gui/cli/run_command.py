@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from natopti_gui.base.errors import InputError
-from natopti_gui.base.numbers import duration_text, exact_text
+from natopti_gui.base.numbers import duration_text, exact_text, short_text
 from natopti_gui.cli.console import Ticker, print_json, say
 from natopti_gui.core.engine.limits import SEED
 from natopti_gui.core.engine.status import FINISHED
@@ -79,7 +79,7 @@ def main(options: Namespace) -> int:
 
 
 def _as_json(problem: ProblemSpec, method: str, outcome: Outcome) -> dict[str, Any]:
-    return {
+    facts: dict[str, Any] = {
         "fun": outcome.best,
         "x": problem.shown(outcome.point.tolist()),
         "nfev": outcome.evaluations,
@@ -96,6 +96,11 @@ def _as_json(problem: ProblemSpec, method: str, outcome: Outcome) -> dict[str, A
         ],
         "optima": [{"fun": each.value, "x": problem.shown(each.point)} for each in outcome.optima],
     }
+    if outcome.stderr is not None:
+        facts["fun_stderr"] = outcome.stderr
+    if outcome.proven:
+        facts["proven"] = True
+    return facts
 
 
 def _as_lines(problem: ProblemSpec, outcome: Outcome) -> list[str]:
@@ -107,6 +112,10 @@ def _as_lines(problem: ProblemSpec, outcome: Outcome) -> list[str]:
         ("status", f"{outcome.status}: {outcome.message}"),
         ("seed", str(outcome.seed)),
     ]
+    if outcome.stderr is not None:
+        facts.insert(1, ("std. error", short_text(outcome.stderr, 3)))
+    if outcome.proven:
+        facts.insert(1, ("proven", "no point is better"))
     for slack in outcome.slacks:
         remark = "" if slack.is_met else "  (broken)"
         facts.append(("slack", f"{slack.room:<13.6g}{slack.constraint}{remark}"))

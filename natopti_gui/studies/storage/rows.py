@@ -54,7 +54,11 @@ def _details_text(outcome: Outcome) -> str | None:
         "slacks": [[each.constraint, each.room, each.is_met] for each in outcome.slacks],
         "optima": [[each.point, each.value] for each in outcome.optima],
     }
-    filled = {name: items for name, items in details.items() if items}
+    filled: dict[str, object] = {name: items for name, items in details.items() if items}
+    if outcome.stderr is not None:
+        filled["stderr"] = outcome.stderr
+    if outcome.proven:
+        filled["proven"] = True
     return json.dumps(filled) if filled else None
 
 
@@ -89,6 +93,8 @@ def unpack(packed: PackedOutcome) -> Outcome:
         seed=packed.seed,
         status=Status(packed.status),
         message=packed.message,
+        stderr=details.get("stderr"),
+        proven=details.get("proven", False),
         notes=tuple(details.get("notes", ())),
         slacks=tuple(Slack(constraint=text, room=room, is_met=met) for text, room, met in details.get("slacks", ())),
         optima=tuple(Optimum(point=point, value=value) for point, value in details.get("optima", ())),

@@ -12,7 +12,7 @@ from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.trees.declarations import is_tree
 from natopti_gui.core.trees.recipes import recipe_text
-from natopti_gui.ui.kit.widgets import button, column, message, row
+from natopti_gui.ui.kit.widgets import Label, button, column, message, row, tip
 from natopti_gui.ui.live.recorder import RunUpdate
 
 _MOST_SHOWN = 100
@@ -33,21 +33,33 @@ class AnswerPanel(QWidget):
         self.value = QLineEdit(readOnly=True)
         self.position = QLineEdit(readOnly=True)
         self.value.setFixedWidth(self.fontMetrics().horizontalAdvance("-0.000000000000e-000"))
+        self.certainty = Label(wraps=False)
         self.copy_button = button(
             "Copy", self._copy, "Copy the best value and position with all digits, as rows for a spreadsheet."
         )
         self.status = message(muted=True)
         self._exact: tuple[ProblemSpec, float, Sequence[float]] | None = None
-        self.setLayout(
-            column(row("Best", self.value, "at", self.position, self.copy_button, stretch=self.position), self.status)
-        )
+        self._stderr: float | None = None
+        answer = row("Best", self.value, self.certainty, "at", self.position, self.copy_button, stretch=self.position)
+        self.setLayout(column(answer, self.status))
         self.clear()
 
     def clear(self, status: str = " ") -> None:
         self.value.clear()
         self.position.clear()
+        self._show_certainty(stderr=None, is_proven=False)
         self.copy_button.setEnabled(False)
         self.status.say(status)
+
+    def _show_certainty(self, *, stderr: float | None, is_proven: bool) -> None:
+        self._stderr = stderr
+        self.certainty.setVisible(stderr is not None or is_proven)
+        if stderr is not None:
+            self.certainty.setText(f"± {short_text(stderr, 2)}")
+            self.certainty.setToolTip(tip("The standard error. The true value is within twice this, 19 times in 20."))
+        elif is_proven:
+            self.certainty.setText("proven")
+            self.certainty.setToolTip(tip("A solver has shown that no point is better."))
 
     def _show_best(self, spec: ProblemSpec, value: float, point: Sequence[float]) -> None:
         if math.isfinite(value):
@@ -69,10 +81,13 @@ class AnswerPanel(QWidget):
             parts.append(f"about {duration_text(update.seconds_left)} left")
         if not update.is_feasible:
             parts.append("no feasible point yet")
+        if spec.objective.noisy:
+            parts.append("the value is a single noisy one until the run ends")
         self.status.say(" · ".join(parts))
 
     def show_outcome(self, spec: ProblemSpec, outcome: Outcome) -> None:
         self._show_best(spec, outcome.best, outcome.point.tolist())
+        self._show_certainty(stderr=outcome.stderr, is_proven=outcome.proven)
         account = ""
         if outcome.evaluations:
             account = f"{_spent(outcome.evaluations, outcome.invalid, outcome.seconds)}, seed {outcome.seed}."
@@ -83,6 +98,8 @@ class AnswerPanel(QWidget):
         if self._exact:
             spec, value, point = self._exact
             pairs = [("best", value), *zip(spec.names, spec.shown(point), strict=True)]
+            if self._stderr is not None:
+                pairs.insert(1, ("standard error", self._stderr))
             lines = (
                 f"{name}\t{guarded_text(each) if isinstance(each, str) else exact_text(each)}" for name, each in pairs
             )
