@@ -138,6 +138,15 @@ def provide_environment(extras: set[str]) -> None:
         sys.exit("Installing the dependencies failed; pip's message is above.")
     compileall.compile_dir(ROOT / "natopti_gui", quiet=2)  # as pip does for all but an editable install
     stamp.write_text(" ".join([digest, *sorted(extras)]))
+    if extras not in ({"lint"}, {"bundle"}):
+        compile_methods()
+
+
+def compile_methods() -> None:
+    """If this fails, each method is compiled when it is first used."""
+    say("Compiling the usual methods…")
+    code = "from natopti_gui.core.runs.warming import compile_usual; compile_usual()"
+    subprocess.run([str(PYTHON), "-P", "-c", code], stdin=subprocess.DEVNULL, stdout=sys.stderr, check=False)
 
 
 def extras_for(arguments: list[str]) -> set[str]:

@@ -1,6 +1,5 @@
 """What a second NatOpti process can be started as."""
 
-import os
 import runpy
 import sys
 from pathlib import Path
@@ -31,11 +30,9 @@ def main(arguments: list[str]) -> None:
 
             serve_guard()
         case Role.COMPILER:
-            from natopti_gui.core.runs.warming import compile_for
+            from natopti_gui.core.runs.warming import serve_compiler
 
-            if hasattr(os, "nice"):
-                os.nice(5)  # the window comes first
-            compile_for(*rest)
+            serve_compiler(rest)
         case Role.SCRIPT:
             _act_as_python(rest)
         case _:

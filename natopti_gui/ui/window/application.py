@@ -39,6 +39,7 @@ def create_window(file: Path | None) -> "tuple[QApplication, MainWindow]":
     theme.apply_theme(str(dialogs.preferences().value("theme", "system")))
     sys.setswitchinterval(_SWITCH_SECONDS)
     window = MainWindow()
+    window.controller.warmer.adds_usual = True
     reporter = guards.ErrorReporter(window)
     reporter.noticed.connect(window.say)
     reporter.interrupted.connect(window.close)
