@@ -6,7 +6,20 @@ import platform
 import sys
 import tempfile
 
-NAMES = ("speed", "batch", "window", "trees", "bbob", "methods", "papers", "laboratory", "growth", "structure", "fits")
+NAMES = (
+    "speed",
+    "batch",
+    "window",
+    "trees",
+    "bbob",
+    "methods",
+    "papers",
+    "laboratory",
+    "growth",
+    "structure",
+    "fits",
+    "noise",
+)
 
 if __name__ == "__main__":
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
