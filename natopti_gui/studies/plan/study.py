@@ -20,6 +20,8 @@ from natopti_gui.core.problems.problem_file import read_problem
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.registry import find_method, method_for
 from natopti_gui.core.runs.setup import Setup, make_setup
+from natopti_gui.studies.plan.budgets import STUDY_RUN_SETTINGS, evaluations_of
+from natopti_gui.studies.plan.suites import with_functions
 from natopti_gui.studies.plan.sweeps import fitted, values_of
 
 MAX_CELLS = 100_000
@@ -33,7 +35,7 @@ BUILT_IN_TITLES = {
 }
 RUN_KEYS = tuple(setting.name for setting in RUN_SETTINGS)
 _KEYS = ("format", "title", "description", "published", "runs", "seed", "problems", "methods", *RUN_KEYS)
-_SHARED = {each.name: each for each in (*RUN_SETTINGS, *(p for each in IMPROVEMENTS for p in each.parameters))}
+_SHARED = {each.name: each for each in (*STUDY_RUN_SETTINGS, *(p for each in IMPROVEMENTS for p in each.parameters))}
 _PROBLEM_OPTIONS = {
     "function": tuple(option.name for option in simple.FUNCTION_OPTIONS),
     "formula": ("dim", "bounds", "maximize"),
@@ -134,7 +136,7 @@ def problem_of(options: Mapping[str, Any], folder: Path) -> ProblemSpec:
     """The problem of a [[problems]] entry that sweeps nothing."""
     kinds = [kind for kind in _PROBLEM_OPTIONS if kind in options]
     if len(kinds) != 1:
-        raise InputError("It needs exactly one of function, formula or file.")
+        raise InputError("It needs exactly one of function, suite, formula or file.")
     refuse_unknown_keys(options, (kinds[0], *_PROBLEM_OPTIONS[kinds[0]], "case", *RUN_KEYS), f"key for a {kinds[0]},")
     own = {name: options[name] for name in _PROBLEM_OPTIONS[kinds[0]] if name in options}
     if "file" in options:
@@ -144,10 +146,18 @@ def problem_of(options: Mapping[str, Any], folder: Path) -> ProblemSpec:
     return simple.function_problem(options["function"], **own)
 
 
+def _problem_entries(study: Study) -> list[Mapping[str, Any]]:
+    entries = []
+    for number, entry in enumerate(study.entries("problems"), start=1):
+        with about(f"Problem {number}"):
+            entries.append(with_functions(entry))
+    return entries
+
+
 def _problems(study: Study) -> list[tuple[ProblemSpec, str, dict[str, Any]]]:
     declared = _SHARED | {option.name: option for option in simple.FUNCTION_OPTIONS}
     found = []
-    for number, entry in enumerate(study.entries("problems"), start=1):
+    for number, entry in enumerate(_problem_entries(study), start=1):
         with about(f"Problem {number}"):
             for options in _crossed(entry, declared):
                 if "function" in options and not simple.has_instances(options):
@@ -168,6 +178,8 @@ def _method_cells(
     for method in map(find_method, values_of("method", entry.pop("method"))):
         own = {each.name: each for each in method_for(method.id, problem).parameters}
         for settings in _crossed(entry, _SHARED | own):
+            if "budget" in settings:
+                settings["budget"] = evaluations_of(settings["budget"], problem.dim)
             setup = make_setup(problem, method.id, settings)
             yield Cell(label or setup.label, setup, case)
 
@@ -178,7 +190,7 @@ def expand(study: Study) -> list[Cell]:
         raise InputError("This is a problem, not a study.")
     refuse_unknown_keys(study.document, _KEYS)
     shared = {name: value for name, value in study.document.items() if name in RUN_KEYS}
-    count = _size(shared) * math.prod(sum(map(_size, study.entries(table))) for table in ("problems", "methods"))
+    count = _size(shared) * sum(map(_size, _problem_entries(study))) * sum(map(_size, study.entries("methods")))
     if count > MAX_CELLS or count * study.runs > MAX_RUNS:
         raise InputError(f"This study has {count:,} cells; the limits are {MAX_CELLS:,} cells and {MAX_RUNS:,} runs.")
     _ = study.seed
