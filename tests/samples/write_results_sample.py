@@ -11,6 +11,7 @@ from pathlib import Path
 
 from natopti_gui.cli import main
 from natopti_gui.core.runs.run import execute
+from natopti_gui.studies.analysis.results import load_results
 from natopti_gui.studies.execution.dispatch import Dispatcher, StopRequests
 from natopti_gui.studies.execution.running import run_job
 from natopti_gui.studies.execution.tuning import TEST_RUNS, default_cells
@@ -31,7 +32,7 @@ def study(title, runs):
 
 
 def fill(store):
-    """A job that has moved on from another revision, and a tuning."""
+    """A job that has moved on from another revision, a tuning, and the renamed runs of a job that has left the queue."""
     jobs = Jobs(store)
     revised = study("Sample", runs=2)
     (cell,) = expand(revised)
@@ -40,9 +41,14 @@ def fill(store):
     store.add_runs([NumberedRun(job.cells[0], 1, pack(execute(cell.setup, job.seeds[0])))])
     tuning = study("Sample tuning", runs=TEST_RUNS)
     jobs.add(tuning, default_cells(expand(tuning)), seed=2, effort=TuningEffort(problems=1, candidates=20, repeats=1))
+    leaving = Study({**revised.document, "methods": [{"method": "de", "label": "Other DE", "f": 0.9}]}, Path())
+    leaving_id = jobs.add(leaving, expand(leaving), seed=3)
     with contextlib.closing(LocalWorkers(1)) as workers:
         while job := jobs.next():
             run_job(store, job, Dispatcher(workers, StopRequests()), lambda _: None)
+    jobs.remove(leaving_id)
+    (other,) = [each for each in load_results(store).described.values() if each.label == "Other DE"]
+    store.rename(other.variant.key, "Renamed DE")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 """A job of the queue, as plain data."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 from natopti_gui.base.parameters import Settings
 from natopti_gui.base.rng import run_seed
@@ -42,6 +44,15 @@ class TunedSetting:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Plan:
+    """A study and the cells that came of it: the record of what the user set."""
+
+    job: int | None  # None once it has left the queue
+    document: Mapping[str, Any]
+    cells: tuple[int, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Job:
     """A study or a tuning in the queue, and how far it has come."""
 
@@ -51,7 +62,7 @@ class Job:
     state: JobState
     runs: int
     seed: int
-    study: Study
+    study: Study  # with the job's seed, so that it repeats the job
     cells: tuple[int, ...]  # of a tuning: the defaults on each problem, then the winner on each
     finished: int
     failed: int

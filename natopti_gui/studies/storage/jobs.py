@@ -12,11 +12,11 @@ from natopti_gui.base.rng import run_seed
 from natopti_gui.core.engine.status import FINISHED
 from natopti_gui.studies.plan.revisions import changes_in, renewed
 from natopti_gui.studies.plan.study import Cell, Study
-from natopti_gui.studies.storage.job import Job, JobKind, JobState, TunedSetting, TuningEffort
+from natopti_gui.studies.storage.job import Job, JobKind, JobState, Plan, TunedSetting, TuningEffort
 from natopti_gui.studies.storage.store import Store
 
 _Record = TypeVar("_Record", TuningEffort, TunedSetting)
-_RUNS_OF_JOBS = (
+RUNS_OF_JOBS = (
     "FROM jobs JOIN job_cells ON job = jobs.id "
     "JOIN runs ON runs.cell = job_cells.cell AND runs.seed BETWEEN base_seed + 1 AND base_seed + jobs.runs"
 )
@@ -56,9 +56,9 @@ class Jobs:
         if not rows:
             return None
         kind, title, state, runs, seed, document, folder, extra = rows[0]
-        cells = tuple(cell for (cell,) in store.query("SELECT cell FROM job_cells WHERE job = ? ORDER BY rowid", id))
+        cells = self._cells(id)
         finished, failed = store.query(
-            f"SELECT count(*), total(status = 'failed') {_RUNS_OF_JOBS} WHERE jobs.id = ?", id
+            f"SELECT count(*), total(status = 'failed') {RUNS_OF_JOBS} WHERE jobs.id = ?", id
         )[0]
         extra = json.loads(extra)
         try:
@@ -69,7 +69,7 @@ class Jobs:
                 state=JobState(state),
                 runs=runs,
                 seed=seed,
-                study=Study(json.loads(document), Path(folder), title),
+                study=Study({**json.loads(document), "seed": seed}, Path(folder), title),
                 cells=cells,
                 finished=finished,
                 failed=int(failed),
@@ -79,6 +79,27 @@ class Jobs:
             )
         except ValueError as error:
             raise InputError(f"Cannot use {store.path}: it is damaged, or from a newer NatOpti ({error}).") from None
+
+    def plans(self) -> list[Plan]:
+        """Those of the jobs that have left the queue, then those of the jobs in it."""
+        store = self._store
+        with store.reading():
+            former = store.query("SELECT study, cells FROM former_jobs") if store.stored_format() > 1 else []
+            present = store.query("SELECT id, study FROM jobs ORDER BY id")
+            try:
+                plans = [
+                    Plan(job=None, document=json.loads(study), cells=tuple(json.loads(cells)))
+                    for study, cells in former
+                ]
+                return plans + [
+                    Plan(job=id, document=json.loads(study), cells=self._cells(id)) for id, study in present
+                ]
+            except ValueError as error:
+                raise InputError(f"Cannot use {store.path}: it is damaged ({error}).") from None
+
+    def _cells(self, id: int) -> tuple[int, ...]:
+        rows = self._store.query("SELECT cell FROM job_cells WHERE job = ? ORDER BY rowid", id)
+        return tuple(cell for (cell,) in rows)
 
     def next(self) -> Job | None:
         id = self._store.value("SELECT id FROM jobs WHERE state = ? ORDER BY position, id LIMIT 1", JobState.WAITING)
@@ -110,8 +131,11 @@ class Jobs:
             return id
 
     def _twin(self, document: str, seed: int, cells: tuple[int, ...]) -> Job | None:
-        statement = "SELECT id FROM jobs WHERE (kind, study, seed) = (?, ?, ?)"
-        for (id,) in self._store.query(statement, JobKind.STUDY, document, seed):
+        wanted = {**json.loads(document), "seed": seed}
+        statement = "SELECT id, study FROM jobs WHERE (kind, seed) = (?, ?)"
+        for id, stored in self._store.query(statement, JobKind.STUDY, seed):
+            if {**json.loads(stored), "seed": seed} != wanted:
+                continue
             job = self.get(id)
             if job and job.state is JobState.WAITING:
                 job = self.renew(job)
@@ -165,7 +189,7 @@ class Jobs:
             return id
 
     def unusable_runs(self, id: int) -> list[UnusableRun]:
-        joined = f"{_RUNS_OF_JOBS} JOIN cells ON cells.id = runs.cell"
+        joined = f"{RUNS_OF_JOBS} JOIN cells ON cells.id = runs.cell"
         rows = self._store.query(
             f"SELECT label, run, message {joined} WHERE jobs.id = ? AND status NOT IN {tuple(map(str, FINISHED))}", id
         )
@@ -196,20 +220,24 @@ class Jobs:
             if job := self.get(id):
                 self.renew(job)  # an earlier revision's failures are part of its record
             self._store.query(
-                f"DELETE FROM runs WHERE id IN (SELECT runs.id {_RUNS_OF_JOBS} WHERE jobs.id = ? AND "
-                "status = 'failed')",
+                f"DELETE FROM runs WHERE id IN (SELECT runs.id {RUNS_OF_JOBS} WHERE jobs.id = ? AND status = 'failed')",
                 id,
             )
             self.set_state(id, JobState.WAITING)
 
     def remove(self, id: int, with_runs: bool = False) -> None:
-        """Runs that another job shares always stay."""
+        """Runs that another job shares always stay. Its study is kept for the runs that stay, to tell their rows."""
         store = self._store
-        runs = f"SELECT runs.id {_RUNS_OF_JOBS}"
+        runs = f"SELECT runs.id {RUNS_OF_JOBS}"
         with store.writing():
             if with_runs:
                 store.query(
                     f"DELETE FROM runs WHERE id IN ({runs} WHERE jobs.id = ? EXCEPT {runs} WHERE jobs.id != ?)", id, id
+                )
+            statement = "SELECT cell FROM job_cells WHERE job = ? AND cell IN (SELECT cell FROM runs) ORDER BY rowid"
+            if kept := [cell for (cell,) in store.query(statement, id)]:
+                store.query(
+                    "INSERT OR IGNORE INTO former_jobs SELECT study, ? FROM jobs WHERE id = ?", json.dumps(kept), id
                 )
             for table, column in (("job_cells", "job"), ("trials", "job"), ("jobs", "id")):
                 store.query(f"DELETE FROM {table} WHERE {column} = ?", id)

@@ -1,9 +1,9 @@
 """How a results file of each earlier format reaches the next. Only a write migrates a file."""
 
-from natopti_gui.studies.storage.schema import FORMAT
+from natopti_gui.studies.storage.schema import FORMAT, FORMER_JOBS, LABELS
 
 _FROM_FORMAT = {
-    1: ("ALTER TABLE cells ADD COLUMN revision INTEGER NOT NULL DEFAULT 1",),
+    1: ("ALTER TABLE cells ADD COLUMN revision INTEGER NOT NULL DEFAULT 1", LABELS, FORMER_JOBS),
 }
 
 

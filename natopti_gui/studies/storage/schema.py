@@ -2,6 +2,8 @@
 
 APPLICATION_ID = 0x4E61744F  # "NatO"
 FORMAT = 2
+LABELS = "CREATE TABLE labels (variant TEXT PRIMARY KEY, label TEXT NOT NULL)"
+FORMER_JOBS = "CREATE TABLE former_jobs (study TEXT NOT NULL, cells TEXT NOT NULL, UNIQUE (study, cells))"
 TABLES = (
     "CREATE TABLE meta (name TEXT PRIMARY KEY, value)",
     "CREATE TABLE problems (key TEXT PRIMARY KEY, spec TEXT NOT NULL)",
@@ -21,4 +23,6 @@ TABLES = (
         success_iterations INTEGER, message TEXT, version TEXT, details TEXT, point BLOB, curve BLOB,
         UNIQUE (cell, seed))""",
     "CREATE TABLE trials (job INTEGER REFERENCES jobs, setup TEXT, seed INTEGER, best REAL, UNIQUE (job, setup, seed))",
+    LABELS,
+    FORMER_JOBS,
 )

@@ -77,6 +77,18 @@ class Store(Database):
             raise InputError(f"Cannot use {self.path}: it is damaged, or from a newer NatOpti ({error}).") from None
         return cells
 
+    def renamed(self) -> dict[str, str]:
+        """The labels that the user gave afterwards, by the keys of their rows."""
+        with self.reading():
+            return dict(self.query("SELECT variant, label FROM labels")) if self.stored_format() > 1 else {}
+
+    def rename(self, variant: str, label: str) -> None:
+        """An empty label gives a row its own back. Cells keep theirs, so that a study still finds its runs."""
+        with self.writing():
+            self.query("DELETE FROM labels WHERE variant = ?", variant)
+            if label:
+                self.query("INSERT INTO labels VALUES (?, ?)", variant, label)
+
     def add_runs(self, runs: Sequence[NumberedRun]) -> None:
         """A run that is there already, as from a second process, stays as it is."""
         self.many(_INSERT_RUN, [(each.cell, each.run, *each.outcome) for each in runs])
@@ -107,7 +119,7 @@ class Store(Database):
             page = [int(id) for id in ids[start : start + _PAGE]]
             rows = self.query(f"SELECT id, {', '.join(columns)} FROM runs WHERE id IN ({','.join(map(str, page))})")
             by_id = {id: values for id, *values in rows}
-            if len(by_id) < len(page):
+            if len(by_id) < len(set(page)):
                 raise InputError("Some runs were removed from the results file meanwhile. Please try again.")
             yield from (by_id[id] for id in page)
 
