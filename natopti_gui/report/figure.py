@@ -31,6 +31,7 @@ class Line:
     label: str = ""
     width: float = 1.5
     dash: str = ""
+    is_marked: bool = False  # a method's curve, with its series' dashes and markers
 
 
 @dataclass
@@ -51,6 +52,7 @@ class Dots:
     y: Any
     series: int
     label: str = ""
+    is_marked: bool = False  # with its series' marker
 
 
 @dataclass
@@ -64,11 +66,21 @@ class Text:
     colour: str = ""
 
 
+@dataclass(frozen=True, kw_only=True)
+class ColourScale:
+    """A heat map's colour bar, whose values rise from 0 at its bottom to 1 at its top."""
+
+    label: str
+    ticks: dict[float, str]
+    is_reversed: bool  # the least value is the best
+
+
 @dataclass
 class Heat:
     """Cell (row, column) is centred on y = row, x = column. Shades run from 0, the worst, to 1."""
 
     shades: Array
+    scale: ColourScale | None = None
 
 
 @dataclass
@@ -87,3 +99,5 @@ class Figure:
     y_range: tuple[float, float] | None = None
     bare: bool = False  # no axes
     rows: int = 0  # of text, which need room on paper
+    notes: list[str] = field(default_factory=list)  # set below it
+    panels: list["Figure"] = field(default_factory=list)  # a grid of small plots, in place of items

@@ -1,61 +1,59 @@
 """Writes a sheet as CSV, xlsx, LaTeX or Markdown, or as text to paste. Users' text stays text in each."""
 
 import csv
-import functools
 import io
+import itertools
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.files import replacing
-from natopti_gui.base.numbers import exact_text, short_text
+from natopti_gui.base.numbers import exact_text
 from natopti_gui.base.spreadsheets import guarded_text, put_cell
-from natopti_gui.report.sheet import Sheet
+from natopti_gui.report.latex import latex_lines
+from natopti_gui.report.notation import Notation
+from natopti_gui.report.sheet import Sheet, Spot
 
 ENDINGS = (".csv", ".xlsx", ".tex", ".md")
 _XLSX_ROWS = 1_048_576
 _XLSX_COLUMNS = 16_384
-# Ours, where pylatexenc has no maths for a sign or would change the text: it curls quotes, and lets [ and * through.
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "[": "{[}",
-    "*": "{*}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "\n": " ",
-    "…": r"\dots{}",
-    "−": "$-$",
-    "→": r"$\to$",
-    "×": r"$\times$",
-    "√": r"$\surd$",
-    **{sign: f"$^{digit}$" for digit, sign in enumerate("¹²³", start=1)},
-    '"': r"\texttt{\char34}",
-}
+_WIDEST_COLUMN = 40  # letters
 
 
-def _with_mark_columns(sheet: Sheet) -> Iterator[list[tuple[Any, bool]]]:
-    """The header and the rows as (value, is bold). Marks get columns of their own, so that numbers stay numbers."""
-    marked = {column for _, column in sheet.marks}
+class _Datum(NamedTuple):
+    value: Any
+    is_bold: bool = False
+    notation: Notation | None = None
+
+
+def _as_data(sheet: Sheet) -> Iterator[list[_Datum]]:
+    """The header and the rows. What stands beside a number gets a column of its own, so that numbers stay numbers."""
+    extras: dict[str, dict[Spot, Any]] = {"sd": sheet.spreads, "usable": sheet.remarks, "test": sheet.marks}
+    having = {name: {column for _, column in table} for name, table in extras.items()}
+    beside = [[name for name in extras if k in having[name]] for k in range(len(sheet.header))]
     header = []
-    for k, name in enumerate(sheet.header):
-        header.append((name, True))
-        if k in marked:
-            header.append((f"{name} (test)", True))
+    for title, names in zip(sheet.header, beside, strict=True):
+        header += [_Datum(text, is_bold=True) for text in (title, *(f"{title} ({name})" for name in names))]
     yield header
+    is_plain = not (any(beside) or sheet.bold or sheet.notations)
     for row, values in enumerate(sheet.rows):
+        if is_plain:
+            yield list(map(_Datum, values))
+            continue
         cells = []
         for k, value in enumerate(values):
-            cells.append((value, (row, k) in sheet.bold))
-            if k in marked:
-                cells.append((sheet.marks.get((row, k)), False))
+            notation = sheet.notations.get((row, k))
+            cells.append(_Datum(value, (row, k) in sheet.bold, notation))
+            cells += [_Datum(extras[name].get((row, k)), notation=notation) for name in beside[k]]
         yield cells
+
+
+def _note_rows(sheet: Sheet) -> list[list[_Datum]]:
+    notes = [[_Datum(note)] for note in (sheet.caption, *sheet.notes) if note]
+    return [[], *notes] if notes else []
 
 
 def _write_delimited(sheet: Sheet, file: TextIO, *, delimiter: str, decimal: str, ending: str) -> None:
@@ -64,8 +62,10 @@ def _write_delimited(sheet: Sheet, file: TextIO, *, delimiter: str, decimal: str
             return "" if math.isnan(value) else exact_text(value).replace(".", decimal)
         return guarded_text(value) if isinstance(value, str) else exact_text(value)
 
+    # Other tables are data for scripts, which expect nothing but rows.
+    lines = itertools.chain(_as_data(sheet), _note_rows(sheet) if sheet.caption else ())
     writer = csv.writer(file, delimiter=delimiter, lineterminator=ending)
-    writer.writerows([text(value) for value, _ in cells] for cells in _with_mark_columns(sheet))
+    writer.writerows([text(each.value) for each in cells] for cells in lines)
 
 
 def as_clipboard_text(sheet: Sheet, decimal: str = ".") -> str:
@@ -78,79 +78,59 @@ def _write_xlsx(sheet: Sheet, path: Path) -> None:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
 
+    lines = _as_data(sheet)
+    header = next(lines)
     book = openpyxl.Workbook(write_only=True)
     bold = Font(bold=True)
     page = book.create_sheet("NatOpti")
     page.freeze_panes = "B2"
-    page.column_dimensions["A"].width = 28
-    notes = [[], *([(note, False)] for note in sheet.notes)] if sheet.notes else []
+    for number, title in enumerate(header[:_XLSX_COLUMNS], start=1):
+        letters = 28 if number == 1 else min(max(len(title.value) + 2, 11), _WIDEST_COLUMN)
+        page.column_dimensions[get_column_letter(number)].width = letters
     try:
-        for count, cells in enumerate(each for rows in (_with_mark_columns(sheet), notes) for each in rows):
+        for count, cells in enumerate(itertools.chain([header], lines, _note_rows(sheet))):
             if count >= _XLSX_ROWS or len(cells) > _XLSX_COLUMNS:
                 raise InputError("This table is larger than a spreadsheet can hold. Save it as CSV, or filter it.")
             row = [WriteOnlyCell(page) for _ in cells]
-            for cell, (value, is_bold) in zip(row, cells, strict=True):
-                put_cell(cell, value)
-                if is_bold:
+            for cell, datum in zip(row, cells, strict=True):
+                put_cell(cell, datum.value)
+                if datum.is_bold:
                     cell.font = bold
+                if datum.notation and isinstance(datum.value, float):
+                    cell.number_format = datum.notation.spreadsheet_format
             page.append(row)
     finally:
         book.save(path)
-
-
-def _typeset(sheet: Sheet, text: Callable[[str], str], number: Callable[[str], str], bold: str) -> Iterator[list[str]]:
-    yield [text(name) for name in sheet.header]
-    for row, values in enumerate(sheet.rows):
-        cells = []
-        for k, value in enumerate(values):
-            cell = number(short_text(value)) if isinstance(value, float) else text(exact_text(value))
-            mark = sheet.marks.get((row, k))
-            cells.append((bold.format(cell) if (row, k) in sheet.bold else cell) + (f" {text(mark)}" if mark else ""))
-        yield cells
-
-
-@functools.cache
-def _latex_table() -> dict[int, str]:
-    """Letters with accents stay as they are: LaTeX reads UTF-8, and only lacks Greek and the signs of mathematics."""
-    from pylatexenc.latexencode import get_builtin_uni2latex_dict
-
-    table = {}
-    for code, command in get_builtin_uni2latex_dict().items():
-        if code > 127 and (maths := re.fullmatch(r"\\ensuremath\{(.+)\}", command)):
-            table[code] = f"${maths[1]}$"
-    return table | str.maketrans(_LATEX)
-
-
-def _latex_text(text: str) -> str:
-    return text.translate(_latex_table())
-
-
-def _latex_number(text: str) -> str:
-    text = re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", text).replace("inf", r"\infty")
-    return f"${text}$" if text else ""
-
-
-def _write_latex(sheet: Sheet, file: TextIO) -> None:
-    lines = (
-        " & ".join(cells) + " \\\\\n"
-        for cells in _typeset(sheet, _latex_text, _latex_number, r"{{\bfseries\boldmath {}}}")
-    )
-    file.write("% Needs \\usepackage{booktabs}\n" + "".join(f"% {' '.join(note.split())}\n" for note in sheet.notes))
-    file.write(f"\\begin{{tabular}}{{l{'r' * (len(sheet.header) - 1)}}}\n\\toprule\n{next(lines)}\\midrule\n")
-    file.writelines(lines)
-    file.write("\\bottomrule\n\\end{tabular}\n")
 
 
 def _markdown_text(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", " ".join(text.split()))
 
 
+def _markdown_cell(sheet: Sheet, spot: Spot, value: Any) -> str:
+    number = _markdown_text(f"{sheet.number_text(spot, value)} {sheet.spread_text(spot)}")
+    if spot in sheet.bold and number:
+        number = f"**{number}**"
+    return " ".join(filter(None, (number, _markdown_text(sheet.remark_text(spot)), sheet.marks.get(spot))))
+
+
+def _markdown_paragraph(text: str) -> str:
+    """A label at the start of a line could begin a heading or a list."""
+    return re.sub(r"^(\d*)([#+\-.)=])", r"\1\\\2", _markdown_text(text))
+
+
 def _write_markdown(sheet: Sheet, file: TextIO) -> None:
-    lines = (f"| {' | '.join(cells)} |\n" for cells in _typeset(sheet, _markdown_text, str, "**{}**"))
-    file.write(f"{next(lines)}|:--|{'--:|' * (len(sheet.header) - 1)}\n")
-    file.writelines(lines)
-    file.writelines(f"\n{_markdown_text(note)}\n" for note in sheet.notes)
+    if sheet.caption:
+        file.write(f"{_markdown_paragraph(sheet.caption)}\n\n")
+    titles = [
+        f"{title} ({sheet.subheadings[k]})" if k in sheet.subheadings else title for k, title in enumerate(sheet.header)
+    ]
+    file.write(f"| {' | '.join(map(_markdown_text, titles))} |\n|:--|{'--:|' * (len(titles) - 1)}\n")
+    for row, values in enumerate(sheet.rows):
+        file.write(f"| {' | '.join(_markdown_cell(sheet, (row, k), value) for k, value in enumerate(values))} |\n")
+    file.writelines(f"\n{_markdown_paragraph(note)}\n" for note in sheet.notes)
 
 
 def write_sheet(sheet: Sheet, path: Path, decimal_comma: bool = False) -> None:
@@ -166,7 +146,7 @@ def write_sheet(sheet: Sheet, path: Path, decimal_comma: bool = False) -> None:
             "w", encoding="utf-8-sig" if decimal_comma and ending == ".csv" else "utf-8", newline=""
         ) as file:
             if ending == ".tex":
-                _write_latex(sheet, file)
+                file.writelines(f"{line}\n" for line in latex_lines(sheet))
             elif ending == ".md":
                 _write_markdown(sheet, file)
             elif decimal_comma:
