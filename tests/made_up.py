@@ -2,8 +2,10 @@
 
 import contextlib
 import dataclasses
+import functools
 import shutil
 import sqlite3
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +19,9 @@ from natopti_gui.core.runs.registry import METHODS
 from natopti_gui.core.runs.setup import make_setup
 from natopti_gui.studies.analysis.results import load_results
 from natopti_gui.studies.execution.workers import LocalWorkers, TaskReply, run_seeds
-from natopti_gui.studies.plan.study import Cell
+from natopti_gui.studies.plan.study import Cell, Study, expand
+from natopti_gui.studies.storage.job import JobState
+from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.rows import NumberedRun, pack
 from natopti_gui.studies.storage.store import Store
 
@@ -60,30 +64,67 @@ def release_1_results(folder, script=""):
     return edited(Path(shutil.copy(ROOT / "tests" / "samples" / "format-1" / "results.natopti", folder)), script)
 
 
+def _packed(run, seed):
+    """A run is its best value, or some fields of its outcome."""
+    given = run if isinstance(run, dict) else {"best": float(run)}
+    fields = {"status": "budget", "evaluations": 1000, "optimum": 0.0, **given}
+    fields["status"] = Status(fields["status"])
+    fields.setdefault("curve", np.array([[1, 100.0], [10, fields["best"]]]))
+    fields.setdefault("succeeded", "success_evaluations" in fields)
+    return pack(Outcome(message="", seed=seed, point=np.zeros(2), **fields))
+
+
+def add_runs(store, cell, runs):
+    (id,) = store.add_cells([cell])
+    store.add_runs([NumberedRun(id, number, _packed(run, number)) for number, run in enumerate(runs, start=1)])
+
+
 def results_with(folder, samples, maximize=False):
-    """Stores {(label, function): runs} in made-up.natopti. A run is its best value, or some fields of its outcome."""
-    with Store(folder / "made-up.natopti", create=True) as store:
+    """Stores {(label, function): runs} in made-up.natopti."""
+    with Store(folder / "made-up.natopti", create=True) as store, store.writing():
         for (label, function), runs in samples.items():
-            (cell,) = store.add_cells(
-                [Cell(label, make_setup(function_problem(function, maximize=maximize), "de", {}))]
-            )
-            rows = []
-            for number, run in enumerate(runs, start=1):
-                fields = {
-                    "status": "budget",
-                    "evaluations": 1000,
-                    "optimum": 0.0,
-                    **(run if isinstance(run, dict) else {"best": float(run)}),
-                }
-                curve = np.array([[1, 100.0], [10, fields["best"]]])
-                outcome = Outcome(
-                    message="",
-                    seed=number,
-                    point=np.zeros(2),
-                    curve=curve,
-                    succeeded="success_evaluations" in fields,
-                    **fields | {"status": Status(fields["status"])},
-                )
-                rows.append(NumberedRun(cell, number, pack(outcome)))
-            store.add_runs(rows)
+            add_runs(store, Cell(label, make_setup(function_problem(function, maximize=maximize), "de", {})), runs)
         return load_results(store)
+
+
+@functools.cache
+def _chance(*names):
+    return zlib.crc32(repr(names).encode()) / 2**32
+
+
+def plausible_run(cell, rng):
+    """Falls towards an optimum that differs by instance, at a pace that depends on the setting and the function."""
+    setup = cell.setup
+    problem = setup.problem
+    budget = setup.settings["budget"]
+    optimum = round(200 * _chance(problem.name, problem.instance) - 100, 2)
+    skill = _chance(setup.method, *setup.changed_settings().items(), problem.name) + _chance(setup.method)
+    depth = (1 + 9 * _chance(problem.name)) * skill + rng.normal(0, 0.6)
+    times = np.linspace(1, budget, 12).round()
+    errors = 10 ** (2 - max(depth, 0.1) * times / budget)
+    run = {"best": optimum + errors[-1], "optimum": optimum, "evaluations": budget}
+    if errors[-1] <= setup.settings["tolerance"]:
+        hit = int(times[errors <= setup.settings["tolerance"]][0])
+        run |= {"success_evaluations": hit, "success_iterations": hit // 10}
+    return {**run, "curve": np.column_stack([times, optimum + errors])}
+
+
+def finished_job(path, document, make_run=plausible_run, seed=1):
+    """Adds a study to a results file as a job that is done, with made-up runs. Gives the job."""
+    study = Study(document, Path())
+    rng = np.random.default_rng(seed)
+    with Store(path, create=True) as store, store.writing():
+        jobs = Jobs(store)
+        job = jobs.get(jobs.add(study, expand(study), seed))
+        for id, cell in store.cells(job.id).items():
+            runs = [_packed(make_run(cell, rng), each) for each in job.seeds]
+            store.add_runs([NumberedRun(id, number, run) for number, run in enumerate(runs, start=1)])
+        jobs.set_state(job.id, JobState.DONE)
+        return jobs.get(job.id)
+
+
+def as_release_1(path):
+    script = (
+        "ALTER TABLE cells DROP COLUMN revision; DROP TABLE labels; DROP TABLE former_jobs; PRAGMA user_version = 1"
+    )
+    return edited(path, script)

@@ -7,6 +7,8 @@ from typing import NoReturn
 
 from natopti_gui import __version__
 from natopti_gui.base.errors import InputError
+from natopti_gui.report.figure_files import Width
+from natopti_gui.report.notation import Style
 from natopti_gui.studies.analysis.charts import FigureKind
 from natopti_gui.studies.analysis.exports import TableKind
 from natopti_gui.studies.analysis.summary import Measure
@@ -74,10 +76,14 @@ def _build_parser() -> argparse.ArgumentParser:
     export.add_argument("--where", metavar="FILTER", action="append", default=[], help="such as method=de or 'dim>=10'")
     export.add_argument("--group-by", metavar="COLUMNS", help="the summary's groups, such as method,problem")
     export.add_argument(
-        "--measure", choices=_words(Measure), default="mean", metavar="NAME", help="a column of the summary"
+        "--measure", choices=_words(Measure), metavar="NAME", help="a column of the summary; by default the error"
     )
     export.add_argument("--control", metavar="LABEL", help="test the others against this one")
     export.add_argument("--problem", metavar="NAME", help="a figure's problem; the first by default")
+    export.add_argument("--grid", action="store_true", help="one figure with a small plot for every problem")
+    export.add_argument("--width", choices=_words(Width), default="two", help="a figure's columns: 84 or 174 mm")
+    export.add_argument("--notation", choices=_words(Style), default="scientific", help="of the paper table's numbers")
+    export.add_argument("--digits", metavar="N", default="3", help="significant ones, or decimal places; 3 by default")
     export.add_argument("--linear", action="store_true", help="plot values, not their distance to the optimum")
     export.add_argument("--decimal-comma", action="store_true", help="CSV with semicolons and decimal commas")
 

@@ -1,298 +1,131 @@
-"""The figures that compare methods."""
+"""Makes the figure that is asked for, with notes on all that it leaves out."""
 
+import collections
 import dataclasses
-import functools
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
-from enum import StrEnum
-
-import numpy as np
 
 from natopti_gui.base.errors import InputError, unknown
-from natopti_gui.base.jit import Array
-from natopti_gui.base.numbers import short_text
-from natopti_gui.report.figure import ERROR_FLOOR, ERROR_LABEL, INK, Band, Dots, Figure, Heat, Line, Text
+from natopti_gui.base.numbers import counted
+from natopti_gui.report.figure import Figure
 from natopti_gui.studies.analysis.comparison import Comparison
-from natopti_gui.studies.analysis.results import sort_key
-from natopti_gui.studies.analysis.summary import MEASURES, Measure, loss_sign, summarize
-from natopti_gui.studies.storage.rows import unpack_curve
+from natopti_gui.studies.analysis.figures.ecdf import ECDF_TARGETS, ecdf, targets_note
+from natopti_gui.studies.analysis.figures.heat import heat_map
+from natopti_gui.studies.analysis.figures.on_a_problem import ProblemPlot
+from natopti_gui.studies.analysis.figures.options import FIGURE_TITLES, FigureKind, FigureOptions
+from natopti_gui.studies.analysis.figures.ranks import rank_diagram
+from natopti_gui.studies.analysis.judging.grid import Grid
+from natopti_gui.studies.analysis.judging.wording import listed
+from natopti_gui.studies.plan.glossary import key_to
 from natopti_gui.studies.storage.store import Store
 
+__all__ = ["ECDF_TARGETS", "FIGURE_TITLES", "FigureKind", "FigureOptions", "build_figure"]
 
-class FigureKind(StrEnum):
-    """A figure, by its name on the command line."""
-
-    MEAN = "mean"
-    MEDIAN = "median"
-    RANGE = "range"
-    BOX = "box"
-    ECDF = "ecdf"
-    HEAT = "heat"
-    RANKS = "ranks"
+_MOST_PANELS = 60
 
 
-FIGURE_TITLES = {
-    FigureKind.MEAN: "Mean convergence",
-    FigureKind.MEDIAN: "Median with quartile band",
-    FigureKind.RANGE: "Best, mean and worst run",
-    FigureKind.BOX: "Box plots",
-    FigureKind.ECDF: "Run-time ECDF",
-    FigureKind.HEAT: "Heat map",
-    FigureKind.RANKS: "Critical difference",
-}
-ECDF_TARGETS = 10 ** np.linspace(2, -8, 51)
-_NOT_SWEPT = ("label", "problem", "case", "goal", "improvements", "dim", "instance", "revision")
-_POINTS = 300
+def _find_problem(comparison: Comparison, name: str | None) -> tuple[Grid, str | None]:
+    """Instances are pooled, unless one of them is named."""
+    grids = comparison.grid.pooled, comparison.grid
+    for grid in grids:
+        if name is None or name in grid.problems:
+            return grid, name
+    for grid in grids:
+        named = [title for title in grid.problems if title.startswith(f"{name}, ")]
+        if len(named) == 1:
+            return grid, named[0]
+    raise unknown("problem", name, dict.fromkeys(title for grid in grids for title in grid.problems))
 
 
-@dataclass(frozen=True)
-class FigureOptions:
-    """Which figure to draw, and of what."""
-
-    kind: FigureKind = FigureKind.MEAN
-    problem: str | None = None  # by default the first; for an ECDF, all
-    labels: Sequence[str] | None = None  # by default all
-    log: bool = True  # the distance to the optimum on a log scale, where the optimum is known
-    across: str | None = None  # a heat map's two parameters
-    down: str | None = None
-    measure: Measure = Measure.MEAN
+def _as_grid(kind: FigureKind, problems: Sequence[str], plots: Sequence[Figure]) -> Figure:
+    """The commonest axis label stands once, and a plot that shows something else says so in its title."""
+    x_label, y_label = collections.Counter((plot.x_label, plot.y_label) for plot in plots).most_common(1)[0][0]
+    figure = Figure(f"{FIGURE_TITLES[kind]}: {counted(len(plots), 'problem')}", x_label, y_label)
+    for problem, plot in zip(problems, plots, strict=True):
+        own = [label for label in (plot.x_label, plot.y_label) if label not in (x_label, y_label)]
+        title = ": ".join([problem, *(label.lower() for label in own)])
+        figure.panels.append(dataclasses.replace(plot, title=title, x_label="", y_label=""))
+    return figure
 
 
-def swept_columns(comparison: Comparison, problem: str) -> list[str]:
-    """The settings that take several values on a problem, those that every method has first."""
-    tables = [
-        comparison.description(label, problem).columns
-        for label in comparison.labels
-        if (label, problem) in comparison.rows
+def _missing_note(missing: dict[str, list[str]], problems: Sequence[str]) -> str:
+    """`missing` has the problems of each label that is not drawn on them."""
+    names = [
+        label if len(where) == len(problems) else f"{label} on {listed(where)}" for label, where in missing.items()
     ]
-    names = [name for name in comparison.results.cell_columns if name not in _NOT_SWEPT]
-    swept = [name for name in names if len({table[name] for table in tables if name in table}) > 1]
-    return sorted(swept, key=lambda name: any(name not in table for table in tables))
+    return f"Left out, for want of usable runs or their curves: {listed(names)}." if names else ""
+
+
+def _plots(grid: Grid, store: Store, labels: list[str], problems: list[str], options: FigureOptions) -> Figure:
+    plots = []
+    missing = collections.defaultdict(list)
+    unusable: collections.Counter[str] = collections.Counter()
+    for problem in problems:
+        if options.kind is FigureKind.ECDF:
+            plot, basis = ecdf(grid, store, labels, [problem])
+            plots.append(plot)
+            drawn = list(basis.labels)
+        else:
+            maker = ProblemPlot(grid, problem, labels, options)
+            plots.append(maker.boxes() if options.kind is FigureKind.BOX else maker.curves(store))
+            drawn = maker.drawn
+            unusable.update(maker.unusable)
+        for label in labels:
+            if label not in drawn:
+                missing[label].append(problem)
+    figure = _as_grid(options.kind, problems, plots) if options.as_grid else plots[0]
+    if options.kind is FigureKind.RANGE:
+        figure.notes.append("Thin dotted lines with white markers are the best and the worst run.")
+    if options.kind is FigureKind.ECDF:
+        figure.notes.append(targets_note(grid, problems))
+    figure.notes.append(_missing_note(missing, problems))
+    if unusable:
+        figure.notes.append(f"Left out: {counted(unusable.total(), 'run')} of {listed(unusable)} with no usable point.")
+    return figure
+
+
+def _figure(comparison: Comparison, store: Store, options: FigureOptions) -> Figure:
+    kind = options.kind
+    grid, problem = _find_problem(comparison, options.problem)
+    labels = [label for label in grid.labels if options.labels is None or label in options.labels]
+    problems = grid.problems if options.as_grid else [problem or grid.problems[0]]
+    if kind is FigureKind.RANKS:
+        standings = comparison.standings(options.measure, comparison.grid.pooled)
+        figure = rank_diagram(standings)
+        grid = standings.grid
+        labels = grid.labels
+        problems = list(standings.basis.problems)
+    elif kind is FigureKind.HEAT:
+        figure = heat_map(comparison.standings(options.measure, grid), problems[0], options)
+        labels = grid.labels
+    elif kind is FigureKind.ECDF and not options.as_grid:
+        figure, basis = ecdf(grid, store, labels, [problem] if problem else grid.problems)
+        if labels and not basis.labels:
+            raise InputError(
+                "An ECDF needs methods with curves on the same problem, which has a known optimum or a target."
+            )
+        problems = list(basis.problems)
+        figure.notes += [targets_note(grid, problems), basis.omissions()] if labels else []
+    else:
+        figure = _plots(grid, store, labels, problems, options)
+    if hidden := [label for label in grid.labels if label not in labels]:
+        figure.notes.append(f"Not drawn: {len(hidden)} of the {len(grid.labels)} methods ({listed(hidden)}).")
+    places = [(label, each) for label in labels for each in problems if (label, each) in grid.rows]
+    figure.notes += [grid.pooling_note(problems), grid.failure_note(places), key_to([*labels, *figure.notes])]
+    figure.notes = list(filter(None, figure.notes))
+    return figure
 
 
 def build_figure(comparison: Comparison, store: Store, options: FigureOptions) -> Figure:
     """Raises `InputError` with what is missing if these runs cannot make that figure."""
-    if not comparison.problems:
+    if not comparison.labels:
         raise InputError("There are no runs to plot.")
-    if options.problem and options.problem not in comparison.problems:
-        named = [title for title in comparison.problems if title.startswith(f"{options.problem}, ")]
-        if len(named) != 1:
-            raise unknown("problem", options.problem, comparison.problems)
-        return build_figure(comparison, store, dataclasses.replace(options, problem=named[0]))
-    chart = _Chart(comparison, store, options)
+    if options.as_grid:
+        if not options.kind.has_grid:
+            raise InputError(f"There is no grid of the figure '{options.kind}'; curves, boxes and ECDFs have one.")
+        if options.problem:
+            raise InputError("A grid shows every problem. Leave the problem out, or narrow the runs with a filter.")
+        if (count := len(comparison.grid.pooled.problems)) > _MOST_PANELS:
+            raise InputError(f"A grid holds {_MOST_PANELS} problems, not {count:,}. Filter the runs, such as by dim.")
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        builders = {
-            FigureKind.BOX: chart.boxes,
-            FigureKind.ECDF: chart.ecdf,
-            FigureKind.HEAT: chart.heat,
-            FigureKind.RANKS: chart.ranks,
-        }
-        return builders.get(options.kind, chart.curves)()
-
-
-class _Chart:
-    def __init__(self, comparison: Comparison, store: Store, options: FigureOptions) -> None:
-        self._comparison = comparison
-        self._results = comparison.results
-        self._store = store
-        self._options = options
-        self._problem = options.problem or comparison.problems[0]
-        self._labels = [label for label in comparison.labels if options.labels is None or label in options.labels]
-
-    @functools.cached_property
-    def _series(self) -> dict[str, Array]:
-        """Each label's usable runs on the problem."""
-        found = ((label, self._comparison.rows.get((label, self._problem))) for label in self._labels)
-        return {
-            label: rows[self._results.usable[rows]]
-            for label, rows in found
-            if rows is not None and self._results.usable[rows].any()
-        }
-
-    @functools.cached_property
-    def _shows_error(self) -> bool:
-        return (
-            self._options.log
-            and bool(self._series)
-            and not any(np.isnan(self._results.runs["optimum"][rows]).any() for rows in self._series.values())
-        )
-
-    @property
-    def _value_label(self) -> str:
-        return ERROR_LABEL if self._shows_error else "Best value"
-
-    def _shown(self, values: Array, row: int) -> Array:
-        if not self._shows_error:
-            return values
-        return np.maximum(self._results.signs[row] * (values - self._results.runs["optimum"][row]), ERROR_FLOOR)
-
-    def _curves(self, rows: Array) -> list[Array]:
-        return [unpack_curve(blob) for (blob,) in self._store.fields(self._results.runs["id"][rows].tolist(), "curve")]
-
-    def curves(self) -> Figure:
-        kind = self._options.kind
-        figure = Figure(
-            f"{FIGURE_TITLES[kind]}: {self._problem}", "Evaluations", self._value_label, y_log=self._shows_error
-        )
-        longest = max((self._results.runs["evaluations"][rows].max() for rows in self._series.values()), default=1)
-        grid = np.unique(np.r_[np.linspace(1, longest, _POINTS), np.geomspace(1, longest, 40)].round())
-        for series, (label, rows) in enumerate(self._series.items()):
-            table = np.array(
-                [np.r_[np.nan, curve[:, 1]][curve[:, 0].searchsorted(grid, "right")] for curve in self._curves(rows)]
-            )
-            started = ~np.isnan(table).any(axis=0)
-            x = grid[started]
-            table = self._shown(table[:, started], rows[0])
-            if kind == FigureKind.MEDIAN:
-                low, middle, high = np.percentile(table, (25, 50, 75), axis=0)
-                figure.items += [Band(x, low, high, series), Line(x, middle, series, label)]
-                continue
-            figure.items.append(Line(x, table.mean(axis=0), series, label))
-            if kind == FigureKind.RANGE:
-                ends = table[:, -1].argsort()[[0, -1]]
-                figure.items += [Line(x, table[end], series, width=1, dash="dotted") for end in ends]
-        return figure
-
-    def boxes(self) -> Figure:
-        """Whiskers reach the last value within 1.5 times the box's length."""
-        figure = Figure(f"Final values: {self._problem}", self._value_label, x_log=self._shows_error)
-        figure.y_names = list(self._series)
-        figure.rows = len(self._series) * 3 // 2
-        for y, rows in enumerate(self._series.values()):
-            values = self._shown(self._results.runs["best"][rows], rows[0])
-            q1, median, q3 = np.percentile(values, (25, 50, 75))
-            inside = (values >= min(q1 - 1.5 * (q3 - q1), q1)) & (values <= q3 + 1.5 * (q3 - q1))
-            least = values[inside].min(initial=q1)
-            most = values[inside].max(initial=q3)
-            top = y - 0.3
-            bottom = y + 0.3
-            figure.items += [
-                Band([q1, q3], [top, top], [bottom, bottom], y),
-                Line(
-                    [q1, q3, q3, q1, q1, np.nan, least, q1, np.nan, q3, most],
-                    [top, top, bottom, bottom, top, np.nan, y, y, np.nan, y, y],
-                    y,
-                    width=1,
-                    dash="solid",
-                ),
-                Line([median, median], [top, bottom], y, width=2, dash="solid"),
-                Dots(values[~inside], np.full((~inside).sum(), y), y),
-            ]
-        return figure
-
-    def _hits(self, rows: Array) -> Array:
-        """When each run reached each target: the 51 of BBOB where the optimum is known, else the run's own."""
-        runs = self._results.runs[rows]
-        hits = []
-        for run, sign, curve in zip(runs, self._results.signs[rows], self._curves(rows), strict=True):
-            if np.isnan(run["optimum"]):
-                hits.append(np.full(len(ECDF_TARGETS), np.nan_to_num(run["success_evaluations"], nan=np.inf)))
-            else:
-                hits.append(
-                    np.r_[curve[:, 0], np.inf][(sign * (run["optimum"] - curve[:, 1])).searchsorted(-ECDF_TARGETS)]
-                )
-        return np.sort(np.concatenate(hits))
-
-    def ecdf(self) -> Figure:
-        results = self._results
-        problems = [self._options.problem] if self._options.problem else self._comparison.problems
-        judged = results.completed & ~np.isnan(results.runs["succeeded"])
-        title = f"Run-time ECDF: {problems[0] if len(problems) == 1 else f'{len(problems)} problems'}"
-        figure = Figure(title, "Evaluations", "Share of targets reached", x_log=True, y_range=(-0.02, 1.02))
-        grid = np.geomspace(1, results.runs["evaluations"].max(initial=2), _POINTS)
-        for label in self._labels:
-            rows = np.concatenate(
-                [self._comparison.rows.get((label, problem), np.empty(0, dtype=int)) for problem in problems]
-            )
-            if judged[rows].any():
-                hits = self._hits(rows[judged[rows]])
-                figure.items.append(
-                    Line(grid, hits.searchsorted(grid * (1 + 1e-12), "right") / len(hits), len(figure.items), label)
-                )
-        if self._labels and not figure.items:
-            raise InputError("An ECDF needs a known optimum or a target, and these runs have neither.")
-        return figure
-
-    def heat(self) -> Figure:
-        options = self._options
-        swept = swept_columns(self._comparison, self._problem)
-        across = options.across or next((name for name in swept if name != options.down), None)
-        down = options.down or next((name for name in swept if name != across), None)
-        if not across or not down or across == down:
-            raise InputError("A heat map needs two parameters that each take several values. Sweep them in a study.")
-        part = self._results.taking(
-            np.concatenate([rows for (_, problem), rows in self._comparison.rows.items() if problem == self._problem])
-        )
-        remark = ""
-        if part.has_superseded_runs and len(part.without_superseded()):
-            part = part.without_superseded()
-            remark = "; earlier revisions left out"
-        cells = {
-            key: summarize(part, rows).values[options.measure]
-            for key, rows in part.groups([down, across]).items()
-            if None not in key
-        }
-        rows, columns = (sorted({key[axis] for key in cells}, key=sort_key) for axis in (0, 1))
-        values = np.array([[cells.get((row, column)) for column in columns] for row in rows], dtype=float).reshape(
-            len(rows), len(columns)
-        )
-        merits = -loss_sign(options.measure, part.signs[0]) * values
-        levels = np.unique(merits[~np.isnan(merits)])
-        shades = np.where(np.isnan(merits), np.nan, levels.searchsorted(merits) / max(1, len(levels) - 1))
-        figure = Figure(
-            f"{MEASURES[options.measure]} on {self._problem} (brighter is better{remark})", across, down, [Heat(shades)]
-        )
-        figure.x_names = [short_text(each) for each in columns]
-        figure.y_names = [short_text(each) for each in rows]
-        if len(columns) <= 12 and len(rows) <= 30:
-            for (y, x), value in np.ndenumerate(values):
-                figure.items.append(
-                    Text(x, y, short_text(float(value), 4), colour="#000000" if shades[y, x] > 0.55 else "#ffffff")
-                )
-        return figure
-
-    def ranks(self) -> Figure:
-        """Demšar's (2006) diagram: bars join methods whose mean ranks are within the critical difference."""
-        ranking = self._comparison.ranking
-        if not ranking:
-            raise InputError("Ranks need two or more methods that have all run on two or more problems.")
-        order = ranking.mean_ranks.argsort(kind="stable")
-        gap = ranking.critical_difference
-        ranks = ranking.mean_ranks[order]
-        count = len(order)
-        title = f"Mean ranks over {ranking.problems} problems (critical difference {gap:.3g}, p = {ranking.p:.2g})"
-        figure = Figure(title, bare=True)
-        span = count - 1
-        figure.items.append(Line([1, count], [0, 0], INK, width=1))
-        for tick in range(1, count + 1, 1 + count // 16):
-            figure.items += [Line([tick, tick], [0, 0.3], INK, width=1), Text(tick, 0.9, str(tick))]
-        reaches = ranks.searchsorted(ranks + gap) - 1
-        bars = [
-            (first, last)
-            for first, last in enumerate(reaches)
-            if last > first and (first == 0 or last > reaches[first - 1])
-        ]
-        for level, (first, last) in enumerate(bars, start=1):
-            ends = [ranks[first] - 0.01 * span, ranks[last] + 0.01 * span]
-            figure.items.append(Line(ends, [-0.4 * level] * 2, INK, width=3))
-        top = -0.4 * len(bars) - 1
-        half = (count + 1) // 2
-        for place, index in enumerate(order):
-            is_left = place < half
-            y = top - (place if is_left else count - 1 - place)
-            x = 1 - 0.04 * span if is_left else count + 0.04 * span
-            name = (
-                f"{self._comparison.ranked_labels[index]}  {ranks[place]:.3g} "
-                if is_left
-                else f" {ranks[place]:.3g}  {self._comparison.ranked_labels[index]}"
-            )
-            figure.items += [
-                Line([ranks[place], ranks[place], x], [0, y, y], 0, width=1),
-                Text(x, y, name, anchor=1 if is_left else 0),
-            ]
-        margin = span * min(2.0, 0.15 + 0.022 * max(map(len, self._comparison.ranked_labels)))
-        figure.x_range = (1 - margin, count + margin)
-        figure.y_range = (top - half, 1.6)
-        figure.rows = int(half - top) + 2
-        return figure
+        return _figure(comparison, store, options)

@@ -7,12 +7,16 @@ from pathlib import Path
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.report import figure_files, table_files
+from natopti_gui.report.figure_files import Width
+from natopti_gui.report.notation import Notation
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.analysis.charts import FigureOptions, build_figure
 from natopti_gui.studies.analysis.comparison import Comparison
 from natopti_gui.studies.analysis.iohprofiler import write_iohprofiler
 from natopti_gui.studies.analysis.run_tables import curves_sheet, runs_sheet
 from natopti_gui.studies.analysis.summary import BY_CELL, Measure, summary_sheet
+from natopti_gui.studies.analysis.tables.by_method import comparison_sheet, tests_sheet, with_measure_column
+from natopti_gui.studies.analysis.tables.paper import paper_sheet
 from natopti_gui.studies.storage.store import Store
 
 
@@ -23,6 +27,7 @@ class TableKind(StrEnum):
     SUMMARY = "summary"
     CURVES = "curves"
     COMPARISON = "comparison"
+    PAPER = "paper"
     TESTS = "tests"
     IMPROVEMENTS = "improvements"
 
@@ -32,34 +37,52 @@ class ExportOptions:
     """Which table or figure to make, and how to write it."""
 
     table: TableKind = TableKind.SUMMARY
-    measure: Measure = Measure.MEAN
+    measure: Measure | None = None  # by default the error, or what published figures stand beside
     control: str | None = None
     group_by: Sequence[str] = BY_CELL
     figure: FigureOptions = field(default_factory=FigureOptions)
     decimal_comma: bool = False
+    notation: Notation = field(default_factory=Notation)  # of the paper's table
+    width: Width = Width.TWO
 
 
 def build_sheet(comparison: Comparison, store: Store, options: ExportOptions) -> Sheet:
     results = comparison.results
+    measure = options.measure or comparison.usual_measure
     builders = {
         TableKind.RUNS: lambda: runs_sheet(results, store),
         TableKind.SUMMARY: lambda: summary_sheet(results, options.group_by),
         TableKind.CURVES: lambda: curves_sheet(results, store),
-        TableKind.COMPARISON: lambda: comparison.sheet(options.measure, options.control),
-        TableKind.TESTS: lambda: comparison.tests_sheet(options.control),
+        TableKind.COMPARISON: lambda: comparison_sheet(comparison.standings(measure), options.control),
+        TableKind.PAPER: lambda: paper_sheet(
+            comparison.standings(options.measure or Measure.ERROR, comparison.grid.pooled),
+            options.control,
+            options.notation,
+        ),
+        TableKind.TESTS: lambda: tests_sheet(comparison.standings(options.measure or Measure.ERROR), options.control),
         TableKind.IMPROVEMENTS: comparison.improvements_sheet,
     }
     return builders[options.table]()
 
 
-def export(comparison: Comparison, store: Store, options: ExportOptions, path: Path) -> None:
+def write_table(sheet: Sheet, options: ExportOptions, path: Path) -> None:
+    is_unsaid = options.table is TableKind.COMPARISON and options.measure in (None, Measure.ERROR)
+    if is_unsaid and path.suffix.lower() == ".csv":
+        sheet = with_measure_column(sheet)
+    table_files.write_sheet(sheet, path, options.decimal_comma)
+
+
+def export(comparison: Comparison, store: Store, options: ExportOptions, path: Path) -> list[str]:
+    """Gives the notes that the file has no room for."""
     ending = path.suffix.lower()
     if path.resolve() == store.path.resolve():
         raise InputError("That is the results file itself. Choose another name.")
     if ending in table_files.ENDINGS:
-        table_files.write_sheet(build_sheet(comparison, store, options), path, options.decimal_comma)
-    elif ending in figure_files.ENDINGS:
-        figure_files.write_figure(build_figure(comparison, store, options.figure), path)
+        sheet = build_sheet(comparison, store, options)
+        write_table(sheet, options, path)
+        return sheet.notes if ending == ".csv" and not sheet.caption else []
+    if ending in figure_files.ENDINGS:
+        figure_files.write_figure(build_figure(comparison, store, options.figure), path, options.width)
     elif ending in (".zip", ".ioh"):
         write_iohprofiler(comparison.results, store, path)
     else:
@@ -68,3 +91,4 @@ def export(comparison: Comparison, store: Store, options: ExportOptions, path: P
         raise InputError(
             f"{path.name} must end in {tables} (a table), {figures} (a figure), or .zip or .ioh (IOHprofiler)."
         )
+    return []

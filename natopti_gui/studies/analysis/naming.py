@@ -1,36 +1,44 @@
 """Names for cells, lengthened just enough that different settings never share a row or a column."""
 
 import collections
+import dataclasses
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from natopti_gui.base.numbers import exact_text
 from natopti_gui.base.parameters import Settings
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
+from natopti_gui.studies.analysis.variants import CONDITIONS, Memberships, Roster, Variant, with_series
 from natopti_gui.studies.plan.study import Cell
 
 NO_IMPROVEMENTS = "none"
-# Runs are compared only if these are equal.
-_CONDITIONS = ("budget", "iterations", "time_limit", "target", "start_box")
 
 
 @dataclass(frozen=True, kw_only=True)
 class CellDescription:
     """What a cell is called among the others on show, and its settings."""
 
+    cell: int  # its id in the file
     label: str
+    variant: Variant
+    series: int  # its colour, line style and marker
     method: str
     improvements: str
     problem: str
     dim: int
     case: str | None
+    pooled_case: str | None  # the same for all instances
     instance: int | None
     goal: str
     revision: int
-    is_superseded: bool  # outdated, beside another revision of its method
     settings: Settings
+
+    @property
+    def is_superseded(self) -> bool:
+        """Outdated, beside another revision of its method."""
+        return self.variant.old_revision is not None
 
     @functools.cached_property
     def columns(self) -> Mapping[str, Any]:
@@ -51,21 +59,32 @@ class CellDescription:
         return columns
 
 
-def _differing(tables: Sequence[Mapping[str, Any]]) -> list[str]:
+@dataclass(frozen=True, kw_only=True)
+class _Column:
+    problem: str
+    dim: int
+    case: str
+    pooled_case: str
+
+
+def differing(tables: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The names whose values are not the same in all tables."""
+    if len(tables) < 2:
+        return []
     names = dict.fromkeys(name for table in tables for name in table)
     return [name for name in names if len({table.get(name) for table in tables}) > 1]
 
 
-def _listed(table: Mapping[str, Any], names: Sequence[str]) -> str:
-    return ", ".join(f"{name}={exact_text(table[name])}" for name in names if table.get(name) is not None)
+def _listed(table: Mapping[str, Any], names: Iterable[str]) -> list[str]:
+    return [f"{name}={exact_text(table[name])}" for name in names if table.get(name) is not None]
 
 
-def _cases(cells: Mapping[int, Cell]) -> dict[int, str]:
+def _columns(cells: Mapping[int, Cell]) -> dict[int, _Column]:
     groups = collections.defaultdict(list)
     for id, cell in cells.items():
         groups[cell.setup.problem.name, cell.setup.problem.dim, cell.case].append(id)
-    cases: dict[int, str] = {}
-    for ids in groups.values():
+    columns = {}
+    for (name, dim, case), ids in groups.items():
         versions: dict[int, dict[str, int]] = collections.defaultdict(dict)  # of a problem that was edited
         tables = []
         for id in ids:
@@ -76,13 +95,18 @@ def _cases(cells: Mapping[int, Cell]) -> dict[int, str]:
                 "instance": problem.instance,
                 "version": known.setdefault(problem.key, len(known) + 1),
             }
-            tables.append(identity | {name: settings.get(name) for name in _CONDITIONS})
-        names = _differing(tables)
-        cases |= {
-            id: ", ".join(filter(None, (cells[id].case, _listed(table, names))))
-            for id, table in zip(ids, tables, strict=True)
-        }
-    return cases
+            tables.append(identity | {each: settings.get(each) for each in CONDITIONS})
+        names = differing(tables)
+        pooled_names = [each for each in names if each != "instance"]
+        given = [case] if case else []
+        for id, table in zip(ids, tables, strict=True):
+            columns[id] = _Column(
+                problem=name,
+                dim=dim,
+                case=", ".join(given + _listed(table, names)),
+                pooled_case=", ".join(given + _listed(table, pooled_names)),
+            )
+    return columns
 
 
 def _superseded(cells: Mapping[int, Cell]) -> set[int]:
@@ -97,41 +121,129 @@ def _superseded(cells: Mapping[int, Cell]) -> set[int]:
     }
 
 
-def describe_cells(cells: Mapping[int, Cell]) -> dict[int, CellDescription]:
-    cases = _cases(cells)
+def _telling(ids: Iterable[int], cells: Mapping[int, Cell], columns: Mapping[int, _Column]) -> list[str]:
+    """The settings in which these cells of one method differ on some problem."""
     rivals = collections.defaultdict(list)
-    for id, cell in cells.items():
-        setup = cell.setup
-        rivals[cell.label, setup.problem.name, setup.problem.dim, cases[id]].append(
-            {"method": setup.method, **setup.settings}
-        )
-    telling: dict[str, dict[str, None]] = collections.defaultdict(dict)
-    for (label, *_), tables in rivals.items():
-        if len({table["method"] for table in tables}) > 1:
-            telling[label]["method"] = None
-        for method in dict.fromkeys(table["method"] for table in tables):
-            telling[label] |= dict.fromkeys(_differing([table for table in tables if table["method"] == method]))
+    for id in ids:
+        rivals[columns[id]].append(cells[id].setup.settings)
+    kinds = {tuple(tuple(table.items()) for table in tables): tables for tables in rivals.values()}
+    return list(dict.fromkeys(name for tables in kinds.values() for name in differing(tables)))
+
+
+def _rows(
+    cells: Mapping[int, Cell], memberships: Memberships, columns: Mapping[int, _Column]
+) -> dict[Variant, list[int]]:
+    """Each row's cells. Revisions are kept apart, and so is anything else that would meet on one problem."""
     superseded = _superseded(cells)
-    described = {}
+    rough = collections.defaultdict(list)
+    for id, variants in memberships.items():
+        for variant in variants:
+            if id in superseded:
+                variant = dataclasses.replace(variant, old_revision=cells[id].setup.revision)
+            rough[variant].append(id)
+    rows: dict[Variant, list[int]] = collections.defaultdict(list)
+    for variant, ids in rough.items():
+        names = _telling(ids, cells, columns)
+        if not names:
+            rows[variant] += ids
+            continue
+        for id in ids:
+            settings = dict(variant.settings) | {name: cells[id].setup.settings.get(name) for name in names}
+            rows[dataclasses.replace(variant, settings=frozenset(settings.items()))].append(id)
+    return rows
+
+
+def _suffix(variant: Variant, tables: Sequence[Settings], names: set[str]) -> list[str]:
+    """A default that follows the dimension has no one value, and goes unsaid."""
+    parts = []
+    for name in dict.fromkeys(name for table in tables for name in table if name in names):
+        if len({table.get(name) for table in tables}) == 1:
+            parts += _listed(tables[0], [name])
+        elif name in variant.names_by_problem:
+            parts += [f"{text} or by problem" for text in _listed(dict(variant.settings), [name])] or [
+                f"{name} by problem"
+            ]
+    return parts
+
+
+def _labels(
+    rows: Mapping[Variant, list[int]], cells: Mapping[int, Cell], columns: Mapping[int, _Column]
+) -> dict[Variant, str]:
+    families = collections.defaultdict(list)
+    for variant in rows:
+        families[variant.label, variant.method].append(variant)
+    methods = collections.Counter(label for label, _ in families)
+    labels = {}
+    for (label, method), family in families.items():
+        ids = dict.fromkeys(id for variant in family for id in rows[variant])
+        telling = set(_telling(ids, cells, columns))
+        chosen = set(differing([dict(variant.settings) for variant in family]))
+        differ_by_problem = len({variant.by_problem for variant in family}) > 1
+        for variant in family:
+            names = telling | (chosen & set(dict(variant.settings)))
+            if differ_by_problem:
+                names |= variant.names_by_problem
+            parts = [f"method={method}"] if methods[label] > 1 else []
+            if names:
+                parts += _suffix(variant, [cells[id].setup.settings for id in rows[variant]], names)
+            if variant.old_revision:
+                parts.append(f"revision {variant.old_revision}")
+            labels[variant] = f"{label} ({', '.join(parts)})" if parts else label
+    return labels
+
+
+def _unique(labels: Mapping[Variant, str]) -> dict[Variant, str]:
+    """A typed label may equal another row's. They are numbered in an order that never changes."""
+    counts = collections.Counter(labels.values())
+    taken = set(counts)
+    unique = dict(labels)
+    for variant in sorted((each for each in labels if counts[labels[each]] > 1), key=lambda each: each.key):
+        number = 1
+        while (label := f"{labels[variant]} #{number}") in taken:
+            number += 1
+        unique[variant] = label
+        taken.add(label)
+    return unique
+
+
+def describe_cells(
+    cells: Mapping[int, Cell], roster: Roster | None = None, job: int | None = None
+) -> dict[int, CellDescription]:
+    """In the cells' order. A cell of several rows is described for each, from the second on under an unused id."""
+    roster = roster or Roster()
+    columns = _columns(cells)
+    rows = _rows(cells, roster.memberships(cells, job), columns)
+    made = _labels(rows, cells, columns)
+    labels = _unique({variant: roster.renamed.get(variant.key, label) for variant, label in made.items()})
+    series = with_series(roster.series, rows)
+    rows_of = collections.defaultdict(list)
+    for variant, ids in rows.items():
+        for id in ids:
+            rows_of[id].append(variant)
+    described: dict[int, CellDescription] = {}
+    spare = max(cells, default=0)
     for id, cell in cells.items():
         setup = cell.setup
-        suffix = _listed({"method": setup.method, **setup.settings}, list(telling[cell.label]))
-        if id in superseded:
-            suffix = ", ".join(filter(None, (suffix, f"revision {setup.revision}")))
         improvements = [each.name.lower() for each in IMPROVEMENTS if setup.settings.get(each.id)]
-        described[id] = CellDescription(
-            label=f"{cell.label} ({suffix})" if suffix else cell.label,
-            method=setup.method,
-            improvements=" + ".join(improvements) or NO_IMPROVEMENTS,
-            problem=setup.problem.name,
-            dim=setup.problem.dim,
-            case=cases[id] or None,
-            instance=setup.problem.instance if setup.problem.has_instances else None,
-            goal="maximize" if setup.problem.maximize else "minimize",
-            revision=setup.revision,
-            is_superseded=id in superseded,
-            settings=setup.settings,
-        )
+        for variant in rows_of[id]:
+            if id in described:
+                spare += 1
+            described[spare if id in described else id] = CellDescription(
+                cell=id,
+                label=labels[variant],
+                variant=variant,
+                series=series[variant],
+                method=setup.method,
+                improvements=" + ".join(improvements) or NO_IMPROVEMENTS,
+                problem=setup.problem.name,
+                dim=setup.problem.dim,
+                case=columns[id].case or None,
+                pooled_case=columns[id].pooled_case or None,
+                instance=setup.problem.instance if setup.problem.has_instances else None,
+                goal="maximize" if setup.problem.maximize else "minimize",
+                revision=setup.revision,
+                settings=setup.settings,
+            )
     return described
 
 

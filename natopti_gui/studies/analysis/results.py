@@ -3,6 +3,7 @@
 Points and curves stay on disk.
 """
 
+import dataclasses
 import functools
 import math
 import operator
@@ -16,10 +17,13 @@ import numpy as np
 from natopti_gui.base.errors import InputError, about, unknown
 from natopti_gui.base.jit import Array
 from natopti_gui.base.numbers import exact_text, parse_number
+from natopti_gui.core.engine.limits import RUN_SETTINGS
 from natopti_gui.core.engine.status import FINISHED, Status
 from natopti_gui.studies.analysis.naming import CellDescription, describe_cells
+from natopti_gui.studies.analysis.variants import Roster
 from natopti_gui.studies.plan.study import Cell
 from natopti_gui.studies.storage.job import Job
+from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.rows import NUMBERS
 from natopti_gui.studies.storage.store import Store
 
@@ -51,6 +55,7 @@ OPERATORS = {
     ">": operator.gt,
 }
 CONTAINS = "~"
+_USUAL_TOLERANCE = next(each.default for each in RUN_SETTINGS if each.name == "tolerance")
 
 
 @dataclass(frozen=True)
@@ -93,6 +98,7 @@ class RunSet:
     runs: Array = field(default_factory=lambda: np.empty(0, _RUN))
     causes: Mapping[int, str] = field(default_factory=dict)  # why a run found no usable point, by its id
     described: Mapping[int, CellDescription] = field(default_factory=dict)
+    roster: Roster = field(default_factory=Roster)
 
     def __len__(self) -> int:
         return len(self.runs)
@@ -113,25 +119,47 @@ class RunSet:
                     causes[run_id] = message
                 records.append((run_id, cell, run, seed, STATUSES.index(status), *numbers))
             parts.append(np.array(records, _RUN))
-        cells = {**self.cells, **store.cells(after=max(self.cells, default=0))}
-        if len(parts) == 1 and len(cells) == len(self.cells):
+        with store.reading():
+            cells = {**self.cells, **store.cells(after=max(self.cells, default=0))}
+            plans = Jobs(store).plans()
+            renamed = store.renamed()
+        roster = self.roster
+        if len(cells) != len(self.cells) or plans != list(roster.plans) or renamed != roster.renamed:
+            roster = Roster.of(cells, plans, renamed)
+        if len(parts) == 1 and roster is self.roster:
             return self
-        return RunSet(cells, np.concatenate(parts), causes)
+        return RunSet(cells, np.concatenate(parts), causes, roster=roster)
 
     def view(self, job: Job | None = None) -> "RunSet":
-        """One job's runs, or all, named and in an order that does not depend on which finished first."""
+        """One job's runs, or all, named and in an order that does not depend on which finished first.
+
+        The runs of a cell that belongs to two rows are there twice.
+        """
         runs = self.runs
         if job:
             runs = runs[
                 np.isin(runs["cell"], job.cells) & (runs["seed"] >= job.seeds[0]) & (runs["seed"] <= job.seeds[-1])
             ]
         ids = [id for id in job.cells if id in self.cells] if job else np.unique(runs["cell"]).tolist()
-        cells = {id: self.cells[id] for id in ids}
-        order = np.lexsort((runs["seed"], runs["run"], runs["cell"]))
-        return RunSet(cells, runs[order], self.causes, describe_cells(cells))
+        described = describe_cells({id: self.cells[id] for id in ids}, self.roster, job.id if job else None)
+        runs = runs[np.lexsort((runs["seed"], runs["run"], runs["cell"]))]
+        stored = np.array([each.cell for each in described.values()], dtype=int)
+        starts = runs["cell"].searchsorted(stored)
+        counts = runs["cell"].searchsorted(stored, "right") - starts
+        runs = runs[np.arange(counts.sum()) + np.repeat(starts - (counts.cumsum() - counts), counts)]
+        runs["cell"] = np.repeat(list(described), counts)
+        cells = {id: self.cells[each.cell] for id, each in described.items()}
+        return RunSet(cells, runs, self.causes, described, self.roster)
 
     def taking(self, rows: Array) -> "RunSet":
-        return RunSet(self.cells, self.runs[rows], self.causes, self.described)
+        return dataclasses.replace(self, runs=self.runs[rows])
+
+    def each_once(self, rows: Array) -> Array:
+        """For whatever pools rows, which may share runs."""
+        return rows[np.sort(np.unique(self.runs["id"][rows], return_index=True)[1])]
+
+    def description_of(self, row: int) -> CellDescription:
+        return self.described[int(self.runs["cell"][row])]
 
     def where(self, conditions: Sequence[Condition]) -> "RunSet":
         kept = np.ones(len(self), dtype=bool)
@@ -171,11 +199,11 @@ class RunSet:
     def signs(self) -> Array:
         return self.per_run(lambda id: -1.0 if self.cells[id].setup.problem.maximize else 1.0)
 
-    @property
+    @functools.cached_property
     def usable(self) -> Array:
         return np.asarray(self.runs["status"] < len(FINISHED))
 
-    @property
+    @functools.cached_property
     def completed(self) -> Array:
         """A failed run is in no statistic. One that found nothing usable counts as a miss, and ranks last."""
         return np.asarray(self.runs["status"] != STATUSES.index(Status.FAILED))
@@ -183,6 +211,24 @@ class RunSet:
     @functools.cached_property
     def losses(self) -> Array:
         return np.where(self.usable, self.signs * self.runs["best"], np.inf)
+
+    @functools.cached_property
+    def tolerances(self) -> Array:
+        return self.per_run(lambda id: self.cells[id].setup.settings.get("tolerance", _USUAL_TOLERANCE))
+
+    @functools.cached_property
+    def _can_beat_optimum(self) -> Array:
+        return self.per_run(lambda id: self.cells[id].setup.problem.best_known is not None).astype(bool)
+
+    def settled(self, errors: Array, rows: Any) -> Array:
+        """Errors of these runs, with 0 for those within the tolerance. Beating a best known value still counts."""
+        sizes = np.where(self._can_beat_optimum[rows], np.abs(errors), errors)
+        return np.where(sizes <= self.tolerances[rows], 0.0, errors)
+
+    @functools.cached_property
+    def errors(self) -> Array:
+        """What comparisons go by. NaN without a known optimum or a usable point."""
+        return self.settled(self.numbers("error"), slice(None))
 
     def numbers(self, column: str) -> Array:
         if column == "error":

@@ -33,10 +33,10 @@ def runs_sheet(results: RunSet, store: Store) -> Sheet:
     header = [*columns, "message", "version"]
 
     def rows() -> Iterator[list[Any]]:
-        stored = store.fields(results.runs["id"].tolist(), "cell", "message", "version", "point")
-        for row, (cell, message, version, point) in enumerate(stored):
+        stored = store.fields(results.runs["id"].tolist(), "message", "version", "point")
+        for row, (message, version, point) in enumerate(stored):
             values = run_values(results, row)
-            problem = problems[cell]
+            problem = problems[int(results.runs["cell"][row])]
             position = dict(zip(problem.names, problem.shown(unpack_point(point).tolist()), strict=False))
             yield [*map(values.get, columns), message, version, *map(position.get, variables)]
 

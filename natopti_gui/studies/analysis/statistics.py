@@ -1,6 +1,7 @@
-"""Tests between samples in which less is better. The distributions come from SciPy."""
+"""Tests between samples in which less is better. They give the same figures as SciPy's."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ import numpy as np
 from natopti_gui.base.jit import Array
 
 ALPHA = 0.05
+_MOST_FOR_EXACT = 8  # runs in the smaller sample, as in SciPy
 
 
 @dataclass(frozen=True)
@@ -30,14 +32,54 @@ class Difference:
         return {"=": "no difference", "+": "better", "−": "worse"}[self.mark]
 
 
-def rank_sum(sample: Array, control: Array) -> Difference:
-    """The two-sided Wilcoxon-Mann-Whitney test."""
-    from scipy.stats import mannwhitneyu
+def _exact_tail(u: int, fewer: int, more: int) -> float:
+    """P(U ≤ u) without ties, from U's generating function: the product of (1 − q^(more + i)) / (1 − q^i).
 
-    if not len(sample) or not len(control) or np.all(np.r_[sample, control] == sample[0]):
+    SciPy's own way takes time with the square of the larger sample.
+    """
+    counts = np.zeros(u + 1)
+    counts[0] = 1.0
+    for i in range(1, fewer + 1):
+        shift = more + i
+        if shift <= u:
+            counts[shift:] = counts[shift:] - counts[:-shift]
+        for start in range(i):
+            counts[start::i] = counts[start::i].cumsum()
+    return float(counts.sum()) / math.comb(fewer + more, fewer)
+
+
+def rank_sum(sample: Array, control: Array) -> Difference:
+    """The two-sided Wilcoxon-Mann-Whitney test: exact for a small sample without ties, else by the normal curve."""
+    _, places, tied = np.unique(np.concatenate([sample, control]), return_inverse=True, return_counts=True)
+    if not len(sample) or not len(control) or len(tied) == 1:
         return Difference(1.0, 0.5)
-    result = mannwhitneyu(control, sample)
-    return Difference(float(result.pvalue), float(result.statistic) / (len(sample) * len(control)))
+    ranks = tied.cumsum() - (tied - 1) / 2
+    pairs = len(sample) * len(control)
+    total = len(places)
+    wins = float(ranks[places[len(sample) :]].sum()) - len(control) * (len(control) + 1) / 2
+    fewer, more = sorted((len(sample), len(control)))
+    if fewer <= _MOST_FOR_EXACT and len(tied) == total:
+        p = 2 * _exact_tail(round(min(wins, pairs - wins)), fewer, more)
+    else:
+        ties = float((tied.astype(float) ** 3 - tied).sum())
+        variance = pairs / 12 * (total + 1 - ties / (total * (total - 1)))
+        p = math.erfc((abs(wins - pairs / 2) - 0.5) / math.sqrt(2 * variance))
+    return Difference(min(p, 1.0), wins / pairs)
+
+
+@functools.lru_cache(maxsize=4096)
+def _fisher_p(hits: int, misses: int, control_hits: int, control_misses: int) -> float:
+    from scipy.stats import fisher_exact
+
+    return float(fisher_exact([[hits, misses], [control_hits, control_misses]]).pvalue)
+
+
+def share_test(sample: Array, control: Array) -> Difference:
+    """Fisher's exact test, two-sided, of samples that hold 1 for a miss and 0 for a success."""
+    misses = int(sample.sum())
+    control_misses = int(control.sum())
+    p = _fisher_p(len(sample) - misses, misses, len(control) - control_misses, control_misses)
+    return Difference(p, 0.5 + (control_misses / len(control) - misses / len(sample)) / 2)
 
 
 def corrected(tests: Sequence[Difference]) -> list[Difference]:
@@ -58,6 +100,12 @@ class Ranking:
     p: float
     critical_difference: float  # Nemenyi's
     problems: int
+
+    def tells_apart(self, gap: float) -> bool:
+        """Whether two mean ranks this far apart differ. With two methods, the sign test alone says so."""
+        if self.p >= ALPHA or gap == 0:
+            return False
+        return len(self.mean_ranks) == 2 or gap >= self.critical_difference
 
 
 def friedman(values: Array) -> Ranking:

@@ -1,7 +1,7 @@
 """The summary: descriptive statistics for each group of runs."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
 from enum import StrEnum
 from typing import Any
 
@@ -18,6 +18,7 @@ BY_CELL = ("label", "problem", "dim", "case")
 class Measure(StrEnum):
     """A statistic of a group of runs, by its column's name."""
 
+    ERROR = "error"  # the mean, with 0 within the tolerance; the mean value where no optimum is known
     MEAN = "mean"
     SD = "sd"
     MEDIAN = "median"
@@ -33,67 +34,100 @@ class Measure(StrEnum):
 
 
 MEASURES = {
-    Measure.MEAN: "Mean",
+    Measure.ERROR: "Error, or else value",
+    Measure.MEAN: "Mean value",
     Measure.SD: "Standard deviation",
     Measure.MEDIAN: "Median",
     Measure.Q1: "Lower quartile",
     Measure.Q3: "Upper quartile",
     Measure.BEST: "Best",
     Measure.WORST: "Worst",
-    Measure.MEAN_ERROR: "Mean error",
+    Measure.MEAN_ERROR: "Mean error, however small",
     Measure.SUCCESS_PERCENT: "Success rate (%)",
     Measure.EVALUATIONS_TO_SUCCESS: "Evaluations to success",
     Measure.ITERATIONS_TO_SUCCESS: "Iterations to success",
     Measure.ERT: "Expected running time",
 }
-_IN_OBJECTIVE_VALUES = (Measure.MEAN, Measure.MEDIAN, Measure.Q1, Measure.Q3, Measure.BEST, Measure.WORST)
-
-
-@dataclass(frozen=True, kw_only=True)
-class GroupSummary:
-    """The statistics of one group of runs."""
-
-    runs: int  # those that are usable
-    unusable: int
-    values: Mapping[Measure, float | None]  # None where the runs cannot tell
+SUMMARY_MEASURES = tuple(each for each in Measure if each is not Measure.ERROR)
+OF_SUCCESS = (Measure.SUCCESS_PERCENT, Measure.EVALUATIONS_TO_SUCCESS, Measure.ITERATIONS_TO_SUCCESS, Measure.ERT)
+_PERCENTILES = {Measure.Q1: 25, Measure.MEDIAN: 50, Measure.Q3: 75}
+IN_OBJECTIVE_VALUES = (Measure.MEAN, Measure.MEDIAN, Measure.Q1, Measure.Q3, Measure.BEST, Measure.WORST)
 
 
 def loss_sign(name: Measure, goal_sign: float) -> float:
     """What to multiply a measure by, so that less is better."""
-    if name in _IN_OBJECTIVE_VALUES:
+    if name in IN_OBJECTIVE_VALUES:
         return goal_sign
     return -1.0 if name == Measure.SUCCESS_PERCENT else 1.0
 
 
-def _mean(values: Array) -> float | None:
+def _scale_of(values: Array) -> float:
+    """A power of two by which the sums and squares of 1e-300 or 1e300 stay in range."""
+    return math.ldexp(1.0, max(-1000, min(math.frexp(np.abs(values).max())[1], 1000)))
+
+
+def mean_of(values: Array) -> float | None:
+    """Of those that are numbers."""
     values = values[~np.isnan(values)]
-    return float(values.mean()) if len(values) else None
+    if not len(values):
+        return None
+    scale = _scale_of(values)
+    return float((values / scale).sum()) / len(values) * scale
 
 
-def summarize(results: RunSet, rows: Array) -> GroupSummary:
-    group = results.runs[rows]
-    done = group[results.completed[rows]]
-    usable = group[results.usable[rows]]
-    values = usable["best"]
+def deviation_of(values: Array) -> float | None:
+    if len(values) < 2:
+        return None
+    scale = _scale_of(values)
+    with np.errstate(all="ignore"):
+        return float((values / scale).std(ddof=1) * scale)
+
+
+def errors_or_values(results: RunSet, rows: Array) -> Array:
+    """What `Measure.ERROR` is the mean of."""
+    usable = rows[results.usable[rows]]
+    errors = results.errors[usable]
+    return results.runs["best"][usable] if np.isnan(errors).any() else errors
+
+
+def judged_rows(results: RunSet, rows: Array) -> Array:
+    """The runs that had a target or a known optimum to reach, and did not fail."""
+    return rows[results.completed[rows] & ~np.isnan(results.runs["succeeded"][rows])]
+
+
+def _of_success(runs: Array, name: Measure) -> float | None:
+    if not len(runs):
+        return None
+    if name is Measure.SUCCESS_PERCENT:
+        return 100 * float(runs["succeeded"].sum()) / len(runs)
+    if name is Measure.ERT:
+        return expected_running_time(runs["success_evaluations"], runs["evaluations"])
+    return mean_of(runs["success_evaluations" if name is Measure.EVALUATIONS_TO_SUCCESS else "success_iterations"])
+
+
+def measured(results: RunSet, rows: Array, name: Measure) -> float | None:
+    """None where the runs cannot tell."""
+    if name in OF_SUCCESS:
+        return _of_success(results.runs[judged_rows(results, rows)], name)
+    if name is Measure.ERROR:
+        return mean_of(errors_or_values(results, rows))
+    usable = rows[results.usable[rows]]
+    if not len(usable):
+        return None
+    values = results.runs["best"][usable]
     sign = results.signs[rows[0]]
-    found: dict[Measure, float | None] = dict.fromkeys(Measure)
-    if len(values):
-        with np.errstate(all="ignore"):
-            # Squares of 1e-300 or 1e300 stay in range.
-            scale = 2.0 ** np.clip(np.frexp(np.abs(values).max())[1], -1000, 1000)
-            found[Measure.MEAN] = float((values / scale).mean() * scale)
-            found[Measure.SD] = float((values / scale).std(ddof=1) * scale) if len(values) > 1 else None
-            found[Measure.Q1], found[Measure.MEDIAN], found[Measure.Q3] = np.percentile(values, (25, 50, 75)).tolist()
-            found[Measure.BEST] = float(sign * (sign * values).min())
-            found[Measure.WORST] = float(sign * (sign * values).max())
-            found[Measure.MEAN_ERROR] = _mean(sign * (values - usable["optimum"]))
-    judged = done[~np.isnan(done["succeeded"])]
-    if len(judged):
-        found[Measure.SUCCESS_PERCENT] = 100 * float(judged["succeeded"].sum()) / len(judged)
-        found[Measure.EVALUATIONS_TO_SUCCESS] = _mean(judged["success_evaluations"])
-        found[Measure.ITERATIONS_TO_SUCCESS] = _mean(judged["success_iterations"])
-        found[Measure.ERT] = expected_running_time(judged["success_evaluations"], judged["evaluations"])
-    return GroupSummary(runs=len(values), unusable=len(group) - len(values), values=found)
+    if name is Measure.MEAN:
+        return mean_of(values)
+    if name is Measure.SD:
+        return deviation_of(values)
+    if name is Measure.BEST:
+        return float(sign * (sign * values).min())
+    if name is Measure.WORST:
+        return float(sign * (sign * values).max())
+    with np.errstate(all="ignore"):
+        if name is Measure.MEAN_ERROR:
+            return mean_of(results.signs[usable] * (values - results.runs["optimum"][usable]))
+        return float(np.percentile(values, _PERCENTILES[name]))
 
 
 def published_for(results: RunSet, rows: Array) -> dict[str, float]:
@@ -117,15 +151,16 @@ def summary_sheet(results: RunSet, by: Sequence[str] = BY_CELL) -> Sheet:
     groups = results.groups(by)
     records = []
     for key, rows in groups.items():
-        summary = summarize(results, rows)
-        record = {**_shared(results, rows), "runs": summary.runs, "unusable": summary.unusable}
-        record |= {name.value: value for name, value in summary.values.items()}
+        rows = results.each_once(rows)
+        usable = int(results.usable[rows].sum())
+        record = {**_shared(results, rows), "runs": usable, "unusable": len(rows) - usable}
+        record |= {name.value: measured(results, rows, name) for name in SUMMARY_MEASURES}
         record |= {_published_column(name): value for name, value in published_for(results, rows).items()}
         record |= dict(zip(by, key, strict=True))
         records.append(record)
     filled = {name for record in records for name, value in record.items() if value is not None}
     header = [*(name for name in by if name != "case" or name in filled), "runs"]
-    for name in MEASURES:
+    for name in SUMMARY_MEASURES:
         header.append(name.value)
         if _published_column(name) in filled:
             header.append(_published_column(name))

@@ -41,7 +41,8 @@ def export(natopti, tmp_path):
 
 @pytest.fixture
 def awkward(tmp_path):
-    return results_with(tmp_path, {(label, "sphere"): [-0.1 - k, 1e-300] for k, label in enumerate(LABELS)})
+    runs = [[{"best": best, "optimum": None} for best in (-0.1 - k, 1e-300)] for k in range(len(LABELS))]
+    return results_with(tmp_path, {(label, "sphere"): each for label, each in zip(LABELS, runs, strict=True)})
 
 
 @pytest.fixture
@@ -84,7 +85,9 @@ def test_csv_round_trips_exactly_in_both_dialects(awkward, export):
 
 def test_labels_stay_text_and_numbers_numbers_in_every_format(awkward, export):
     rows = list(
-        openpyxl.load_workbook(export("t.xlsx", "--table", "comparison")).active.iter_rows(min_row=2, max_row=6)
+        openpyxl.load_workbook(export("t.xlsx", "--table", "comparison", "--measure", "mean")).active.iter_rows(
+            min_row=2, max_row=6
+        )
     )
     assert [(row[0].value, row[0].data_type, row[1].data_type) for row in rows] == [
         (label, "s", "n") for label in LABELS
@@ -93,7 +96,9 @@ def test_labels_stay_text_and_numbers_numbers_in_every_format(awkward, export):
     latex = export("t.tex", "--table", "comparison", "--measure", "worst").read_text("utf-8")
     assert r"a\_b \& 5\% & {\bfseries\boldmath $1\times10^{-300}$} \\" in latex
     assert r"\textless{}b\textgreater{}x" in latex
-    assert r"| \<b\>x\</b\> | -1.05 |" in export("t.md", "--table", "comparison").read_text("utf-8")
+    assert r"| \<b\>x\</b\> | -1.05 |" in export("t.md", "--table", "comparison", "--measure", "mean").read_text(
+        "utf-8"
+    )
     assert set(LABELS) <= set(ElementTree.parse(export("f.svg", "--figure", "mean")).getroot().itertext())
 
 
@@ -138,7 +143,7 @@ def test_figures_show_the_right_numbers(tmp_path):
     comparison = Comparison(results_with(tmp_path, {("A", "sphere"): [1e-9, 1, 2, 4, 50]}))
     with Store(tmp_path / "made-up.natopti") as store:
         figures = {
-            kind: build_figure(comparison, store, FigureOptions(kind, log=False)).items
+            kind: build_figure(comparison, store, FigureOptions(FigureKind(kind), log=False)).items
             for kind in ("median", "range", "box", "ecdf")
         }
     band, median = figures["median"]

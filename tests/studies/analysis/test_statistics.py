@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from made_up import results_with
@@ -8,7 +10,8 @@ from natopti_gui.studies.analysis import statistics
 from natopti_gui.studies.analysis.comparison import Comparison
 from natopti_gui.studies.analysis.results import Condition
 from natopti_gui.studies.analysis.statistics import Difference
-from natopti_gui.studies.analysis.summary import summary_sheet
+from natopti_gui.studies.analysis.summary import Measure, summary_sheet
+from natopti_gui.studies.analysis.tables.by_method import comparison_sheet
 
 
 def records(sheet):
@@ -19,6 +22,28 @@ def test_the_rank_sum_test():
     test = statistics.rank_sum(np.arange(1, 6), np.arange(6, 11))
     assert (test.p, test.effect, test.mark) == (pytest.approx(0.0079365, abs=1e-7), 1, "+")
     assert statistics.rank_sum(np.zeros(5), np.zeros(5)).verdict == "no difference"
+
+
+@pytest.mark.parametrize("sizes", [(1, 1), (1, 40), (3, 4), (8, 8), (8, 300), (300, 5), (9, 9), (30, 51)])
+@pytest.mark.parametrize("places", [0, 12])  # rounding to none makes ties
+def test_the_rank_sum_test_agrees_with_scipy(sizes, places):
+    rng = np.random.default_rng(1)
+    for shift in (0, 0.3, -1, 9):
+        sample, control = (
+            rng.normal(centre, 2, size).round(places) for centre, size in zip((shift, 0), sizes, strict=True)
+        )
+        expected = stats.mannwhitneyu(control, sample)
+        test = statistics.rank_sum(sample, control)
+        assert (test.p, test.effect) == pytest.approx((expected.pvalue, expected.statistic / np.prod(sizes)), rel=1e-9)
+
+
+def test_eight_runs_against_a_hundred_thousand_get_the_exact_test():
+    many = np.arange(100_000.0)
+    assert statistics.rank_sum(-np.arange(1.0, 9), many).p == pytest.approx(2 / math.comb(100_008, 8), rel=1e-9, abs=0)
+    # With so many, U is the sum of eight uniform shares.
+    few = np.arange(8) * 9000 + 0.5
+    expected = 2 * stats.irwinhall(8).cdf(few.sum() / 100_000)
+    assert statistics.rank_sum(few, many).p == pytest.approx(expected, rel=1e-3)
 
 
 def test_holms_correction():
@@ -68,11 +93,12 @@ def test_tiny_and_huge_values_have_a_deviation(tmp_path):
 @pytest.mark.parametrize("maximize", [False, True])
 def test_marks_bold_and_the_verdict_follow_the_goal(tmp_path, maximize):
     samples = {("low", "sphere"): range(1, 7), ("mid", "sphere"): range(11, 17), ("high", "sphere"): range(21, 27)}
+    samples = {place: [{"best": float(each), "optimum": None} for each in runs] for place, runs in samples.items()}
     comparison = Comparison(results_with(tmp_path, samples, maximize))
-    sheet = comparison.sheet(control="mid")
+    sheet = comparison_sheet(comparison.standings(Measure.MEAN), control="mid")
     assert (sheet.bold, sheet.marks) == ({(2 * maximize, 1)}, {(0, 1): "+−"[maximize], (2, 1): "−+"[maximize]})
     assert comparison.verdict.startswith(f"{'high' if maximize else 'low'} wins")
-    assert comparison.measures["low", comparison.problems[0]].values["best"] == (6 if maximize else 1)
+    assert comparison.standings(Measure.BEST).scores["low", comparison.grid.problems[0]].value == (6 if maximize else 1)
 
 
 def test_runs_without_a_usable_point_rank_last(tmp_path):
@@ -85,7 +111,7 @@ def test_runs_without_a_usable_point_rank_last(tmp_path):
 def test_ranks_use_the_largest_complete_block(tmp_path):
     samples = {(label, name): [k] for k, label in enumerate("ABC") for name in ("sphere", "ackley", "beale", "easom")}
     comparison = Comparison(results_with(tmp_path, {**samples, ("stray", "griewank"): [0]}))
-    assert [row[-1] for row in comparison.sheet().rows] == [1, 2, 3, None]
+    assert [row[-1] for row in comparison_sheet(comparison.standings()).rows] == [1, 2, 3, None]
     assert comparison.verdict.startswith("A ranks first over 4 problems")
 
 

@@ -6,7 +6,7 @@ import threading
 from pathlib import Path
 
 import pytest
-from made_up import edited, release_1_results
+from made_up import as_release_1, edited, release_1_results
 from support import ROOT, read_csv
 
 from natopti_gui import InputError
@@ -98,18 +98,18 @@ def test_the_sample_of_format_2_opens_whole(natopti, tmp_path):
         renewed, superseded, tuning = Jobs(store).all()
         assert (renewed.finished, superseded.finished, superseded.state) == (2, 1, JobState.SUPERSEDED)
         assert "30 fresh seeds" in tuning_verdict(tuning, load_results(store)).headline
+        assert "Renamed DE" in {each.label for each in load_results(store).described.values()}
+        assert [plan.job is None for plan in Jobs(store).plans()] == [True, False, False, False]
         assert layout(store) == layout(new), "write the sample again, or add a format"
 
 
 def test_a_tuning_that_release_1_finished_gets_its_verdict_from_its_runs(tmp_path):
-    as_release_1 = """
-        ALTER TABLE cells DROP COLUMN revision;
-        PRAGMA user_version = 1;
+    script = """
         UPDATE jobs SET extra = json_set(extra, '$.gained', json('true'), '$.report', json_array('Its own words.'));
         UPDATE runs SET best = run + 100 * (cell = (SELECT id FROM cells WHERE label LIKE '%defaults'));
     """
-    with Store(edited(Path(shutil.copy(SAMPLES / "results.natopti", tmp_path)), as_release_1)) as store:
+    with Store(as_release_1(edited(Path(shutil.copy(SAMPLES / "results.natopti", tmp_path)), script))) as store:
         tuning = Jobs(store).all()[-1]
         verdict = tuning_verdict(tuning, load_results(store))
     assert (tuning.tuned.method, verdict.has_gained) == ("de", True)
-    assert verdict.details == ("sphere, 2-D: median 115.5 → 15.5; better (p = 3e-11, A = 1.00).",)
+    assert verdict.details == ("sphere, 2-D: mean error 115.5 → 15.5; better (p = 3e-11, A = 1.00).",)
