@@ -11,15 +11,17 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QListWidget, QListW
 from natopti_gui.base.errors import InputError, about
 from natopti_gui.base.parameters import Parameter
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
-from natopti_gui.core.engine.limits import RUN_SETTINGS, SEED
+from natopti_gui.core.engine.limits import SEED
 from natopti_gui.core.problems.simple import BOUNDS, DIM, FUNCTION_OPTIONS, INSTANCE, MAXIMIZE, ROTATE, SHIFT
 from natopti_gui.core.runs.registry import METHODS, TREE_PARAMETERS
 from natopti_gui.studies.execution.workers import core_count
 from natopti_gui.studies.plan import estimate
+from natopti_gui.studies.plan.budgets import STUDY_RUN_SETTINGS
+from natopti_gui.studies.plan.glossary import explained, improvement_help
 from natopti_gui.studies.plan.published import cells_of
 from natopti_gui.studies.plan.study import RUN_KEYS, RUNS, Cell, Study, read_study
 from natopti_gui.studies.plan.sweeps import SYNTAX
-from natopti_gui.ui.editors.study_outline import SHARED_OPTIONS, OutlineLine, duplicated, outline_of
+from natopti_gui.ui.editors.study_outline import SHARED_OPTIONS, OutlineLine, duplicated, method_title, outline_of
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.form import Form
@@ -32,6 +34,12 @@ _PER_PROBLEM = ("budget", "target", "start_box", "tolerance")
 
 def _folded(parameters: Sequence[Parameter]) -> list[Parameter]:
     return [dataclasses.replace(each, advanced=True) for each in parameters]
+
+
+def _help(line: OutlineLine) -> str:
+    if method := METHODS.get(line.entry.get("method", "")):
+        return f"{explained(line.title)}\n{method.summary}"
+    return next((improvement_help(each) for each in IMPROVEMENTS if each.name == line.title), line.title)
 
 
 class _TickList(QListWidget):
@@ -49,8 +57,7 @@ class _TickList(QListWidget):
             for line in lines:
                 item = QListWidgetItem(line.title, self)
                 item.setCheckState(Qt.CheckState.Checked if line.is_ticked else Qt.CheckState.Unchecked)
-                method = METHODS.get(line.entry.get("method", ""))
-                item.setToolTip(tip(f"{method.name}. {method.summary}" if method else line.title))
+                item.setToolTip(tip(_help(line)))
 
     def take_tick(self, changed: QListWidgetItem) -> None:
         """A tick in a selection of several lines goes to all of them."""
@@ -86,12 +93,16 @@ class StudyDialog(QDialog):
             RUNS,
             DIM,
             *_folded([INSTANCE, SHIFT, ROTATE]),
-            *(dataclasses.replace(each, advanced=each.name != "budget") for each in RUN_SETTINGS),
+            *(dataclasses.replace(each, advanced=each.name != "budget") for each in STUDY_RUN_SETTINGS),
             SEED,
         ]
         self.shared = Form(shared, sweeps={*SHARED_OPTIONS, *RUN_KEYS})
         self.details = Form(())
         self._details_title = Label(bold=True)
+        self._details_title.setMinimumWidth(1)
+        self.label = QLineEdit(maxLength=200)
+        self.label.setToolTip(tip("This method's name in tables and figures. Improvements add theirs to it."))
+        self._label_row = holding(row("Label", self.label))
         self._details_note = message(muted=True)
         self._details_place = column(self.details)
         self.size_text = Label()
@@ -108,6 +119,7 @@ class StudyDialog(QDialog):
             each.itemPressed.connect(lambda item, each=each: self._show_details(each, each.row(item)))
         for source in (self.combines.toggled, self.shared.changed, self.name.textChanged):
             source.connect(self._edited)
+        self.label.textEdited.connect(self._relabel)
         self._load(study)
 
     def _lay_out(self) -> None:
@@ -135,6 +147,7 @@ class StudyDialog(QDialog):
             self.shared,
             Label(""),
             self._details_title,
+            self._label_row,
             self._details_place,
             self._details_note,
             None,
@@ -193,9 +206,11 @@ class StudyDialog(QDialog):
             own: Sequence[Parameter] = ()
             if "function" in line.entry:
                 own = FUNCTION_OPTIONS
+            elif "suite" in line.entry:
+                own = (DIM, INSTANCE)
             elif "formula" in line.entry:
                 own = (DIM, BOUNDS, MAXIMIZE)
-            settings = [*own, *_folded([each for each in RUN_SETTINGS if each.name in _PER_PROBLEM])]
+            settings = [*own, *_folded([each for each in STUDY_RUN_SETTINGS if each.name in _PER_PROBLEM])]
             inherits: dict[str, Any] = {"default": None, "blank": "as for every run"}
             return [
                 dataclasses.replace(each, **inherits) if each.name in ("dim", "instance", *_PER_PROBLEM) else each
@@ -224,13 +239,33 @@ class StudyDialog(QDialog):
         self.details.set_values(line.entry)
         self.details.changed.connect(self._edited_details)
         self._details_place.addWidget(self.details)
-        self.details.follow_in_tab_order(tick_list)
+        self._label_row.setVisible(tick_list is self.methods)
+        if tick_list is self.methods:
+            self.label.setText(str(line.entry.get("label", "")))
+            self.label.setPlaceholderText(method_title({**line.entry, "label": ""}))
+        QWidget.setTabOrder(tick_list, self.label)
+        self.details.follow_in_tab_order(self.label)
         self._details_title.setText(line.title)
         if "on" in line.entry:
             self._details_note.say("It has settings of its own on some problems, which the study's file shows.")
         else:
             self._details_note.say("" if self.details.fields else "It has no settings.")
         self._edited()
+
+    def _relabel(self, text: str) -> None:
+        if not self._shown:
+            return
+        _, line = self._shown
+        line.entry.pop("label", None)
+        if label := " ".join(text.split()):
+            line.entry["label"] = label
+        line.title = method_title(line.entry)
+        with QSignalBlocker(self.methods):
+            item = self.methods.item(self.methods.lines.index(line))
+            item.setText(line.title)
+            item.setToolTip(tip(_help(line)))
+        self._details_title.setText(line.title)
+        self._edited_details()
 
     def _edited_details(self) -> None:
         """Typing into a line's settings ticks it."""

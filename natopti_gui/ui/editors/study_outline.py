@@ -14,6 +14,7 @@ from natopti_gui.core.problems.functions import FUNCTIONS
 from natopti_gui.core.problems.simple import find_function, has_bbob
 from natopti_gui.core.runs.registry import METHODS, find_method
 from natopti_gui.studies.plan.study import Study
+from natopti_gui.studies.plan.suites import SUITES, find_suite
 from natopti_gui.studies.plan.sweeps import values_of
 
 SHARED_OPTIONS = ("dim", "instance", "shift", "rotate")  # one field sets each for all the functions that take it
@@ -28,12 +29,22 @@ class OutlineLine:
     is_ticked: bool = False
 
 
+def method_title(entry: dict[str, Any]) -> str:
+    title = METHODS[entry["method"]].label
+    for each in IMPROVEMENTS:
+        if entry.get(each.id) and not isinstance(entry[each.id], list):
+            title = each.pattern.format(title)
+    return str(entry.get("label") or title)
+
+
 def _split(entries: Any, key: str) -> list[dict[str, Any]]:
     """One entry for each method, function or file that an entry lists."""
     return [{**entry, key: value} for entry in entries if key in entry for value in values_of(key, entry[key])]
 
 
 def _options_taken(entry: dict[str, Any]) -> set[str]:
+    if "suite" in entry:
+        return set.intersection(*(_options_taken({"function": id}) for id in find_suite(entry["suite"]).functions))
     if "function" not in entry:
         return set()
     function = find_function(entry["function"])
@@ -56,17 +67,15 @@ class Outline:
     combines: bool = False
 
     def add_method(self, entry: dict[str, Any], is_ticked: bool = True) -> OutlineLine:
-        method = find_method(entry["method"])
-        title = method.label
-        for each in IMPROVEMENTS:
-            if entry.get(each.id) and not isinstance(entry[each.id], list):
-                title = each.pattern.format(title)
-        self.methods.append(OutlineLine(str(entry.get("label") or title), {**entry, "method": method.id}, is_ticked))
+        entry = {**entry, "method": find_method(entry["method"]).id}
+        self.methods.append(OutlineLine(method_title(entry), entry, is_ticked))
         return self.methods[-1]
 
     def add_problem(self, entry: dict[str, Any], is_ticked: bool = True) -> OutlineLine:
         if "function" in entry:
             title = find_function(entry["function"]).name
+        elif "suite" in entry:
+            title = find_suite(entry["suite"]).title
         elif "file" in entry:
             title = Path(entry["file"]).name
         else:
@@ -147,7 +156,7 @@ def outline_of(study: Study, own_files: list[Path]) -> Outline:
     files = [
         {**entry, "file": str(path_beside(study.folder, entry["file"]).resolve())} for entry in _split(entries, "file")
     ]
-    functions = _split(entries, "function")
+    functions = [*_split(entries, "suite"), *_split(entries, "function")]
     for name in SHARED_OPTIONS:
         takers = [entry for entry in functions if name in _options_taken(entry)]
         if takers and name in takers[0] and all(entry.get(name) == takers[0][name] for entry in takers):
@@ -160,9 +169,9 @@ def outline_of(study: Study, own_files: list[Path]) -> Outline:
         if not any(line.entry["method"] == id for line in outline.methods):
             outline.add_method({"method": id}, is_ticked=False)
     with_bbob = has_bbob()
-    offered = [("file", str(path)) for path in own_files] + [
-        ("function", id) for id, each in FUNCTIONS.items() if with_bbob or not each.is_bbob
-    ]
+    offered = [("file", str(path)) for path in own_files]
+    offered += [("suite", id) for id, each in SUITES.items() if each.is_installed()]
+    offered += [("function", id) for id, each in FUNCTIONS.items() if with_bbob or not each.is_bbob]
     for key, value in offered:
         if not any(line.entry.get(key) == value for line in outline.problems):
             outline.add_problem({key: value}, is_ticked=False)

@@ -13,10 +13,11 @@ from natopti_gui.core.problems.simple import has_bbob
 from natopti_gui.core.trees.declarations import is_tree
 from natopti_gui.studies.execution.tuning import CANDIDATES, REPEATS, TEST_RUNS, default_cells, planned_runs, tunable
 from natopti_gui.studies.plan.draft import Draft
+from natopti_gui.studies.plan.glossary import explanation
 from natopti_gui.studies.plan.study import Study, expand
 from natopti_gui.studies.storage.job import TuningEffort
 from natopti_gui.ui.kit.form import Form
-from natopti_gui.ui.kit.widgets import Label, button, column, row
+from natopti_gui.ui.kit.widgets import Label, button, column, row, tip
 
 
 def _other_functions(draft: Draft) -> list[Function]:
@@ -61,6 +62,7 @@ class TuneDialog(QDialog):
             f"Searches {names}, with runs of {setup.settings['budget']:,} evaluations. "
             f"The best setting is then tested against the defaults on {TEST_RUNS} fresh seeds."
         )
+        intro.setToolTip(tip(explanation(setup.label)))
         buttons = row(self.size_text, self.submit_button, button("Cancel", self.reject), stretch=self.size_text)
         self.setLayout(
             column(intro, Label(f"Problems, in {dim}-D", bold=True), self.problems, self.form, buttons, margin=12)

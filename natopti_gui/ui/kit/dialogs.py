@@ -32,12 +32,12 @@ def complain(parent: QWidget | None, text: object, details: str = "") -> None:
     box.deleteLater()
 
 
-def ask(parent: QWidget, question: str, *answers: str) -> str | None:
-    """One of the answers, the first being the default, or None for Cancel."""
+def ask(parent: QWidget, question: str, *answers: str, is_risky: bool = False) -> str | None:
+    """One of the answers, or None for Cancel. The first is the default, unless it is risky."""
     box = _box(parent, QMessageBox.Icon.Question, question)
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
-    box.addButton(QMessageBox.StandardButton.Cancel)
-    box.setDefaultButton(buttons[0])
+    cancel = box.addButton(QMessageBox.StandardButton.Cancel)
+    box.setDefaultButton(cancel if is_risky else buttons[0])
     box.exec()
     box.deleteLater()
     return next((answer for answer, each in zip(answers, buttons, strict=True) if each is box.clickedButton()), None)

@@ -9,9 +9,11 @@ from PySide6.QtCore import QEvent, QPoint, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QPaintEvent, QPalette, QPen
 from PySide6.QtWidgets import QGraphicsGridLayout, QSizePolicy
 
-from natopti_gui.report.figure import INK, Band, Dots, Figure, Heat, Line, Text, colour_of, dash_of
+from natopti_gui.report.figure import INK, Band, ColourScale, Dots, Figure, Heat, Line, Text, colour_of, dash_of
+from natopti_gui.report.styles import marker_points
 from natopti_gui.ui.kit import theme
 from natopti_gui.ui.kit.axis import Axis
+from natopti_gui.ui.kit.markers import markers, with_pattern
 from natopti_gui.ui.kit.tables import paint_hint
 from natopti_gui.ui.kit.widgets import button
 
@@ -23,6 +25,9 @@ _DASHES = {
     "dashdot": Qt.PenStyle.DashDotLine,
 }
 _VIRIDIS = np.array([(68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (253, 231, 37)])
+_BAR_START = 1.03  # of a heat map's width
+_BAR_WIDTH = 0.03
+_BAR_END = 1.2  # with its numbers and its label
 
 
 def series_pen(series: int, width: float = 1.5, dash: str = "") -> QPen:
@@ -152,22 +157,48 @@ class Plot(pg.GraphicsView):
             self.name_ticks(side, names)
         self.box.invertY(figure.y_names is not None)
         self.box.disableAutoRange()
-        self._drawn = [_item(item, figure) for item in figure.items]
-        for item, drawn in zip(figure.items, self._drawn, strict=True):
-            self.box.addItem(drawn, ignoreBounds=isinstance(item, Text))
+        self._drawn = [drawn for item in figure.items for drawn in _items(item, figure)]
+        for drawn in self._drawn:
+            self.box.addItem(drawn, ignoreBounds=isinstance(drawn, pg.TextItem))
         self.spans = figure.x_range, figure.y_range
+        for item in figure.items:
+            if isinstance(item, Heat) and item.scale:
+                self.spans = (-0.5, _BAR_END * item.shades.shape[1] - 0.5), None
         self.zoom_out()
 
 
-def _item(item: Line | Band | Dots | Text | Heat, figure: Figure) -> Any:
+def _image(shades: Any, place: QRectF) -> Any:
+    image = pg.ImageItem(shaded(shades), axisOrder="row-major", levels=(0, 255))
+    image.setRect(place)
+    return image
+
+
+def _words(text: str, x: float, y: float, **style: Any) -> Any:
+    words = pg.TextItem(text, **{"color": theme.ink(), **style})
+    words.setPos(x, y)
+    return words
+
+
+def _colour_bar(scale: ColourScale, rows: int, columns: int) -> list[Any]:
+    """It stands inside the plot, whose rows go downwards."""
+    left = _BAR_START * columns - 0.5
+    width = _BAR_WIDTH * columns
+    top = 0.03 * rows - 0.5
+    height = 0.94 * rows
+    falling = np.linspace(1, 0, 256)[:, None]
+    items = [_image(1 - falling if scale.is_reversed else falling, QRectF(left, top, width, height))]
+    for share, text in scale.ticks.items():
+        items.append(_words(text, left + width, top + (1 - share) * height, anchor=(0, 0.5)))
+    return [*items, _words(scale.label, _BAR_END * columns - 0.5, rows / 2 - 0.5, anchor=(0.5, 1), angle=90)]
+
+
+def _items(item: Line | Band | Dots | Text | Heat, figure: Figure) -> list[Any]:
     if isinstance(item, Heat):
-        image = pg.ImageItem(shaded(item.shades), axisOrder="row-major", levels=(0, 255))
-        image.setRect(QRectF(-0.5, -0.5, item.shades.shape[1], item.shades.shape[0]))
-        return image
+        rows, columns = item.shades.shape
+        bar = _colour_bar(item.scale, rows, columns) if item.scale else []
+        return [_image(item.shades, QRectF(-0.5, -0.5, columns, rows)), *bar]
     if isinstance(item, Text):
-        text = pg.TextItem(item.text, color=item.colour or theme.ink(), anchor=(item.anchor, 0.5))
-        text.setPos(item.x, item.y)
-        return text
+        return [_words(item.text, item.x, item.y, color=item.colour or theme.ink(), anchor=(item.anchor, 0.5))]
 
     def placed(x: Any, y: Any) -> tuple[Any, Any]:
         with np.errstate(all="ignore"):
@@ -176,15 +207,20 @@ def _item(item: Line | Band | Dots | Text | Heat, figure: Figure) -> Any:
             return np.log10(x) if figure.x_log else x, np.log10(y) if figure.y_log else y
 
     if isinstance(item, Line):
-        return pg.PlotCurveItem(
-            *placed(item.x, item.y),
-            pen=series_pen(item.series, item.width, item.dash),
-            connect="finite",
-            antialias=item.width <= 1 or len(figure.items) <= 16,
-        )
+        pen = series_pen(item.series, item.width, item.dash)
+        if item.is_marked and not item.dash:
+            pen = with_pattern(pen, item.series)
+        is_smooth = item.width <= 1 or len(figure.items) <= 16
+        curve = pg.PlotCurveItem(*placed(item.x, item.y), pen=pen, connect="finite", antialias=is_smooth)
+        if not item.is_marked:
+            return [curve]
+        points = marker_points(item.x, item.y, item.series, figure.x_log)
+        return [curve, markers(*placed(*points), item.series, is_hollow=bool(item.dash))]
     colour = QColor(colour_of(item.series))
     if isinstance(item, Dots):
-        return pg.ScatterPlotItem(*placed(item.x, item.y), size=6, pen=None, brush=colour)
+        if item.is_marked:
+            return [markers(*placed(item.x, item.y), item.series)]
+        return [pg.ScatterPlotItem(*placed(item.x, item.y), size=6, pen=None, brush=colour)]
     colour.setAlpha(60)
     outline = placed(np.r_[item.x, item.x[::-1]], np.r_[item.low, item.high[::-1]])
-    return pg.PlotCurveItem(*outline, pen=None, brush=colour, fillLevel="enclosed")
+    return [pg.PlotCurveItem(*outline, pen=None, brush=colour, fillLevel="enclosed")]

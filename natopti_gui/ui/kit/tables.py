@@ -12,7 +12,9 @@ from natopti_gui.base.numbers import short_text
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.report.table_files import as_clipboard_text, write_sheet
 from natopti_gui.studies.analysis.results import sort_key
+from natopti_gui.studies.plan.glossary import explained
 from natopti_gui.ui.kit import dialogs, theme
+from natopti_gui.ui.kit.frozen_column import FrozenColumn
 from natopti_gui.ui.kit.widgets import action, tip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -24,6 +26,7 @@ _DISPLAY, _ALIGNMENT, _FONT, _TIP, _COLOUR = (
 _USED_ROLES = {_DISPLAY, _ALIGNMENT, _FONT, _TIP, _COLOUR}
 _RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 _MEASURED_ROWS = 40
+_OF_LABELS = ("label", "control")
 DECIMAL_COMMA = "CSV with semicolons and decimal commas"
 TABLE_KINDS = {"CSV": ".csv", DECIMAL_COMMA: ".csv", "Excel workbook": ".xlsx", "LaTeX": ".tex", "Markdown": ".md"}
 
@@ -53,6 +56,7 @@ class SheetModel(QAbstractTableModel):
         self._take(sheet)
         if grows:
             self.endInsertRows()
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, max(0, len(sheet.header) - 1))
 
     def _take(self, sheet: Sheet) -> None:
         self.sheet = sheet
@@ -64,8 +68,9 @@ class SheetModel(QAbstractTableModel):
                 self.order = self.rows.order_by(name, descending)
             else:
                 keys = [sort_key(values[sheet.header.index(name)]) for values in self.rows]
-                ordered = sorted(self.order, key=keys.__getitem__, reverse=descending)
-                self.order = sorted(ordered, key=lambda row: keys[row] == sort_key(None))
+                body = len(self.rows) - sheet.foot
+                ordered = sorted(range(body), key=keys.__getitem__, reverse=descending)
+                self.order = [*sorted(ordered, key=lambda row: keys[row] == sort_key(None)), *self.order[body:]]
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         is_column = 0 <= column < len(self.sheet.header)
@@ -81,8 +86,7 @@ class SheetModel(QAbstractTableModel):
         return 0 if parent and parent.isValid() else len(self.sheet.header)
 
     def text(self, row: int, column: int) -> str:
-        mark = self.sheet.marks.get((row, column))
-        return short_text(self.rows[row][column], self.sheet.digits) + (f" {mark}" if mark else "")
+        return self.sheet.text((row, column), self.rows[row][column])
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role not in _USED_ROLES:
@@ -96,39 +100,37 @@ class SheetModel(QAbstractTableModel):
             return theme.muted() if place[1] in self.sheet.published else None
         value = self.rows[place[0]][place[1]]
         if role == _TIP:
+            if isinstance(value, str) and self.sheet.header[place[1]] in _OF_LABELS:
+                return tip(explained(value))
             return tip(self.sheet.tips.get(place) or short_text(value, 15))
-        return None if isinstance(value, str) else _RIGHT
+        is_in_foot = place[0] >= len(self.rows) - self.sheet.foot and place[1] > 0
+        return None if isinstance(value, str) and not is_in_foot else _RIGHT
 
     def heading(self, column: int) -> str:
         name = self.sheet.header[column]
         if name.endswith(" (published)"):
             return "published"
-        return name.replace(", ", "\n", 1) if self.sheet.header[0] == "label" else name
+        if self.sheet.header[0] == "label":
+            name = name.replace(", ", "\n", 1)
+        if subheading := self.sheet.subheadings.get(column):
+            return f"{name} · {subheading}" if "\n" in name else f"{name}\n{subheading}"
+        return name
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation == Qt.Orientation.Vertical or section >= len(self.sheet.header):
             return None
         if role == _DISPLAY:
             return self.heading(section)
-        return tip(self.sheet.header[section]) if role == _TIP else None
+        if role != _TIP:
+            return None
+        name = self.sheet.header[section]
+        return tip(explained(name) if self.sheet.caption else name)
 
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> Callable[[], Sheet]:
         """Makes a sheet of some rows and columns as they are shown now, on any thread."""
         sheet = self.sheet
         order = self.order
-        values = self.rows
-
-        def make() -> Sheet:
-            places = {int(order[row]): k for k, row in enumerate(rows)}
-            where = {column: k for k, column in enumerate(columns)}
-            marks = {(places[r], where[c]): mark for (r, c), mark in sheet.marks.items() if r in places and c in where}
-            bold = {(places[r], where[c]) for r, c in sheet.bold if r in places and c in where}
-            picked = ([line[column] for column in columns] for line in map(values.__getitem__, places))
-            return Sheet(
-                [sheet.header[column] for column in columns], picked, bold=bold, marks=marks, notes=sheet.notes
-            )
-
-        return make
+        return lambda: sheet.part([int(order[row]) for row in rows], columns)
 
 
 class SheetView(QTableView):
@@ -153,9 +155,11 @@ class SheetView(QTableView):
         self.setSortingEnabled(sorts)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.addAction(action(self, "Copy", self.copy))
+        self.frozen = FrozenColumn(self)
 
     def show_sheet(self, sheet: Sheet) -> None:
-        is_new = sheet.header != self.sheets.sheet.header
+        old = self.sheets.sheet
+        is_new = sheet.header != old.header or sheet.subheadings != old.subheadings or bool(sheet.caption)
         header = self.horizontalHeader()
         was_short = len(self.sheets.order) < _MEASURED_ROWS
         self.sheets.show(sheet)
@@ -167,6 +171,9 @@ class SheetView(QTableView):
                 title = max(map(metrics.horizontalAdvance, self.sheets.heading(column).split("\n"))) + 22
                 widest = metrics.horizontalAdvance(max(texts, key=len)) * (1.12 if sheet.bold else 1.0) + 14
                 header.resizeSection(column, int(min(max(title, widest), 420)))
+        self.frozen.is_wanted = sheet.header[:1] in (["label"], ["problem"], ["method"])
+        self.frozen.follow()
+        self.frozen.viewport().update()
         self.viewport().update()
 
     def shown(self) -> Callable[[], Sheet]:

@@ -172,6 +172,7 @@ class Dropdown(QComboBox):
         self.setMaxVisibleItems(24)
         self.setToolTip(tip(help))
         self._options: list[tuple[Any, str]] = []
+        self._explain: Callable[[str], str] | None = None
         self.offer(options)
 
     def offer(self, options: Iterable[tuple[Any, str]]) -> None:
@@ -185,6 +186,10 @@ class Dropdown(QComboBox):
                 self.addItems([text for _, text in options])
                 self.choose(present)
 
+    def explain_options(self, explain: Callable[[str], str]) -> None:
+        """Gives each option a tooltip, made from its text when the list opens."""
+        self._explain = explain
+
     @property
     def value(self) -> Any:
         return self._options[self.currentIndex()][0] if 0 <= self.currentIndex() < len(self._options) else None
@@ -195,6 +200,9 @@ class Dropdown(QComboBox):
             self.setCurrentIndex(values.index(value))
 
     def showPopup(self) -> None:
+        if self._explain:
+            for k, (_, text) in enumerate(self._options):
+                self.setItemData(k, tip(self._explain(text)), Qt.ItemDataRole.ToolTipRole)
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 40, 700))
         super().showPopup()
 

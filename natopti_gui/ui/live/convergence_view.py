@@ -1,5 +1,6 @@
 """The best value against evaluations, live, with earlier runs on the same problem kept for comparison."""
 
+import dataclasses
 import html
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,8 +12,11 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 from natopti_gui.base.jit import Array
 from natopti_gui.core.runs.setup import Setup
-from natopti_gui.report.figure import ERROR_FLOOR, ERROR_LABEL, Figure, Line, colour_of
+from natopti_gui.report.figure import ERROR_FLOOR, ERROR_LABEL, Figure, Line, colour_of, dash_of
 from natopti_gui.studies.analysis.naming import describe_cells
+from natopti_gui.studies.analysis.results import RunSet
+from natopti_gui.studies.analysis.variants import Roster
+from natopti_gui.studies.plan.glossary import explanation, key_to
 from natopti_gui.studies.plan.study import Cell
 from natopti_gui.ui.kit.plot import Plot, series_pen
 from natopti_gui.ui.kit.widgets import button, column, row, ticked, tip
@@ -26,8 +30,8 @@ class Trace:
     """One run's curve."""
 
     setup: Setup
-    series: int
     item: Any
+    series: int = 0
     name: str = ""
     curve: Array = field(default_factory=lambda: np.empty((0, 2)))
     evaluations: int = 0
@@ -40,6 +44,7 @@ class ConvergenceView(QWidget):
         super().__init__()
         self.traces: list[Trace] = []
         self._optimum: float | None = None
+        self._roster = Roster()
         self.plot = Plot(_HINT)
         self._cursor = pg.InfiniteLine(pen=pg.mkPen("#8d939c", style=Qt.PenStyle.DashLine))
         self._cursor.hide()
@@ -55,6 +60,10 @@ class ConvergenceView(QWidget):
         )
         self._keep([])
 
+    def follow_results(self, results: RunSet) -> None:
+        """From the next run on, methods have the colours and the labels that they have in these results."""
+        self._roster = results.roster.apart_from_its_cells()
+
     def show_problem(self, optimum: float | None, prefers_log: bool = False) -> None:
         self._optimum = optimum
         self._keep([])
@@ -63,11 +72,9 @@ class ConvergenceView(QWidget):
     def begin(self, setup: Setup) -> None:
         earlier = self.traces[1 - MOST_KEPT :]
         for trace in earlier:
-            trace.item.setPen(series_pen(trace.series, 1))
             trace.item.opts["antialias"] = True
-        series = min(set(range(MOST_KEPT)) - {trace.series for trace in earlier})
-        self.plot.box.addItem(item := pg.PlotCurveItem(pen=series_pen(series, 2)))
-        self._keep([*earlier, Trace(setup, series, item)])
+        self.plot.box.addItem(item := pg.PlotCurveItem())
+        self._keep([*earlier, Trace(setup, item)])
 
     def _clear_earlier(self) -> None:
         self._keep(self.traces[-1:])
@@ -77,18 +84,28 @@ class ConvergenceView(QWidget):
             self.plot.box.removeItem(trace.item)
         self.traces = traces
         self.plot.hint = "" if traces else _HINT
-        names = describe_cells({k: Cell(trace.setup.label, trace.setup) for k, trace in enumerate(traces)})
-        for k, trace in enumerate(traces):
-            trace.name = names[k].label
-        keys = (
-            f'<span style="color:{colour_of(t.series)}">▬</span>&nbsp;{html.escape(t.name).replace(" ", "&nbsp;")}'
-            for t in traces
-        )
-        self.legend.setText(" &nbsp; ".join(keys))
+        self._name_traces()
         self.clear_button.setEnabled(len(traces) > 1)
         self.point_at(None)
         self.plot.zoom_out()
         self._redraw()
+
+    def _name_traces(self) -> None:
+        """A method keeps its colour from run to run; the latest run is the thickest."""
+        cells = {k: Cell(trace.setup.label, trace.setup) for k, trace in enumerate(self.traces)}
+        described = describe_cells(cells, self._roster)
+        series = {**self._roster.series, **{each.variant: each.series for each in described.values()}}
+        self._roster = dataclasses.replace(self._roster, series=series)
+        keys = {}
+        for k, trace in enumerate(self.traces):
+            trace.name = described[k].label
+            trace.series = described[k].series
+            trace.item.setPen(series_pen(trace.series, 2 if trace is self.traces[-1] else 1))
+            name = html.escape(trace.name).replace(" ", "&nbsp;")
+            stroke = "▬" if dash_of(trace.series) == "solid" else "╍"
+            keys[name] = f'<span style="color:{colour_of(trace.series)}">{stroke}</span>&nbsp;{name}'
+        self.legend.setText(" &nbsp; ".join(keys.values()))
+        self.legend.setToolTip(tip(explanation("\n".join(trace.name for trace in self.traces))))
 
     def extend(self, curve: Array, evaluations: int) -> None:
         self.traces[-1].curve = curve
@@ -131,6 +148,7 @@ class ConvergenceView(QWidget):
         self.plot.viewport().update()
 
     def figure(self) -> Figure:
-        lines = [Line(*self._points(trace), trace.series, trace.name) for trace in self.traces]
+        lines = [Line(*self._points(trace), trace.series, trace.name, is_marked=True) for trace in self.traces]
         title = self.traces[0].setup.problem.name if self.traces else ""
-        return Figure(title, "Evaluations", self._value_label, [*lines], y_log=self.log.isChecked())
+        notes = [key_to(trace.name for trace in self.traces)]
+        return Figure(title, "Evaluations", self._value_label, [*lines], y_log=self.log.isChecked(), notes=notes)

@@ -19,6 +19,8 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.numbers import counted, duration_text
 from natopti_gui.report.figure import colour_of
 from natopti_gui.studies.execution.workers import WORKERS
+from natopti_gui.studies.plan.glossary import explained
+from natopti_gui.studies.storage.deletion import Deletion, Toll
 from natopti_gui.studies.storage.job import Job, JobKind, JobState
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.form import Form
@@ -180,7 +182,7 @@ class QueuePanel(QWidget):
                 item.setToolTip(
                     0,
                     tip(
-                        f"{job.study.document.get('description', job.title)}\nSeed {job.seed}. "
+                        f"{job.study.document.get('description', explained(job.title))}\nSeed {job.seed}. "
                         "Double-click for its results."
                     ),
                 )
@@ -258,13 +260,18 @@ class QueuePanel(QWidget):
             act(job, *arguments)
 
     def _remove(self) -> None:
-        if job := self.selected:
-            question = f"“{job.title}” has {counted(job.finished, 'finished run')}."
-            answer = (
-                dialogs.ask(self, question, "Keep its runs", "Delete its runs") if job.finished else "Keep its runs"
-            )
-            if answer:
-                self._queue.remove(job, with_runs=answer == "Delete its runs")
+        job = self.selected
+        if job and job.finished:
+            self._workspace.change(Deletion.of_job(job).toll, lambda toll: self._ask_about_runs(job, toll))
+        elif job:
+            self._queue.remove(job, with_runs=False)
+
+    def _ask_about_runs(self, job: Job, toll: Toll) -> None:
+        question = f"“{job.title}” has {counted(toll.deleted + toll.shared, 'finished run')}."
+        if toll.shared:
+            question += f" Another job shares {toll.shared:,} of them, so only {toll.deleted:,} would be deleted."
+        if answer := dialogs.ask(self, question, "Keep its runs", "Delete its runs"):
+            self._queue.remove(job, with_runs=answer == "Delete its runs")
 
     def _choose_workers(self) -> None:
         dialog = WorkersDialog(self)

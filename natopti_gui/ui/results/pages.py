@@ -9,17 +9,28 @@ from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QTableView, QWidget
 
 from natopti_gui.base.jit import Array
+from natopti_gui.report.notation import Notation, Style
 from natopti_gui.report.sheet import Sheet
 from natopti_gui.studies.analysis.comparison import Comparison
 from natopti_gui.studies.analysis.exports import ExportOptions, TableKind, build_sheet
+from natopti_gui.studies.analysis.judging.wording import sentences
 from natopti_gui.studies.analysis.results import RunSet
 from natopti_gui.studies.analysis.run_tables import run_columns, run_values
 from natopti_gui.studies.analysis.summary import BY_CELL, MEASURES, Measure
+from natopti_gui.studies.plan.glossary import explanation, key_to
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit.tables import SheetView
-from natopti_gui.ui.kit.widgets import Dropdown, Item, action, column, message, row, tip
+from natopti_gui.ui.kit.widgets import Dropdown, Item, action, column, row, tip
+from natopti_gui.ui.results.notes import Notes
 
-EMPTY = "No runs yet. Click Run, add a setup to the queue, or choose a study from the Studies menu."
+_NOTATIONS = [
+    Notation(Style.SCIENTIFIC, 3),
+    Notation(Style.SCIENTIFIC, 2),
+    Notation(Style.SCIENTIFIC, 5),
+    Notation(Style.POWER, 3),
+    Notation(Style.DECIMAL, 2),
+    Notation(Style.DECIMAL, 4),
+]
 PageWork = Callable[[Comparison, Store], Any]
 
 
@@ -36,15 +47,19 @@ class Page(QWidget):
     def present(self, comparison: Comparison, made: Any) -> None:
         raise NotImplementedError
 
+    def say_when_empty(self, text: str) -> None:
+        """Why there is nothing to show, for as long as that is so."""
+        raise NotImplementedError
+
 
 class TablePage(Page):
     """A page that shows a sheet, with its notes above and below."""
 
     def __init__(self, *controls: Item) -> None:
         super().__init__()
-        self.table = SheetView(EMPTY)
-        self.headline = message()
-        self.footnote = message(muted=True)
+        self.table = SheetView()
+        self.headline = Notes(muted=False)
+        self.footnote = Notes()
         bar = [row(*controls, None)] if controls else []
         self.setLayout(column(*bar, self.headline, self.table, self.footnote, margin=4, stretch=self.table))
 
@@ -58,7 +73,22 @@ class TablePage(Page):
         self.table.show_sheet(made)
         notes = made.notes if comparison.labels else []
         self.headline.say(notes[0] if notes else "")
-        self.footnote.say(" ".join(notes[1:]))
+        self.footnote.say(sentences(made.caption, *notes[1:]))
+        self.say_when_empty("These runs give this table no rows: it needs two methods on the same problem.")
+
+    def say_when_empty(self, text: str) -> None:
+        self.table.when_empty = text
+        self.table.viewport().update()
+
+    def chosen_label(self) -> str | None:
+        """Of the method in the current cell's row or column."""
+        model = self.table.sheets
+        index = self.table.currentIndex()
+        if not index.isValid():
+            return None
+        if "label" in model.sheet.header:
+            return str(model.rows[int(model.order[index.row()])][model.sheet.header.index("label")])
+        return model.sheet.header[index.column()]
 
 
 class ComparisonPage(TablePage):
@@ -70,20 +100,30 @@ class ComparisonPage(TablePage):
         self.kind = Dropdown(
             [
                 (TableKind.COMPARISON, "Methods × problems"),
+                (TableKind.PAPER, "Table for a paper"),
                 (TableKind.TESTS, "Tests against the control"),
                 (TableKind.IMPROVEMENTS, "What each improvement does"),
             ],
+            "The kind of table.",
             letters=22,
         )
-        self.measure = Dropdown(MEASURES.items(), "What each cell shows.", letters=16)
-        self.control = Dropdown(help="Test every other row against this one.", letters=14)
-        super().__init__(self.kind, self.measure, "Control", self.control)
-        for choice in (self.kind, self.measure, self.control):
+        self.measure = Dropdown(MEASURES.items(), "What is shown, tested and ranked.", letters=16)
+        self.notation = Dropdown(
+            ((each, f"Like {each.text(0.012345)}") for each in _NOTATIONS), "How numbers are written.", letters=16
+        )
+        self.notation.hide()
+        self.control = Dropdown(help="Test every other method against this one.", letters=14)
+        self.control.explain_options(explanation)
+        super().__init__(self.kind, self.measure, self.notation, "Control", self.control)
+        for choice in (self.kind, self.measure, self.notation, self.control):
             choice.currentIndexChanged.connect(self.changed)
-        self._has_published: set[str] = set()
+        self._usual_measure = Measure.ERROR
+        self.has_own_verdict = True  # a tuning's stands in its place
 
     def options(self) -> ExportOptions:
-        return ExportOptions(table=self.kind.value, measure=self.measure.value, control=self.control.value)
+        kind = self.kind.value
+        measure = Measure.ERROR if kind is TableKind.PAPER else self.measure.value
+        return ExportOptions(table=kind, measure=measure, control=self.control.value, notation=self.notation.value)
 
     def work(self) -> PageWork:
         options = self.options()
@@ -95,14 +135,19 @@ class ComparisonPage(TablePage):
         return make
 
     def present(self, comparison: Comparison, made: Sheet) -> None:
-        self.measure.setEnabled(self.kind.value == TableKind.COMPARISON)
-        self.control.setEnabled(self.kind.value != TableKind.IMPROVEMENTS)
-        self.control.offer([(None, "none"), *((label, label) for label in comparison.labels)])
+        kind = self.kind.value
+        self.measure.setVisible(kind is not TableKind.PAPER)
+        self.notation.setVisible(kind is TableKind.PAPER)
+        self.measure.setEnabled(kind is not TableKind.IMPROVEMENTS)
+        self.control.setEnabled(kind is not TableKind.IMPROVEMENTS)
+        unchosen = "the first method" if kind in (TableKind.PAPER, TableKind.TESTS) else "none"
+        self.control.offer([(None, unchosen), *((label, label) for label in comparison.labels)])
         super().present(comparison, made)
-        published = {name for cell in comparison.results.cells.values() for name in cell.published}
-        if published != self._has_published:  # turn to a measure that has the paper's figures beside it
-            self._has_published = published
-            self.measure.choose(next((name for name in MEASURES if name in published), Measure.MEAN))
+        if not self.has_own_verdict and kind in (TableKind.COMPARISON, TableKind.PAPER):
+            self.headline.say("")
+        if comparison.usual_measure is not self._usual_measure:
+            self._usual_measure = comparison.usual_measure
+            self.measure.choose(self._usual_measure)
 
 
 class SummaryPage(TablePage):
@@ -138,6 +183,7 @@ class SummaryPage(TablePage):
                 option.setChecked(name in self.group_by)
         self.chooser.setText(", ".join(self.group_by) or "nothing")
         super().present(comparison, made)
+        self.footnote.say(key_to(comparison.labels) if "label" in made.header else "")
 
 
 class _RunRows:
@@ -195,7 +241,11 @@ class RunsPage(TablePage):
             return Sheet(
                 columns,
                 rows,
-                notes=["", "Double-click a run to replay it. Saving adds each run's best position."],
+                notes=[
+                    "",
+                    "Double-click a run to replay it. Saving adds each run's best position.",
+                    key_to(comparison.labels),
+                ],
                 digits=8,
             )
 

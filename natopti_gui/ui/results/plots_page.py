@@ -1,44 +1,81 @@
 """The Results tab's plots. The list of methods beside them is their legend, and chooses which are drawn."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
 
 from natopti_gui.base.errors import InputError
-from natopti_gui.report.figure import Figure, Line
-from natopti_gui.studies.analysis.charts import FIGURE_TITLES, FigureKind, FigureOptions, build_figure, swept_columns
+from natopti_gui.report.figure import Figure
+from natopti_gui.report.figure_files import Width
+from natopti_gui.studies.analysis.charts import FIGURE_TITLES, FigureKind, FigureOptions, build_figure
 from natopti_gui.studies.analysis.comparison import Comparison
+from natopti_gui.studies.analysis.figures.heat import swept_columns
+from natopti_gui.studies.analysis.judging.standings import Standings
+from natopti_gui.studies.analysis.judging.wording import sentences
 from natopti_gui.studies.analysis.summary import MEASURES
+from natopti_gui.studies.plan.glossary import explained
 from natopti_gui.studies.storage.store import Store
-from natopti_gui.ui.kit.plot import Plot, series_pen
-from natopti_gui.ui.kit.widgets import Dropdown, button, column, holding, message, row, split, ticked, tip
-from natopti_gui.ui.results.pages import EMPTY, Page, PageWork
+from natopti_gui.ui.kit.markers import SWATCH_WIDTH, swatch
+from natopti_gui.ui.kit.plot import Plot
+from natopti_gui.ui.kit.plot_grid import PlotGrid
+from natopti_gui.ui.kit.widgets import Dropdown, button, column, holding, row, split, ticked, tip
+from natopti_gui.ui.results.notes import Notes
+from natopti_gui.ui.results.pages import Page, PageWork
 
-_AT_FIRST = 8  # curves, the best ones
+_CURVES_AT_FIRST = 8  # the best ones
+_BOXES_AT_FIRST = 32
 _MOST_LISTED = 300
-_ALL = ""
-
-
-def _swatch(series: int | None) -> QIcon:
-    pixmap = QPixmap(32, 32)
-    pixmap.fill(Qt.GlobalColor.transparent)
-    if series is not None:
-        with QPainter(pixmap) as painter:
-            painter.setPen(series_pen(series, 4))
-            painter.drawLine(0, 16, 32, 16)
-    return QIcon(pixmap)
+_TOGETHER = "All problems"  # no problem has such a title, as each has its dimension
+_IN_A_GRID = "Each problem, in a grid"
+_WIDTHS = [(Width.TWO, "Two columns"), (Width.ONE, "One column")]
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Drawn:
     options: FigureOptions  # with every open choice made
-    swept: list[str]
+    problems: Sequence[str] = ()
+    swept: Sequence[str] = ()
     figure: Figure | None = None
     hint: str = ""  # why there is no figure
+
+
+def _best(standings: Standings, problem: str | None, count: int) -> list[str]:
+    """On one problem, or over all; those without a result come last."""
+    labels = standings.grid.labels
+    if len(labels) <= count:
+        return labels
+    if problem is None and (ranks := standings.mean_ranks):
+        ahead = sorted(ranks, key=lambda label: (ranks[label], label))
+    else:
+        ahead = standings.best_first(problem or standings.grid.problems[0])
+    return list(dict.fromkeys([*ahead, *labels]))[:count]
+
+
+def _draw(comparison: Comparison, store: Store, *, asked: FigureOptions, unticked: frozenset[str] | None) -> _Drawn:
+    if not comparison.labels:
+        return _Drawn(options=asked)
+    grid = comparison.grid.pooled
+    as_grid = asked.problem == _IN_A_GRID and asked.kind.has_grid
+    first = asked.problem if asked.problem in grid.problems else grid.problems[0]
+    problem = None if as_grid or (asked.problem == _TOGETHER and asked.kind is FigureKind.ECDF) else first
+    if unticked is None:
+        count = _BOXES_AT_FIRST if asked.kind is FigureKind.BOX and not as_grid else _CURVES_AT_FIRST
+        labels = _best(comparison.standings(grid=grid), problem, count)
+    else:
+        labels = [label for label in grid.labels if label not in unticked]
+    swept = swept_columns(grid, first)
+    across = asked.across if asked.across in swept else next(iter(swept), None)
+    others = [each for each in swept if each != across]
+    down = asked.down if asked.down in others else next(iter(others), None)
+    options = dataclasses.replace(asked, problem=problem, labels=labels, across=across, down=down, as_grid=as_grid)
+    drawn = _Drawn(options=options, problems=grid.problems, swept=swept)
+    try:
+        return dataclasses.replace(drawn, figure=build_figure(comparison, store, options))
+    except InputError as error:
+        return dataclasses.replace(drawn, hint=str(error))
 
 
 class PlotsPage(Page):
@@ -49,27 +86,36 @@ class PlotsPage(Page):
     def __init__(self) -> None:
         super().__init__()
         self.figure: Figure | None = None
-        self._ticked: list[str] | None = None  # None until the user chooses
-        self.kind = Dropdown(FIGURE_TITLES.items(), letters=20)
-        self.problem = Dropdown(help="The problem to plot.", letters=18)
+        self.job: int | None = None  # the one on show
+        self.unticked: dict[int | None, frozenset[str]] = {}  # by job, once the user has chosen
+        self._all_labels: list[str] = []
+        self.kind = Dropdown(FIGURE_TITLES.items(), "The kind of figure.", letters=20)
+        self.problem = Dropdown(help="The problem to plot, or all of them.", letters=18)
         self.across = Dropdown(help="Along the bottom.")
         self.down = Dropdown(help="Down the side.")
-        self.measure = Dropdown(MEASURES.items(), "What the colour shows.")
+        self.measure = Dropdown(MEASURES.items(), "What the colours or the ranks go by.")
         self.log = ticked("Log scale")
         self.log.setToolTip(tip("Show the distance to the optimum on a log scale, where the optimum is known."))
+        self.print_width = Dropdown(_WIDTHS, "How wide a saved figure is: 174 or 84 mm, for a journal.", letters=10)
         self.plot = Plot()
+        self.grid = PlotGrid()
+        self._canvas = QStackedWidget()
+        self._canvas.addWidget(self.plot)
+        self._canvas.addWidget(self.grid)
         self.labels = QListWidget()
-        self.caption = message(muted=True)
+        self.labels.setIconSize(QSize(SWATCH_WIDTH, 14))
         self.labels.setAccessibleName("Methods drawn")
+        self.caption = Notes()
         self._side = holding(
             column(
                 self.labels,
                 row(button("All", lambda: self._tick(self._listed())), button("None", lambda: self._tick([]))),
             )
         )
-        halves = split(self.plot, self._side, (7500, 2500))
+        halves = split(self._canvas, self._side, (7500, 2500))
         controls = row(self.kind, self.problem, self.across, self.down, self.measure, self.log, None)
-        self.setLayout(column(controls, halves, self.caption, margin=4, stretch=halves))
+        below = row(self.caption, column(row("Save at", self.print_width), None), stretch=self.caption)
+        self.setLayout(column(controls, halves, below, margin=4, stretch=halves))
         for choice in (self.kind, self.problem, self.across, self.down, self.measure):
             choice.currentIndexChanged.connect(self.changed)
         self.log.toggled.connect(self.changed)
@@ -80,84 +126,73 @@ class PlotsPage(Page):
         return [item.text() for item in items if not only_ticked or item.checkState() == Qt.CheckState.Checked]
 
     def _tick(self, labels: list[str]) -> None:
-        self._ticked = labels
+        """What is left out is kept, so that a method which comes later is drawn."""
+        self.unticked[self.job] = frozenset(self._all_labels) - frozenset(labels)
         self.changed.emit()
 
     def work(self) -> PageWork:
         asked = FigureOptions(
             kind=self.kind.value,
             problem=self.problem.value,
-            labels=self._ticked,
             log=self.log.isChecked(),
             across=self.across.value,
             down=self.down.value,
             measure=self.measure.value,
         )
+        unticked = self.unticked.get(self.job)
+        return lambda comparison, store: _draw(comparison, store, asked=asked, unticked=unticked)
 
-        def make(comparison: Comparison, store: Store) -> _Drawn:
-            if not comparison.problems:
-                return _Drawn(options=asked, swept=[], hint=EMPTY)
-            problem = asked.problem if asked.problem in comparison.problems else comparison.problems[0]
-            labels = asked.labels
-            swept = swept_columns(comparison, problem)
-            if labels is None or (labels and not set(labels) & set(comparison.labels)):
-                labels = comparison.labels_on(problem)[: 4 * _AT_FIRST if asked.kind == FigureKind.BOX else _AT_FIRST]
-            across = asked.across if asked.across in swept else next(iter(swept), None)
-            down = (
-                asked.down
-                if asked.down in swept and asked.down != across
-                else next((each for each in swept if each != across), None)
-            )
-            wants_all = asked.kind == FigureKind.ECDF and asked.problem == _ALL
-            options = dataclasses.replace(
-                asked, problem=None if wants_all else problem, labels=labels, across=across, down=down
-            )
-            try:
-                return _Drawn(options=options, swept=swept, figure=build_figure(comparison, store, options))
-            except InputError as error:
-                return _Drawn(options=options, swept=swept, hint=str(error))
-
-        return make
+    def say_when_empty(self, text: str) -> None:
+        if not self.figure:
+            self.plot.show_hint(text)
 
     def present(self, comparison: Comparison, made: _Drawn) -> None:
-        options = made.options
-        kind = options.kind
-        problems = [(title, title) for title in comparison.problems]
-        if kind == FigureKind.ECDF:
-            problems.append((_ALL, "All problems"))
-        self.problem.offer(problems)
-        for choice, name in ((self.across, options.across), (self.down, options.down)):
+        self._offer(made)
+        self.figure = figure = made.figure
+        self._canvas.setCurrentWidget(self.grid if figure and figure.panels else self.plot)
+        if figure is None:
+            self.plot.show_hint(made.hint)
+        elif figure.panels:
+            self.grid.show_figure(figure)
+        else:
+            self.plot.show_figure(figure)
+        self.caption.say(self._caption(figure) if figure else "")
+        self._side.setVisible(made.options.kind.has_grid and bool(comparison.labels))
+        self._all_labels = comparison.labels
+        self._list(comparison, made.options.labels or ())
+
+    def _offer(self, made: _Drawn) -> None:
+        kind = made.options.kind
+        problems = list(made.problems)
+        if kind is FigureKind.ECDF:
+            problems.append(_TOGETHER)
+        if kind.has_grid and len(made.problems) > 1:
+            problems.append(_IN_A_GRID)
+        self.problem.offer((title, title) for title in problems)
+        for choice, name in ((self.across, made.options.across), (self.down, made.options.down)):
             choice.offer((each, each) for each in made.swept)
             with QSignalBlocker(choice):
                 choice.choose(name)
-        for widget in (self.across, self.down, self.measure):
-            widget.setVisible(kind == FigureKind.HEAT)
-        self.problem.setVisible(kind != FigureKind.RANKS)
+            choice.setVisible(kind is FigureKind.HEAT)
+        self.measure.setVisible(kind in (FigureKind.HEAT, FigureKind.RANKS))
+        self.problem.setVisible(kind is not FigureKind.RANKS)
         self.log.setVisible(kind not in (FigureKind.RANKS, FigureKind.HEAT, FigureKind.ECDF))
-        self._side.setVisible(kind not in (FigureKind.RANKS, FigureKind.HEAT) and bool(comparison.labels))
-        self.figure = made.figure
-        if self.figure:
-            self.plot.show_figure(self.figure)
-        else:
-            self.plot.show_hint(made.hint)
-        shown = options.labels or ()
-        is_cut = self._ticked is None and len(shown) < len(comparison.labels) and not self._side.isHidden()
-        caption = self.figure.title if self.figure else ""
-        if self.figure and is_cut:
-            caption += f". The best {len(shown)} of {len(comparison.labels)} are ticked."
-        self.caption.say(caption)
-        self._list(comparison.labels[:_MOST_LISTED], shown)
 
-    def _list(self, labels: list[str], shown: Any) -> None:
-        series = {
-            item.label: item.series for item in (self.figure.items if self.figure else ()) if isinstance(item, Line)
-        }
+    @staticmethod
+    def _caption(figure: Figure) -> str:
+        title = figure.title
+        if figure.panels:
+            title += f" ({' against '.join(filter(None, (figure.y_label, figure.x_label))).lower()})"
+        return sentences(f"{title}.", *figure.notes)
+
+    def _list(self, comparison: Comparison, shown: Sequence[str]) -> None:
+        labels = comparison.labels[:_MOST_LISTED]
         with QSignalBlocker(self.labels):
             if labels != self._listed():
                 self.labels.clear()
                 for label in labels:
-                    QListWidgetItem(label, self.labels).setToolTip(tip(label))
-            blank = _swatch(None)
+                    QListWidgetItem(label, self.labels).setToolTip(tip(explained(label)))
+            blank = swatch(None)
             for k, label in enumerate(labels):
                 self.labels.item(k).setCheckState(Qt.CheckState.Checked if label in shown else Qt.CheckState.Unchecked)
-                self.labels.item(k).setIcon(_swatch(series[label]) if label in series else blank)
+                self.labels.item(k).setIcon(swatch(comparison.grid.series[label]) if label in shown else blank)

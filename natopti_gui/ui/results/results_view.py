@@ -1,30 +1,34 @@
 """The Results tab: chooses which runs, has its pages worked out in the background, and saves them."""
 
+import dataclasses
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QMenu, QPushButton, QTabWidget, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QTabWidget, QToolButton, QWidget
 
 from natopti_gui.base.errors import InputError
+from natopti_gui.base.numbers import counted
 from natopti_gui.report.figure import Figure
-from natopti_gui.report.figure_files import write_figure
-from natopti_gui.report.table_files import write_sheet
+from natopti_gui.report.figure_files import Width, write_figure
 from natopti_gui.studies.analysis.comparison import Comparison
-from natopti_gui.studies.analysis.exports import ExportOptions, TableKind, export
-from natopti_gui.studies.analysis.results import RunSet
+from natopti_gui.studies.analysis.exports import ExportOptions, TableKind, export, write_table
+from natopti_gui.studies.analysis.results import Condition, RunSet
+from natopti_gui.studies.plan.glossary import explanation
 from natopti_gui.studies.plan.revisions import renewal_note
-from natopti_gui.studies.storage.job import Job, JobState
+from natopti_gui.studies.storage.job import Job, JobKind, JobState
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit import dialogs
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.tables import DECIMAL_COMMA, TABLE_KINDS
 from natopti_gui.ui.kit.widgets import Dropdown, action, button, column, holding, message, row
+from natopti_gui.ui.results.editing import MethodRow, ResultsEditor, method_rows
 from natopti_gui.ui.results.filter_bar import FilterBar
+from natopti_gui.ui.results.notes import Notes, why_empty
 from natopti_gui.ui.results.pages import ComparisonPage, Page, RunsPage, SummaryPage, TablePage
 from natopti_gui.ui.results.plots_page import PlotsPage
 from natopti_gui.ui.session.workspace import Workspace
@@ -32,15 +36,32 @@ from natopti_gui.ui.session.workspace import Workspace
 _FIGURE_FORMATS = {"PNG image": ".png", "PDF": ".pdf", "SVG": ".svg"}
 
 
-def save_figure(parent: QWidget, background: Background, figure: Figure, saved: Callable[[Path], Any]) -> None:
+def save_figure(
+    parent: QWidget, background: Background, figure: Figure, saved: Callable[[Path], Any], width: Width = Width.TWO
+) -> None:
     if chosen := dialogs.choose_to_save(parent, "Save the figure", figure.title or "figure", _FIGURE_FORMATS):
-        background.submit(lambda: write_figure(figure, chosen[0]), lambda _: saved(chosen[0]))
+        background.submit(lambda: write_figure(figure, chosen[0], width), lambda _: saved(chosen[0]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Selection:
+    """The runs on show, with all that the GUI thread will ask of them worked out."""
+
+    unfiltered: RunSet
+    comparison: Comparison
+    methods: dict[str, MethodRow]
+
+    @staticmethod
+    def of(results: RunSet, job: Job | None, conditions: list[Condition]) -> "_Selection":
+        whole = results.view(job)
+        comparison = Comparison(whole.where(conditions))
+        _ = whole.cell_columns, whole.signs, comparison.results.cell_columns, comparison.usual_measure
+        return _Selection(unfiltered=whole, comparison=comparison, methods=method_rows(whole))
 
 
 @dataclass(frozen=True, kw_only=True)
 class _WorkedOut:
-    unfiltered: RunSet
-    comparison: Comparison
+    selection: _Selection
     content: Any  # for the page
     seconds: float
 
@@ -55,10 +76,12 @@ class ResultsView(QWidget):
         super().__init__()
         self._workspace = workspace
         self.background = Background(self)
-        self.comparison: Comparison | None = None
-        self._source: Any = None  # what the comparison was made from
+        self._selection: _Selection | None = None
+        self._source: Any = None  # what the selection was made from
+        self._editor = ResultsEditor(self, workspace)
         self._cost = 0.0
         self.jobs = Dropdown(help="Whose runs to show.", letters=26)
+        self.jobs.explain_options(explanation)
         self.filters = FilterBar()
         self.fault = message()
         self.filter_button = QPushButton("Filter")
@@ -81,15 +104,9 @@ class ResultsView(QWidget):
             self.save,
             "Save what is shown: a table as CSV, xlsx, LaTeX or Markdown; a plot as PNG, PDF or SVG.",
         )
-        self.more = QPushButton("Export")
-        self.more.setMenu(menu := QMenu(self))
-        self.curves_action = action(self, "Every run's curve…", lambda: self._export(TableKind.CURVES, TABLE_KINDS))
-        self.ioh_action = action(
-            self, "For IOHanalyzer…", lambda: self._export(TableKind.RUNS, {"IOHprofiler data": ".zip"})
-        )
-        menu.addActions([self.curves_action, self.ioh_action])
+        self._add_menus()
         self.revision_note = message()
-        self.report = message()
+        self.report = Notes(muted=False, most_lines=6)
         self.apply_button = button(
             "Apply this setting", self._apply, "Put the tuned parameters into the panel on the left."
         )
@@ -104,8 +121,40 @@ class ResultsView(QWidget):
         self._later.timeout.connect(self._catch_up)
         for source in (self.jobs.currentIndexChanged, self.filters.changed, self.tabs.currentChanged):
             source.connect(self.rework)
+        workspace.opened.connect(self.plots.unticked.clear)
         workspace.changed.connect(self._follow)
         self._follow()
+        self._adapt()
+
+    def _add_menus(self) -> None:
+        self.more = QPushButton("Export")
+        self.more.setMenu(exports := QMenu(self))
+        self.curves_action = action(self, "Every run's curve…", lambda: self._export(TableKind.CURVES, TABLE_KINDS))
+        self.ioh_action = action(
+            self, "For IOHanalyzer…", lambda: self._export(TableKind.RUNS, {"IOHprofiler data": ".zip"})
+        )
+        self.study_action = action(self, "This job's study, with its seed…", self._save_study)
+        exports.addActions([self.curves_action, self.ioh_action, self.study_action])
+        self.rename_action = action(self, "Rename a method…", self._rename_method)
+        self.delete_action = action(self, "Delete a method…", self._delete_method)
+        self.delete_job_action = action(self, "Delete this job…", self._delete_job)
+        self.edit_button = QToolButton(autoRaise=True)
+        self.edit_button.setText("Rename or delete")
+        self.edit_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+        self.edit_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.edit_button.setMenu(edits := QMenu(self))
+        edits.addActions([self.rename_action, self.delete_action, self.delete_job_action])
+        self.tabs.setCornerWidget(self.edit_button)
+        for page in (self.table, self.summary, self.runs):
+            page.table.addActions([self.rename_action, self.delete_action])
+
+    @property
+    def comparison(self) -> Comparison | None:
+        return self._selection.comparison if self._selection else None
+
+    @property
+    def _job(self) -> Job | None:
+        return self._workspace.job(self.jobs.value)
 
     @property
     def page(self) -> Page:
@@ -128,7 +177,7 @@ class ResultsView(QWidget):
     def _follow(self) -> None:
         """While a batch goes, the statistics take only a small share of the time. Its end is shown at once."""
         self.jobs.offer([(None, "All runs"), *((job.id, job.title) for job in self._workspace.jobs)])
-        shown = self._workspace.job(self.jobs.value)
+        shown = self._job
         if all(job.state is not JobState.WAITING for job in ([shown] if shown else self._workspace.jobs)):
             self._later.start(0)
         elif not self._later.isActive():
@@ -147,36 +196,38 @@ class ResultsView(QWidget):
         workspace = self._workspace
         page = self.page
         conditions = list(self.filters.conditions)
-        job = workspace.job(self.jobs.value)
+        job = self._job
         results = workspace.results
         path = workspace.path
+        self.plots.job = self.jobs.value
         work = page.work()
-        source = (id(results), job and (job.cells, job.seeds), conditions)
-        known = self.comparison if source == self._source else None
+        source = (id(results), job and (job.id, job.cells, job.seeds), conditions)
+        known = self._selection if source == self._source else None
 
         def make() -> _WorkedOut:
             started = time.perf_counter()
-            whole = results.view(job)
-            comparison = known or Comparison(whole.where(conditions))
-            if not len(comparison.results):  # there may be no file yet
-                content = work(comparison, None)  # type: ignore[arg-type]
-                return _WorkedOut(unfiltered=whole, comparison=comparison, content=content, seconds=0.0)
+            selection = known or _Selection.of(results, job, conditions)
+            if not len(selection.comparison.results):  # there may be no file yet
+                content = work(selection.comparison, None)  # type: ignore[arg-type]
+                return _WorkedOut(selection=selection, content=content, seconds=0.0)
             with Store(path) as store:
-                content = work(comparison, store)
-            seconds = time.perf_counter() - started
-            return _WorkedOut(unfiltered=whole, comparison=comparison, content=content, seconds=seconds)
+                content = work(selection.comparison, store)
+            return _WorkedOut(selection=selection, content=content, seconds=time.perf_counter() - started)
 
         def show(made: _WorkedOut) -> None:
-            self.comparison = made.comparison
+            self._selection = selection = made.selection
             self._cost = made.seconds
             self._source = source
             self._kept_alive = results  # or its id could be used again
-            is_all_filtered = len(made.unfiltered) and not len(made.comparison.results)
-            self.fault.say("No run passes the filters." if is_all_filtered else "")
-            self.filters.offer(made.unfiltered)
-            page.present(made.comparison, made.content)
+            self.fault.say("")
+            self.filters.offer(selection.unfiltered)
+            page.present(selection.comparison, made.content)
+            if not len(selection.comparison.results):
+                page.say_when_empty(why_empty(job, workspace.jobs, len(selection.unfiltered)))
             self._adapt()
 
+        if runs := job.finished if job else len(results):
+            page.say_when_empty(f"Working on {counted(runs, 'run')}…")
         self._show_report(job)
         self.background.submit(make, show, self._refuse, topic="page")
 
@@ -184,11 +235,13 @@ class ResultsView(QWidget):
         is_renewed = job and job.revised and job.state is not JobState.SUPERSEDED
         self.revision_note.say(f"{renewal_note(job.revised)} All runs shows both." if job and is_renewed else "")
         verdict = self._workspace.verdict(job) if job else None
-        self.report.say("\n".join([verdict.headline, *verdict.details]) if verdict else "")
+        self.report.say("\n".join([verdict.headline, verdict.winner, *verdict.details]) if verdict else "")
+        self.table.has_own_verdict = not job or job.kind is not JobKind.TUNING
         self._tuning.setVisible(verdict is not None)
 
     def _refuse(self, error: InputError) -> None:
         self.fault.say(str(error), is_error=True)
+        self.page.say_when_empty("")
 
     def _adapt(self) -> None:
         has_runs = bool(self.comparison and len(self.comparison.results))
@@ -196,6 +249,33 @@ class ResultsView(QWidget):
         self.copy_button.setEnabled(has_runs and not is_plot)
         self.save_button.setEnabled(bool(self.plots.figure) if is_plot else has_runs)
         self.more.setEnabled(has_runs)
+        job = self._job
+        has_methods = bool(self._selection and self._selection.methods)
+        self.study_action.setEnabled(bool(job and job.kind is JobKind.STUDY))
+        self.rename_action.setEnabled(has_methods)
+        self.delete_action.setEnabled(has_methods)
+        self.delete_job_action.setEnabled(bool(job))
+        self.edit_button.setEnabled(has_methods or bool(job))
+
+    def _chosen_label(self) -> str | None:
+        return self.page.chosen_label() if isinstance(self.page, TablePage) else None
+
+    def _rename_method(self) -> None:
+        if self._selection:
+            self._editor.rename_method(self._selection.methods, self._chosen_label())
+
+    def _delete_method(self) -> None:
+        if self._selection:
+            self._editor.delete_method(self._selection.methods, self._chosen_label(), self._job)
+
+    def _delete_job(self) -> None:
+        if job := self._job:
+            self._editor.delete_job(job)
+
+    def _save_study(self) -> None:
+        job = self._job
+        if job and (chosen := dialogs.choose_to_save(self, "Save the study", job.title, {"Study": ".toml"})):
+            self.background.submit(lambda: job.study.save(chosen[0]), lambda _: self.saved.emit(chosen[0]))
 
     def _copy(self) -> None:
         if isinstance(self.page, TablePage):
@@ -204,29 +284,29 @@ class ResultsView(QWidget):
     def save(self) -> None:
         page = self.page
         if page is self.runs:
-            self._export(TableKind.RUNS, TABLE_KINDS, Comparison(self.runs.shown_results()))
+            self._export(TableKind.RUNS, TABLE_KINDS, self.runs.shown_results())
         elif isinstance(page, TablePage):
             if chosen := dialogs.choose_to_save(self, "Save the table", page.options().table, TABLE_KINDS):
                 make = page.table.shown()
-                (path, kind) = chosen
-                self.background.submit(
-                    lambda: write_sheet(make(), path, kind == DECIMAL_COMMA), lambda _: self.saved.emit(path)
-                )
+                path, kind = chosen
+                options = dataclasses.replace(page.options(), decimal_comma=kind == DECIMAL_COMMA)
+                self.background.submit(lambda: write_table(make(), options, path), lambda _: self.saved.emit(path))
         elif self.plots.figure:
-            save_figure(self, self.background, self.plots.figure, self.saved.emit)
+            save_figure(self, self.background, self.plots.figure, self.saved.emit, self.plots.print_width.value)
 
-    def _export(self, table: TableKind, kinds: dict[str, str], ordered: Comparison | None = None) -> None:
-        comparison = ordered or self.comparison
+    def _export(self, table: TableKind, kinds: dict[str, str], ordered: RunSet | None = None) -> None:
+        comparison = self.comparison
         source = self._workspace.path
         if comparison and (chosen := dialogs.choose_to_save(self, f"Save the {table}", table, kinds)):
 
             def write() -> None:
                 with Store(source) as store:
-                    export(comparison, store, ExportOptions(table, decimal_comma=chosen[1] == DECIMAL_COMMA), chosen[0])
+                    options = ExportOptions(table, decimal_comma=chosen[1] == DECIMAL_COMMA)
+                    export(comparison if ordered is None else Comparison(ordered), store, options, chosen[0])
 
             self.background.submit(write, lambda _: self.saved.emit(chosen[0]))
 
     def _apply(self) -> None:
-        job = self._workspace.job(self.jobs.value)
+        job = self._job
         if job and job.tuned:
             self.tuning_applied.emit(job.tuned)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 from natopti_gui.base.parameters import Parameter, Switch
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY, Improvement
 from natopti_gui.core.runs.registry import Method
+from natopti_gui.studies.plan.glossary import improvement_help
 from natopti_gui.ui.kit.form import Form
 from natopti_gui.ui.kit.widgets import column, tip
 
@@ -53,7 +54,7 @@ class ImprovementsPanel(QWidget):
             reason = method.unfit.get(each.id, "")
             box = self.boxes[each.id]
             box.setEnabled(not reason)
-            box.setToolTip(tip(reason or f"{each.parameters[0].help}\nSource: {each.source}."))
+            box.setToolTip(tip(reason or improvement_help(each)))
         for form in self.forms.values():
             form.hide()
         for each in self.active():

@@ -55,7 +55,9 @@ def test_a_single_run_a_queued_batch_and_a_table_saved_to_csv(user):
     runs, table = read_csv(user.folder / "runs.csv", delimiter=";"), read_csv(user.folder / "table.csv")
     best = [float(row["best"].replace(",", ".")) for row in runs]
     assert (len(runs), single.best in best) == (31, True)
-    assert float(table[2]["schwefel, 2-D"]) == pytest.approx(np.mean(best[-5:]))
+    errors = [float(row["error"].replace(",", ".")) for row in runs[-5:]]
+    assert float(table[2]["schwefel, 2-D"]) == pytest.approx(np.mean(errors), abs=1e-8)
+    assert table[2]["measure"] == "mean error"
     user.click("Copy", results)
     user.settle()
     assert len(QApplication.clipboard().text().splitlines()) == 32
