@@ -10,6 +10,7 @@ NAMES = (
     "speed",
     "batch",
     "window",
+    "results",
     "trees",
     "bbob",
     "methods",

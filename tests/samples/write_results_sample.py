@@ -32,7 +32,7 @@ def study(title, runs):
 
 
 def fill(store):
-    """A job that has moved on from another revision, a tuning, and the renamed runs of a job that has left the queue."""
+    """A job that has moved on from another revision, a tuning, and the renamed runs of a removed job."""
     jobs = Jobs(store)
     revised = study("Sample", runs=2)
     (cell,) = expand(revised)

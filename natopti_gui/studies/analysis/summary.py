@@ -34,7 +34,7 @@ class Measure(StrEnum):
 
 
 MEASURES = {
-    Measure.ERROR: "Error, or else value",
+    Measure.ERROR: "Error or value",
     Measure.MEAN: "Mean value",
     Measure.SD: "Standard deviation",
     Measure.MEDIAN: "Median",

@@ -17,7 +17,7 @@ class FrozenColumn(QTableView):
         self.setModel(table.model())
         self.setSelectionModel(table.selectionModel())
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setFocusProxy(table)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # a click gives it to the table
         self.setAutoScroll(False)
         self.setAlternatingRowColors(True)
         self.setWordWrap(False)
@@ -32,8 +32,8 @@ class FrozenColumn(QTableView):
         header.setSortIndicatorShown(table.isSortingEnabled())
         header.setSortIndicatorClearable(True)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        header.sortIndicatorChanged.connect(table.horizontalHeader().setSortIndicator)
-        table.horizontalHeader().sortIndicatorChanged.connect(header.setSortIndicator)
+        header.sortIndicatorChanged.connect(self._sort_table)
+        table.horizontalHeader().sortIndicatorChanged.connect(self._show_sorting)
         table.horizontalHeader().sectionResized.connect(self.follow)
         table.horizontalScrollBar().valueChanged.connect(self.follow)
         table.verticalScrollBar().valueChanged.connect(self.verticalScrollBar().setValue)
@@ -43,6 +43,12 @@ class FrozenColumn(QTableView):
         table.viewport().installEventFilter(self)
         self.hide()
 
+    def _sort_table(self, column: int, order: Qt.SortOrder) -> None:
+        self._table.horizontalHeader().setSortIndicator(column, order)
+
+    def _show_sorting(self, column: int, order: Qt.SortOrder) -> None:
+        self.horizontalHeader().setSortIndicator(column, order)
+
     def _stay(self) -> None:
         self.horizontalScrollBar().setValue(0)
 
@@ -51,9 +57,9 @@ class FrozenColumn(QTableView):
             self._table.verticalScrollBar().setValue(value)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize and watched is not self.viewport():
+        if event.type() == QEvent.Type.Resize and watched is self._table.viewport():
             self.follow()
-        return False
+        return super().eventFilter(watched, event)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         QMenu.exec(self._table.actions(), event.globalPos(), parent=self)

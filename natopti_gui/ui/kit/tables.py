@@ -113,7 +113,7 @@ class SheetModel(QAbstractTableModel):
         if self.sheet.header[0] == "label":
             name = name.replace(", ", "\n", 1)
         if subheading := self.sheet.subheadings.get(column):
-            return f"{name} · {subheading}" if "\n" in name else f"{name}\n{subheading}"
+            return f"{name}\n{subheading}"
         return name
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
@@ -169,7 +169,7 @@ class SheetView(QTableView):
             lines = [[self.sheets.text(row, column) for column in range(len(sheet.header))] for row in rows]
             for column, texts in enumerate(zip(*lines, strict=True) if lines else [("",)] * len(sheet.header)):
                 title = max(map(metrics.horizontalAdvance, self.sheets.heading(column).split("\n"))) + 22
-                widest = metrics.horizontalAdvance(max(texts, key=len)) * (1.12 if sheet.bold else 1.0) + 14
+                widest = max(map(metrics.horizontalAdvance, texts)) * (1.14 if sheet.bold else 1.0) + 14
                 header.resizeSection(column, int(min(max(title, widest), 420)))
         self.frozen.is_wanted = sheet.header[:1] in (["label"], ["problem"], ["method"])
         self.frozen.follow()

@@ -72,7 +72,7 @@ class MethodDialog(QDialog):
 
     def _check(self) -> None:
         is_taken = self.new_label != self.method.value and self.new_label in self._labels
-        fault = "Another method has this label. Different settings never share a row." if is_taken else ""
+        fault = "Another method has this label." if is_taken else ""
         self.fault.say(fault, is_error=True)
         self.ok.setEnabled(not is_taken)
 

@@ -118,6 +118,8 @@ class PlotsPage(Page):
         self.setLayout(column(controls, halves, below, margin=4, stretch=halves))
         for choice in (self.kind, self.problem, self.across, self.down, self.measure):
             choice.currentIndexChanged.connect(self.changed)
+        for choice in (self.across, self.down, self.measure):
+            choice.hide()
         self.log.toggled.connect(self.changed)
         self.labels.itemChanged.connect(lambda: self._tick(self._listed(only_ticked=True)))
 

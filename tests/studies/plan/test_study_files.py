@@ -113,3 +113,15 @@ def test_files_of_format_1_open_whole(natopti, tmp_path):
         assert [(cell.key,) for cell in store.cells().values()] == store.query("SELECT key FROM cells ORDER BY id")
         assert len(expand(read_study(SAMPLES / "study.toml"))) == len(job.cells)
         assert store.outcome(1).curve[-1, 1] == store.outcome(1).best
+
+
+@pytest.mark.parametrize(("text", "budget"), [("1000*D", 3000), ("d * 1e2", 300), ("10 D^2", 90), ("D", 3)])
+def test_a_budget_grows_with_the_dimension(text, budget):
+    (cell,) = expand(study([{"function": "sphere", "dim": 3}], budget=text))
+    assert cell.setup.settings["budget"] == budget
+
+
+@pytest.mark.parametrize("text", ["1,000*D", "0*D", "2*N", "D+1", "1e15*D"])
+def test_any_other_budget_is_refused(text):
+    with pytest.raises(InputError, match="budget"):
+        expand(study(budget=text))

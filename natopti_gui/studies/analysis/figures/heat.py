@@ -1,5 +1,7 @@
 """A measure over two swept parameters, coloured by its value."""
 
+import collections
+
 import numpy as np
 
 from natopti_gui.base.errors import InputError
@@ -20,12 +22,16 @@ _LOG_FROM = 100  # times the least value
 
 
 def swept_columns(grid: Grid, problem: str) -> list[str]:
-    """The settings that take several values on a problem: first those with three or more, and the method last."""
+    """The settings that take several values on a problem: first those with the most for one method."""
     tables = [each.columns for each in grid.descriptions_on(problem)]
     names = [name for name in grid.results.cell_columns if name not in _NOT_SWEPT]
-    counts = {name: len({table[name] for table in tables if name in table}) for name in names}
-    swept = [name for name in names if counts[name] > 1]
-    return sorted(swept, key=lambda name: (name == "method", counts[name] < 3))
+    swept = [name for name in names if len({table[name] for table in tables if name in table}) > 1]
+
+    def most_values(name: str) -> int:
+        pairs = {(table["method"], table[name]) for table in tables if name in table}
+        return max(collections.Counter(method for method, _ in pairs).values())
+
+    return sorted(swept, key=lambda name: -min(most_values(name), 3))
 
 
 def _coloured(values: Array, noun: str, is_less_better: bool) -> Heat:
