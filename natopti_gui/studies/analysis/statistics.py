@@ -108,20 +108,45 @@ class Ranking:
         return len(self.mean_ranks) == 2 or gap >= self.critical_difference
 
 
+@functools.cache
+def _range_quantile(count: int) -> float:
+    """What the range of so many standard normal values exceeds with the chance α, found by halving."""
+    from scipy.special import ndtr
+
+    z = np.linspace(-9, 9, 1801)
+    density = np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
+    low = 0.0
+    high = 15.0
+    while high - low > 1e-10:
+        middle = (low + high) / 2
+        if count * np.trapezoid(density * (ndtr(z) - ndtr(z - middle)) ** (count - 1), z) < 1 - ALPHA:
+            low = middle
+        else:
+            high = middle
+    return high
+
+
+def _ranks(values: Array) -> Array:
+    """Equal values share the mean of their ranks."""
+    _, places, tied = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((tied.cumsum() - (tied - 1) / 2)[places])
+
+
 def friedman(values: Array) -> Ranking:
     """`values` has a row for each method and a column for each problem. Two methods get the sign test."""
-    from scipy import stats
+    from scipy.special import bdtr, chdtrc  # scipy.stats takes longer to load than a table of 100,000 runs
 
     methods, problems = values.shape
-    ranks = stats.rankdata(values, axis=0)
-    if np.all(ranks == ranks[0]):
+    ranks = np.column_stack([_ranks(column) for column in values.T])
+    offsets = ranks - (methods + 1) / 2
+    if not offsets.any():
         p = 1.0
     elif methods == 2:
-        p = stats.binomtest(int(np.sum(ranks[0] < ranks[1])), int(np.sum(ranks[0] != ranks[1]))).pvalue
+        wins, losses = (int(np.sum(row < 0)) for row in offsets)
+        p = min(1.0, 2 * bdtr(min(wins, losses), wins + losses, 0.5))
     else:
-        p = stats.friedmanchisquare(*ranks).pvalue
-    quantile = stats.studentized_range.ppf(1 - ALPHA, methods, np.inf) / math.sqrt(2)
-    difference = float(quantile * math.sqrt(methods * (methods + 1) / (6 * problems)))
+        p = chdtrc(methods - 1, (methods - 1) * (offsets.sum(axis=1) ** 2).sum() / (offsets**2).sum())
+    difference = _range_quantile(methods) * math.sqrt(methods * (methods + 1) / (12 * problems))
     return Ranking(mean_ranks=ranks.mean(axis=1), p=float(p), critical_difference=difference, problems=problems)
 
 

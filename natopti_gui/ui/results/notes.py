@@ -14,8 +14,8 @@ class Notes(QScrollArea):
     def __init__(self, muted: bool = True, most_lines: int = 3) -> None:
         super().__init__()
         self._most_lines = most_lines
-        self._label = message(muted)
-        self._label.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.label = message(muted)
+        self.label.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setWidgetResizable(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -23,19 +23,19 @@ class Notes(QScrollArea):
         policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         policy.setHeightForWidth(True)
         self.setSizePolicy(policy)
-        self.setWidget(self._label)
+        self.setWidget(self.label)
         self.hide()
 
     def text(self) -> str:
-        return self._label.text()
+        return self.label.text()
 
     def say(self, text: str) -> None:
-        self._label.say(text)
+        self.label.say(text)
         self.setHidden(not text)
         self.updateGeometry()
 
     def heightForWidth(self, width: int) -> int:
-        return min(self._label.heightForWidth(width), self._most_lines * self.fontMetrics().lineSpacing() + 2)
+        return min(self.label.heightForWidth(width), self._most_lines * self.fontMetrics().lineSpacing() + 2)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(1, self.fontMetrics().lineSpacing())

@@ -59,6 +59,20 @@ def test_friedman_and_the_critical_difference_of_demsars_example():
     assert statistics.friedman(np.ones((3, 4))).p == 1
 
 
+@pytest.mark.parametrize("methods", [2, 3, 8, 40])
+def test_ranks_with_ties_agree_with_scipy(methods):
+    values = np.random.default_rng(methods).integers(0, 4, (methods, 20))
+    ranking = statistics.friedman(values)
+    if methods == 2:
+        expected = stats.binomtest(int(np.sum(values[0] < values[1])), int(np.sum(values[0] != values[1])))
+    else:
+        expected = stats.friedmanchisquare(*values)
+    quantile = stats.studentized_range.ppf(0.95, methods, np.inf)
+    assert ranking.p == pytest.approx(expected.pvalue)
+    assert ranking.mean_ranks == pytest.approx(stats.rankdata(values, axis=0).mean(axis=1))
+    assert ranking.critical_difference == pytest.approx(quantile * math.sqrt(methods * (methods + 1) / 240))
+
+
 def test_the_summary(tmp_path):
     runs = [
         {"best": 1.0, "success_evaluations": 100, "success_iterations": 4},

@@ -197,7 +197,7 @@ def test_fifty_thousand_rows_sort_scroll_and_filter_and_labels_stay_text(user):
     user.drop(user.folder / "made-up.natopti")
     user.tab(user.window.tabs, "Results")
     results = user.window.results
-    assert results.table.headline.textFormat() == Qt.TextFormat.PlainText
+    assert results.table.headline.label.textFormat() == Qt.TextFormat.PlainText
     assert "<b>x</b>" in results.table.headline.text()
     user.tab(results.tabs, "Runs")
     view, model = results.runs.table, results.runs.table.sheets
