@@ -53,7 +53,7 @@ class Program:
         """The constraints are hidden in the objective too. Only for those with <=."""
 
         def penalised(x):
-            return x @ self.costs + 10 * np.maximum(x @ self.matrix.T - self.right, 0).sum(axis=1)
+            return x @ self.costs + 100 * np.maximum(x @ self.matrix.T - self.right, 0).sum(axis=1)
 
         return dataclasses.replace(self.as_black_box(penalised), constraints=())
 

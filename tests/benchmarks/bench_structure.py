@@ -121,7 +121,7 @@ def as_python(name, program, *, penalised=False):
     value = f"x @ {program.costs.tolist()}"
     document = program.document() | {"objective": {"python": f"{name}.py:f", "vectorized": "rows"}}
     if penalised:
-        value += f" + 10 * (x @ {program.matrix[0].tolist()} - {program.right[0]}).clip(0)"
+        value += f" + 100 * (x @ {program.matrix[0].tolist()} - {program.right[0]}).clip(0)"
         del document["constraints"]
     Path(f"{name}.py").write_text(f"def f(x):\n    return {value}\n")
     return written(name, document)
