@@ -117,6 +117,7 @@ class MainWindow(QMainWindow):
         self.controller.finished.connect(self._keep)
         self.tabs.currentChanged.connect(self._prepare_tab)
         self.workspace.opened.connect(self._opened)
+        self.workspace.changed.connect(lambda: self.run_view.convergence.follow_results(self.workspace.results))
         self.queue.job_added.connect(self._show_job)
         self.queue.explained.connect(self.panels.queue_wait.say)
         self.queue_panel.show_asked.connect(lambda job: self._show_job(job.id))

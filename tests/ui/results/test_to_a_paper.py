@@ -102,6 +102,5 @@ def test_a_label_a_suite_and_a_budget_by_dimension_in_the_batch_dialog(user):
 
 def test_a_watched_run_takes_its_colour_from_the_results(user, results):
     view = user.window.run_view.convergence
-    view.follow_results(user.window.workspace.results)
     view.begin(expand(user.window.workspace.jobs[0].study)[-1].setup)
     assert view.traces[-1].series == results.comparison.grid.series["PSO + NZ"] > 0
