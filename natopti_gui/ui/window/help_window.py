@@ -13,6 +13,7 @@ PAGES = (
     "studies",
     "own-problems",
     "formulas",
+    "data-files",
     "own-code",
     "catalysts",
     "command-line",
