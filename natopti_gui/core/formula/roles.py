@@ -4,12 +4,23 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from natopti_gui.core.formula.nodes import Call, Chain, Chosen, Constant, Element, Node, Reduction, Slot, walk
+from natopti_gui.core.formula.nodes import (
+    COMPARISONS,
+    Call,
+    Chain,
+    Chosen,
+    Constant,
+    Element,
+    Node,
+    Reduction,
+    Slot,
+    walk,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Shift:
-    """A parameter that is taken from a column or added to it, as a peak's place is."""
+    """A parameter that is taken from a column or compared with it, as a peak's place or a break is."""
 
     parameter: int
     column: int
@@ -73,6 +84,8 @@ def shifts_in(model: Node, parameter_count: int) -> list[Shift]:
 
 
 def _shifts_of_sum(node: Node, parameter_count: int) -> Iterator[Shift]:
+    if isinstance(node, Call) and node.name in COMPARISONS:
+        node = Chain(("-",), node.operands)
     if not isinstance(node, Chain) or node.operators[0] not in ("+", "-"):
         return
     signs: dict[int, float] = {}

@@ -31,6 +31,10 @@ def test_a_peak_has_a_place_and_a_width():
     assert scales_in(model, 3) == [Scale(parameter=2, column=0, power=1, origin=1)]
 
 
+def test_a_break_lies_among_the_data():
+    assert shifts_in(parse("if(t < c, a, b)", SCOPE), 3) == [Shift(parameter=2, column=0, sign=1)]
+
+
 def test_a_rate_goes_as_the_inverse_of_its_column():
     model = parse("exp(-a*t^2) + 1/(t + b)", SCOPE)
     assert shifts_in(model, 3) == [Shift(parameter=1, column=0, sign=-1)]
