@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 import pytest
+from scipy.optimize import rosen
 from support import logged, problem, solve
 
 from natopti_gui import InputError, minimize
@@ -82,6 +83,11 @@ def test_auto_with_noise_keeps_to_constraints_and_steps(variables, constraints, 
     outcome = solve(noisy_problem(with_noise(bowl), variables, constraints=constraints), budget=1000)
     assert (outcome.violation, outcome.evaluations) == (0, 1000)
     assert bowl(outcome.point) < least + 0.4
+
+
+def test_faint_noise_does_not_slow_the_search():
+    result = minimize(with_noise(rosen, 1e-8), [(-5, 5)] * 3, budget=700, seed=1, noisy=True)
+    assert rosen(result.x) < 1e-4
 
 
 def test_a_noisy_problem_with_no_feasible_point_says_so():

@@ -18,12 +18,19 @@ _RACE = "repeats of the likeliest points"
 
 # Shares of the budget.
 _STRUCTURE_SHARE = 0.3  # for the plan that knows steps and constraints
+_SHARE_IF_FAINT = 0.9
 _RESTART_SHARE = 0.25
 _RACE_SHARE = 0.06
 _RACE_SHARE_WITH_STEPS = 0.15
 
 _FIRST_SIGMA = 0.2
 _SIGMA_NEAR_BEST = 0.1
+_SIGMA_AT_BEST = 0.02
+_FAINT = 1e-6  # of the differences between points
+_LEAST_IF_FAINT = 300  # evaluations per variable, if the budget has them
+_PAIRS = 3
+_FEWEST_FOR_PAIRS = 15  # evaluations left for each
+_DRAWN = 256
 _MIDDLE = 0.3  # of the start box, where the first run begins
 _USUAL_RUN = 400  # evaluations per variable
 _MOST_FIRST_GROWTH = 4
@@ -47,14 +54,20 @@ class _NoisyPlan:
         self._budget = search.remaining
         self._has_steps = bool(search.problem.space.discrete.any())
         self._leader: NoisyCma | None = None
+        self._first_sigma: float | None = None  # round the best point, if another plan has searched already
 
     def run(self, search_plainly: Callable[[Stages], None]) -> None:
         search = self._search
         stages = self._stages
         if self._has_steps or search.problem.constraints.items:
-            stages.budget = max(1, int(_STRUCTURE_SHARE * stages.budget))
-            with search.portion(stages.budget):
-                search_plainly(stages)
+            self._first_sigma = _SIGMA_NEAR_BEST
+            self._begin_plainly(search_plainly, _STRUCTURE_SHARE * stages.budget)
+        if self._is_noise_faint():
+            stages.note("The noise was faint, so the search began as if there were none.")
+            self._first_sigma = _SIGMA_AT_BEST
+            kept = (1 - _SHARE_IF_FAINT) * self._budget
+            allowed = max(_LEAST_IF_FAINT * search.dim, _STRUCTURE_SHARE * stages.budget)
+            self._begin_plainly(search_plainly, min(allowed, search.remaining - kept))
         stages.note("The search measured the noise, and averaged over it.")
         race = int((_RACE_SHARE_WITH_STEPS if self._has_steps else _RACE_SHARE) * self._budget)
         try:
@@ -75,12 +88,31 @@ class _NoisyPlan:
         with stages.stage(_RACE, search.remaining):  # what its rounds left over
             search.evaluate(np.tile(entrants[0], (search.remaining, 1)))
 
+    def _begin_plainly(self, search_plainly: Callable[[Stages], None], evaluations: float) -> None:
+        self._stages.budget = max(1, int(evaluations))
+        with self._search.portion(self._stages.budget):
+            search_plainly(self._stages)
+
+    def _is_noise_faint(self) -> bool:
+        """Whether even finite differences can bear it. A few random points are evaluated twice."""
+        search = self._search
+        shares = 0.5 + _MIDDLE * search.random.uniform(-0.5, 0.5, (_DRAWN, search.dim))
+        drawn = self._screen.inspect(search.start_low + shares * (search.start_high - search.start_low)).feasible
+        positions = drawn.positions[: max(_PAIRS, search.workers)]
+        if len(positions) < _PAIRS or search.remaining < _FEWEST_FOR_PAIRS * len(positions):
+            return False
+        with self._stages.stage("measuring the noise", search.remaining):
+            first, second = search.evaluate(np.tile(positions, (2, 1))).reshape(2, -1)
+            if max(first.max(), second.max()) < LARGEST_PLAIN_KEY:
+                return bool(np.abs(first - second).max() < _FAINT * np.ptp(first))
+        return False
+
     def _new_run(self, growth: float) -> NoisyCma:
         search = self._search
         size = usual_population(search.dim) * growth
         size *= float(np.clip(self._budget / (_USUAL_RUN * search.dim), 1, _MOST_FIRST_GROWTH))
-        if self._leader is None and math.isfinite(search.best_key):
-            return NoisyCma(self._screen, search.best, sigma=_SIGMA_NEAR_BEST, size=int(size))
+        if self._leader is None and self._first_sigma and math.isfinite(search.best_key):
+            return NoisyCma(self._screen, search.best, sigma=self._first_sigma, size=int(size))
         shares = 0.5 + (1.0 if self._leader else _MIDDLE) * search.random.uniform(-0.5, 0.5, search.dim)
         extent = search.start_high - search.start_low
         sigma = _FIRST_SIGMA * max(float((extent / np.maximum(search.high - search.low, 1e-300)).max()), 1e-3)
