@@ -20,6 +20,7 @@ NAMES = (
     "structure",
     "fits",
     "noise",
+    "first_run",
 )
 
 if __name__ == "__main__":
