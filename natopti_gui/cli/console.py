@@ -1,11 +1,13 @@
 """Results go to standard output; progress, notes and what users' code prints go to standard error."""
 
 import contextlib
+import ctypes
 import json
 import os
 import sys
 import threading
 import time
+from collections.abc import Iterator
 from typing import Any
 
 from natopti_gui.base.numbers import counted, duration_text
@@ -21,6 +23,27 @@ def say(text: str) -> None:
     except OSError:
         with contextlib.suppress(OSError):  # or Python fails on the same text when it exits
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+
+
+@contextlib.contextmanager
+def results_only() -> Iterator[None]:
+    """Meanwhile, what C libraries write to standard output goes nowhere. HiGHS's stray lines would spoil JSON."""
+    try:
+        kept = os.dup(1)
+    except OSError:  # there is no standard output to protect
+        yield
+        return
+    sys.stdout.flush()
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 1)
+    try:
+        yield
+    finally:
+        if sys.platform != "win32":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
+        os.close(nowhere)
 
 
 def print_json(data: Any) -> None:

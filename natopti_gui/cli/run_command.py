@@ -9,7 +9,7 @@ from typing import Any
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.numbers import duration_text, exact_text, short_text
-from natopti_gui.cli.console import Ticker, print_json, say
+from natopti_gui.cli.console import Ticker, print_json, results_only, say
 from natopti_gui.core.engine.limits import SEED
 from natopti_gui.core.engine.status import FINISHED
 from natopti_gui.core.engine.watcher import RunView, Watcher
@@ -67,7 +67,7 @@ def main(options: Namespace) -> int:
         settings[name.strip()] = value
     setup = make_setup(problem, options.method, settings)
     seed = choose_seed(setup) if options.seed is None else SEED.read(options.seed)
-    with closing(Ticker()) as ticker:
+    with closing(Ticker()) as ticker, results_only():
         outcome = execute(setup, seed, _RunWatcher(setup.settings["budget"], ticker), listener=ticker.pass_on)
     if options.json:
         print_json(_as_json(problem, setup.method, outcome))
