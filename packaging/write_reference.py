@@ -7,8 +7,10 @@ from natopti_gui.base.folders import DOCS
 from natopti_gui.cli.catalogue import entries, parameter_entry
 from natopti_gui.core.engine.improvements import IMPROVEMENTS
 from natopti_gui.core.engine.limits import RUN_SETTINGS
+from natopti_gui.core.methods.declaration import SHARED_REVISIONS
 from natopti_gui.core.problems.functions import FUNCTIONS, Function
-from natopti_gui.core.trees.declarations import TREE_PARAMETERS
+from natopti_gui.core.runs.registry import METHODS
+from natopti_gui.core.trees.declarations import TREE_PARAMETERS, TREE_REVISIONS
 
 INTRODUCTION = """# Methods and functions
 
@@ -21,6 +23,7 @@ Niching methods keep up to 5% of the budget to test their candidates. One is rep
 of the range away along an axis is better; the best 50 are tested. A run that is stopped early reports only its best
 point.
 """
+REVISIONS = "All else is at revision 1. [Studies](studies.md) says how the runs of two revisions are kept apart.\n"
 MOVED = """\
 `shift` moves the optimum to a random place in the middle 80% of the box, and `rotate` turns the function about its
 optimum; `instance` picks the shift and the turn. Schwefel and Egg Holder fall further outside their bounds, so their
@@ -48,12 +51,24 @@ def function_row(function: Function) -> str:
     return f"| `{function.id}` | `{formula}` | {function.low:g} to {function.high:g} | {least} |\n"
 
 
+def revision_table() -> str:
+    owners = {f"`{id}`": method.revisions for id, method in METHODS.items()}
+    owners |= {"Any, on a tree": TREE_REVISIONS, "Any": SHARED_REVISIONS}
+    rows = [
+        f"| {owner} | {each.number} | {each.change} |\n" for owner, revisions in owners.items() for each in revisions
+    ]
+    return "| Method | Revision | How it differs from the one before |\n|---|--:|---|\n" + "".join(rows)
+
+
 def reference() -> str:
-    parts, family = [INTRODUCTION], ""
+    parts = [INTRODUCTION]
+    family = ""
     for entry in entries("methods").values():
         if entry["family"] != family:
             family = entry["family"]
-            parts += [f"## {family}\n", NICHING * (family == "Niching")]
+            parts.append(f"## {family}\n")
+            if family == "Niching":
+                parts.append(NICHING)
         parts += method_section(entry)
     parts.append("## Improvements\n")
     for each in IMPROVEMENTS:
@@ -66,6 +81,7 @@ def reference() -> str:
     ]
     for name, parameters in TREE_PARAMETERS.items():
         parts += [f"### On a tree: `{name}`\n", table(map(parameter_entry, parameters))]
+    parts += ["## Revisions\n", REVISIONS, revision_table()]
     rows = "".join(function_row(each) for each in FUNCTIONS.values() if not each.is_bbob)
     parts += [
         "## Functions\n",

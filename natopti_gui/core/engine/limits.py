@@ -11,6 +11,7 @@ from natopti_gui.core.problems.space import Space, coordinate_of
 from natopti_gui.core.problems.variables import Variable
 
 NO_LIMIT = 2**62
+MOST_FULLY_POLISHED = 3000  # variables; SLSQP and the simplex method need memory that grows with their square
 SEED = Whole("seed", low=0, high=2**63 - 1, blank="a new one each time", help="The same seed repeats a run exactly.")
 RUN_SETTINGS = (
     Whole(

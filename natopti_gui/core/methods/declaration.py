@@ -8,6 +8,7 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.parameters import Choice, Parameter, Settings, Whole
 from natopti_gui.core.engine.compiled import Kernels
 from natopti_gui.core.engine.improvements import IMPROVEMENTS, VELOCITY_ONLY
+from natopti_gui.core.engine.limits import MOST_FULLY_POLISHED
 from natopti_gui.core.engine.population import Boundary
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.problems.spec import ProblemSpec
@@ -25,9 +26,18 @@ def refusing_all(reason: str) -> dict[str, str]:
 class Revision:
     """A change in what a method gives for a seed. Runs from before it are never pooled with runs from after it."""
 
-    number: int  # release 1 is revision 1
+    number: int  # of the first release that has the change
     change: str  # for the manual
     applies: Callable[[Settings, ProblemSpec], bool] = lambda settings, problem: True  # where results change
+
+
+SHARED_REVISIONS = (
+    Revision(
+        number=2,
+        change=f"Above {MOST_FULLY_POLISHED:,} variables, the polish leaves out its simplex method and SLSQP.",
+        applies=lambda settings, problem: bool(settings.get("polish")) and problem.dim > MOST_FULLY_POLISHED,
+    ),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +86,8 @@ class Method:
 
     def revision_for(self, settings: Settings, problem: ProblemSpec) -> int:
         """The latest revision that changed this setting's results on this problem."""
-        return max((each.number for each in self.revisions if each.applies(settings, problem)), default=1)
+        revisions = (*self.revisions, *SHARED_REVISIONS)
+        return max((each.number for each in revisions if each.applies(settings, problem)), default=1)
 
     def why_not_applied(self, setting: str) -> str:
         """Why a run setting would do nothing; empty if it applies."""

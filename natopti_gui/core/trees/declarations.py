@@ -44,7 +44,7 @@ TREE_PARAMETERS = {
     ),
 }
 # The two-level search has a history of its own.
-_REVISIONS = (Revision(number=2, change="On a component tree it draws its random numbers in another order."),)
+TREE_REVISIONS = (Revision(number=2, change="On a component tree it draws its random numbers in another order."),)
 DEFAULT_METHOD = "de"
 
 
@@ -66,7 +66,7 @@ def on_a_tree(method: Method) -> Method:
         parameters=TREE_PARAMETERS.get(method.id, ()),
         search=functools.partial(_search_with, method.id),
         kernels=None,
-        revisions=_REVISIONS,
+        revisions=TREE_REVISIONS,
         unfit=refusing_all("It would take points off a component tree."),
         built_in=(),
         unfit_settings=dict.fromkeys(("polish", "start_box", "collapse"), "Not for a component tree."),

@@ -8,6 +8,7 @@ import numpy as np
 
 from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
+from natopti_gui.core.engine.limits import MOST_FULLY_POLISHED
 from natopti_gui.core.engine.search import Search
 
 _LEAST_SCALE = 1e-3  # of its range, for a coordinate near 0
@@ -16,7 +17,6 @@ _PROBE = 1e-3  # the step that measures a constraint's slope, and the edge of th
 _WORST_KEY = 1e300  # SciPy needs finite numbers
 _WORST_SLACK = 1e30
 _NUMBERS_AT_ONCE = 4_000_000
-_MOST_FOR_MATRICES = 3000  # variables; SLSQP and the simplex method need memory that grows with their square
 _SAFETY = 1e-10  # SLSQP ends on a constraint's edge; this keeps it on the feasible side
 
 
@@ -99,10 +99,10 @@ def polish(search: Search, origin: Array) -> None:
         return
     start = np.zeros(len(view.free))
     options: dict[str, Any] = {"method": "L-BFGS-B", "options": {"ftol": 1e-15, "gtol": 1e-12}}
-    is_huge = len(start) > _MOST_FOR_MATRICES
+    is_huge = len(start) > MOST_FULLY_POLISHED
     if not search.problem.constraints.is_equality.all():
         if is_huge:
-            search.notes.append(f"With inequalities, the polish takes at most {_MOST_FOR_MATRICES:,} variables.")
+            search.notes.append(f"With inequalities, the polish takes at most {MOST_FULLY_POLISHED:,} variables.")
             search.end_as_portion_did()
         options = {"method": "SLSQP", "constraints": view.constraint(), "options": {"ftol": 1e-14, "maxiter": 200}}
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
