@@ -15,13 +15,17 @@ INSTANCES = range(1, 6)
 RUNS = 2  # on each instance
 CEC_RUNS = 3
 SEED = 2027
+NEAR_THE_CENTRE = (9, 19)  # BBOB does not shift these two, so that the box's centre would earn targets
 
 
 def share(problem, budget, seed):
     optimum = problem.optimum.y
     bounds = list(zip(problem.bounds.lb, problem.bounds.ub, strict=True))
+    shift = np.zeros(len(bounds))
+    if problem.meta_data.problem_id in NEAR_THE_CENTRE:
+        shift = np.random.default_rng([seed, 1]).uniform(-4, 4, len(bounds)) - problem.optimum.x
     result = minimize(
-        lambda columns: problem(columns.T.tolist()),
+        lambda columns: problem((columns.T - shift).tolist()),
         bounds,
         budget=budget * len(bounds),
         target=optimum + TARGETS[-1],
