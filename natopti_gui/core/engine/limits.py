@@ -7,7 +7,7 @@ import numpy as np
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array
 from natopti_gui.base.parameters import Box, Number, Settings, Switch, Whole, parse_box
-from natopti_gui.core.problems.space import Space, coordinate_of
+from natopti_gui.core.problems.feasibility.space import Space, coordinate_of
 from natopti_gui.core.problems.variables import Variable
 
 NO_LIMIT = 2**62

@@ -8,7 +8,7 @@ from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.compiler import compile_formulas
 from natopti_gui.core.formula.parser import parse
 from natopti_gui.core.objectives.evaluator import SafeEvaluator
-from natopti_gui.core.problems.affine import affine
+from natopti_gui.core.problems.feasibility.affine import affine
 from natopti_gui.core.problems.functions import FUNCTIONS, Function
 from natopti_gui.core.problems.objective_kinds import FunctionObjective
 from natopti_gui.core.problems.spec import ProblemSpec

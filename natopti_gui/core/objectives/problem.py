@@ -12,7 +12,8 @@ from natopti_gui.core.objectives.command import CommandEvaluator
 from natopti_gui.core.objectives.evaluator import Evaluator, SafeEvaluator
 from natopti_gui.core.objectives.fit import Fit
 from natopti_gui.core.objectives.python_file import PythonEvaluator
-from natopti_gui.core.problems.constraints import Constraints
+from natopti_gui.core.problems.feasibility.constraints import Constraints
+from natopti_gui.core.problems.feasibility.space import Space
 from natopti_gui.core.problems.objective_kinds import (
     CallableObjective,
     CommandObjective,
@@ -22,7 +23,6 @@ from natopti_gui.core.problems.objective_kinds import (
     FunctionObjective,
     PythonObjective,
 )
-from natopti_gui.core.problems.space import Space
 from natopti_gui.core.problems.spec import ProblemSpec
 
 

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from natopti_gui.base.errors import Notice
 from natopti_gui.core.formula.parser import FormulaReading, read_constraint_formula, read_objective_formula
 from natopti_gui.core.formula.scope import Scope
-from natopti_gui.core.problems.bands import find_bands, is_narrow_and_linear
-from natopti_gui.core.problems.constraints import Constraints
-from natopti_gui.core.problems.equalities import MOST_FOR_SIMPLEX, is_eliminable
+from natopti_gui.core.problems.feasibility.bands import find_bands, is_narrow_and_linear
+from natopti_gui.core.problems.feasibility.constraints import Constraints
+from natopti_gui.core.problems.feasibility.equalities import MOST_FOR_SIMPLEX, is_eliminable
+from natopti_gui.core.problems.feasibility.projection import curved_bands
 from natopti_gui.core.problems.objective_kinds import FitObjective, FormulaObjective
-from natopti_gui.core.problems.projection import curved_bands
 from natopti_gui.core.problems.spec import ProblemSpec
 
 _CORRECTED = 2  # the revision of a problem that release 1 took to mean something else

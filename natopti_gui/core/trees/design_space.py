@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.nodes import Call, Constant, Slot
-from natopti_gui.core.problems.constraints import Constraint, read_constraints
+from natopti_gui.core.problems.feasibility.constraints import Constraint, read_constraints
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.trees.classes import build_classes
 from natopti_gui.core.trees.polytope import Polytope

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from natopti_gui.base.jit import Array
-from natopti_gui.core.problems.grid import MOST_DECIMALS
+from natopti_gui.core.problems.feasibility.grid import MOST_DECIMALS
 from natopti_gui.core.trees import geometry
 from natopti_gui.core.trees.tree import Signature, Tree
 

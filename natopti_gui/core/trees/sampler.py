@@ -14,7 +14,7 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.ledger import TINY
 from natopti_gui.core.objectives.problem import build_problem
-from natopti_gui.core.problems.projection import Curves, Region
+from natopti_gui.core.problems.feasibility.projection import Curves, Region
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Variable
 from natopti_gui.core.trees import priors

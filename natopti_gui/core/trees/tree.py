@@ -11,7 +11,7 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.linear import ONE
 from natopti_gui.core.formula.nodes import Call, Chosen, Constant, Node, Slot
-from natopti_gui.core.problems.constraints import Constraint
+from natopti_gui.core.problems.feasibility.constraints import Constraint
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Group, Variable
 

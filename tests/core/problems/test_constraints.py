@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 from support import problem, solve
 
 from natopti_gui.core.objectives.problem import build_problem
-from natopti_gui.core.problems.constraints import read_constraints
+from natopti_gui.core.problems.feasibility.constraints import read_constraints
 from natopti_gui.core.problems.formula_readings import with_formulas_read
 
 WHOLE = {"min": -4, "max": 4, "integer": True}

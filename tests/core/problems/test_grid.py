@@ -2,7 +2,7 @@ import numpy as np
 from support import problem
 
 from natopti_gui.core.objectives.problem import build_problem
-from natopti_gui.core.problems.grid import Grid
+from natopti_gui.core.problems.feasibility.grid import Grid
 
 KINDS = {
     "plain": (-2, 3),

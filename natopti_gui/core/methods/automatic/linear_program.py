@@ -11,8 +11,8 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.linear import ONE, Linear
 from natopti_gui.core.formula.nodes import Call, Constant, Slot
-from natopti_gui.core.problems.constraints import Constraint
-from natopti_gui.core.problems.grid import Grid
+from natopti_gui.core.problems.feasibility.constraints import Constraint
+from natopti_gui.core.problems.feasibility.grid import Grid
 from natopti_gui.core.problems.variables import Variable
 
 MOST_SECONDS = 30  # for one call of the solver

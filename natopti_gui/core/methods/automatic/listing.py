@@ -7,7 +7,7 @@ from natopti_gui.core.formula.linear import ONE
 from natopti_gui.core.formula.nodes import Slot
 from natopti_gui.core.methods.local.screen import Candidates, Screen
 from natopti_gui.core.objectives.problem import Problem
-from natopti_gui.core.problems.bands import is_of_slots
+from natopti_gui.core.problems.feasibility.bands import is_of_slots
 
 _MOST_POINTS = 400_000
 _MOST_NUMBERS = 8_000_000

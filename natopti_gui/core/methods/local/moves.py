@@ -6,7 +6,7 @@ from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.search import Search
 from natopti_gui.core.formula.linear import ONE
 from natopti_gui.core.formula.nodes import Slot
-from natopti_gui.core.problems.bands import is_of_slots
+from natopti_gui.core.problems.feasibility.bands import is_of_slots
 
 _FURTHER_CHANGE = 0.5  # the chance of changing one more variable
 _MOST_CHANGES = 4

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from natopti_gui.base.jit import Array
-from natopti_gui.core.problems.bands import find_bands, is_narrow_and_linear
-from natopti_gui.core.problems.constraints import Constraints
-from natopti_gui.core.problems.equalities import Elimination, is_eliminable
-from natopti_gui.core.problems.grid import Grid
-from natopti_gui.core.problems.projection import Curves, Region
+from natopti_gui.core.problems.feasibility.bands import find_bands, is_narrow_and_linear
+from natopti_gui.core.problems.feasibility.constraints import Constraints
+from natopti_gui.core.problems.feasibility.equalities import Elimination, is_eliminable
+from natopti_gui.core.problems.feasibility.grid import Grid
+from natopti_gui.core.problems.feasibility.projection import Curves, Region
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Variable
 

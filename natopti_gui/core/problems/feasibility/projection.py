@@ -10,9 +10,9 @@ from natopti_gui.base.errors import InputError
 from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.compiler import CompiledFormulas, compile_formulas
 from natopti_gui.core.formula.nodes import Chain, Constant, Node
-from natopti_gui.core.problems.bands import NARROW, Band, find_bands, is_of_slots
-from natopti_gui.core.problems.constraints import Constraints
-from natopti_gui.core.problems.equalities import is_eliminable
+from natopti_gui.core.problems.feasibility.bands import NARROW, Band, find_bands, is_of_slots
+from natopti_gui.core.problems.feasibility.constraints import Constraints
+from natopti_gui.core.problems.feasibility.equalities import is_eliminable
 from natopti_gui.core.problems.spec import ProblemSpec
 
 MOST_VARIABLES = 2000  # a step costs as many evaluations of the constraints

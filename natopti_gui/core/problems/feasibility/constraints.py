@@ -10,8 +10,8 @@ from natopti_gui.core.formula.compiler import CompiledFormulas, compile_formulas
 from natopti_gui.core.formula.linear import linear_form
 from natopti_gui.core.formula.machine.length import require_compilable
 from natopti_gui.core.formula.nodes import Constant, Node
-from natopti_gui.core.problems.bands import always_tight, find_bands, is_narrow_and_linear
-from natopti_gui.core.problems.relations import Constraint, difference, stated_constraints, tolerance_for
+from natopti_gui.core.problems.feasibility.bands import always_tight, find_bands, is_narrow_and_linear
+from natopti_gui.core.problems.feasibility.relations import Constraint, difference, stated_constraints, tolerance_for
 from natopti_gui.core.problems.spec import ProblemSpec
 
 __all__ = ["Constraint", "Constraints", "read_constraints"]

@@ -7,10 +7,10 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.linear import Linear
 from natopti_gui.core.formula.nodes import Slot
-from natopti_gui.core.problems.affine import affine
-from natopti_gui.core.problems.bands import Band, is_of_slots
-from natopti_gui.core.problems.constraints import Constraint
-from natopti_gui.core.problems.grid import Grid
+from natopti_gui.core.problems.feasibility.affine import affine
+from natopti_gui.core.problems.feasibility.bands import Band, is_of_slots
+from natopti_gui.core.problems.feasibility.constraints import Constraint
+from natopti_gui.core.problems.feasibility.grid import Grid
 from natopti_gui.core.problems.variables import Variable
 
 MOST_FOR_SIMPLEX = 2000  # variables; the simplex method takes a step for each, and the interior one a few in all

@@ -11,7 +11,7 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.linear import ONE, Linear, linear_form
 from natopti_gui.core.formula.nodes import Call, Chain, Constant, Node, Slot
-from natopti_gui.core.problems.relations import Constraint, difference
+from natopti_gui.core.problems.feasibility.relations import Constraint, difference
 from natopti_gui.core.problems.spec import ProblemSpec
 
 NARROW = 0.02  # of the values that an expression takes inside the bounds
