@@ -5,7 +5,7 @@ import textwrap
 from dataclasses import dataclass
 from typing import Any
 
-from natopti_gui.report.figure import INK, Band, Dots, Figure, Heat, Line, Text, colour_of, dash_of
+from natopti_gui.report.figure import INK, Dots, Figure, Heat, Line, Ribbon, Text, colour_of, dash_of
 from natopti_gui.report.styles import MARKERS, marker_of, marker_points, pattern_of
 from natopti_gui.report.ticks import log_values, tick_texts
 
@@ -74,7 +74,7 @@ def _draw_heat(axes: Any, heat: Heat, room: Room) -> None:
         bar.solids.set(rasterized=False, edgecolor="face")
 
 
-def _draw(axes: Any, item: Line | Band | Dots | Text | Heat, figure: Figure, room: Room) -> None:
+def _draw(axes: Any, item: Line | Ribbon | Dots | Text | Heat, figure: Figure, room: Room) -> None:
     size = 3 if room.is_small else 4
     if isinstance(item, Heat):
         _draw_heat(axes, item, room)
@@ -84,7 +84,7 @@ def _draw(axes: Any, item: Line | Band | Dots | Text | Heat, figure: Figure, roo
         if figure.bare or text_inches(text, room.type_size - 1) < 0.62 * room.width / len(figure.x_names or [0]):
             colour = item.colour or "black"
             axes.text(item.x, item.y, text, ha=align, va="center", color=colour, fontsize=room.type_size - 1)
-    elif isinstance(item, Band):
+    elif isinstance(item, Ribbon):
         axes.fill_between(item.x, item.low, item.high, color=colour_of(item.series), alpha=0.2, linewidth=0)
     elif isinstance(item, Dots):
         style = marker_style(item.series, size) if item.is_marked else {"marker": "o", "markersize": size - 1.5}

@@ -35,7 +35,7 @@ class Line:
 
 
 @dataclass
-class Band:
+class Ribbon:
     """The area between two curves."""
 
     x: Any
@@ -90,7 +90,7 @@ class Figure:
     title: str = ""
     x_label: str = ""
     y_label: str = ""
-    items: list[Line | Band | Dots | Text | Heat] = field(default_factory=list)
+    items: list[Line | Ribbon | Dots | Text | Heat] = field(default_factory=list)
     x_log: bool = False
     y_log: bool = False
     x_names: list[str] | None = None  # for the ticks at 0, 1, 2…

@@ -1,4 +1,4 @@
-"""Reading a value from what a program printed. What could be read in two ways is refused, or gets a note."""
+"""NumberLine a value from what a program printed. What could be read in two ways is refused, or gets a note."""
 
 import re
 from collections.abc import Iterable
@@ -33,7 +33,7 @@ _ADVICE = "Print the value alone on the last line"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reading:
+class NumberLine:
     """A line that holds one number, perhaps with a name."""
 
     line: str
@@ -75,12 +75,12 @@ def plain_lines(text: str) -> list[str]:
     return [line for each in _COLOURS.sub("", text).splitlines() if (line := each.strip())]
 
 
-def read_line(line: str) -> Reading | None:
+def read_line(line: str) -> NumberLine | None:
     if len(line) > _LONGEST_LINE:
         return None
     for form in _FORMS:
         if (found := form.fullmatch(line)) and found["number"].replace("−", "-").isascii():
-            return Reading(line=line, **found.groupdict(default=""))
+            return NumberLine(line=line, **found.groupdict(default=""))
     return None
 
 
@@ -94,7 +94,7 @@ class ValueReader:
 
     def __init__(self, variables: Iterable[str]) -> None:
         self._variables = set(variables)
-        self._usual: Reading | None = None
+        self._usual: NumberLine | None = None
         self._notes: dict[str, str] = {}  # the first of each kind
 
     @property
@@ -120,7 +120,7 @@ class ValueReader:
         self._usual = self._usual or reading
         return reading.value
 
-    def _check_named(self, reading: Reading, earlier: list[str]) -> None:
+    def _check_named(self, reading: NumberLine, earlier: list[str]) -> None:
         shown = quoted(reading.line)
         if self._usual and self._usual.label != reading.label:
             raise ObjectiveError(
@@ -142,7 +142,7 @@ class ValueReader:
         elif reading.may_be_remark:
             self._notes.setdefault("line", f"The program's last line, as in {shown}, was read as the value.")
 
-    def _rivals(self, reading: Reading, earlier: list[str]) -> list[Reading]:
+    def _rivals(self, reading: NumberLine, earlier: list[str]) -> list[NumberLine]:
         """Earlier lines that could be the value too. An echo of a variable, a count or a history cannot."""
         others = [other for line in earlier if (other := read_line(line)) and other.label != reading.label]
         others = [other for other in others if other.name not in self._variables and not other.is_count_or_code]

@@ -2,7 +2,7 @@
 
 Rows of `faces` are a normal, its limit, and the least rate at which a direction counts as nearing that face.
 Rows of `rules` are a constraint's weights, and then the four numbers of `Rule`.
-Rows of `axes` are the numbers of `Axis`, one row for each amount.
+Rows of `axes` are the numbers of `AxisColumn`, one row for each amount.
 """
 
 from enum import IntEnum
@@ -24,7 +24,7 @@ class Rule(IntEnum):
     SIZE = -1
 
 
-class Axis(IntEnum):
+class AxisColumn(IntEnum):
     """The columns of `axes`."""
 
     LOW = 0
@@ -88,12 +88,12 @@ def hit_and_run(faces: Array, points: Array, directions: Array, draws: Array) ->
 @kernel
 def _nearest(axis: Array, value: float) -> float:
     """As `Variable.nearest` has it."""
-    step = axis[Axis.STEP.value]
+    step = axis[AxisColumn.STEP.value]
     if step > 0:
-        value = axis[Axis.LOW.value] + np.rint((value - axis[Axis.LOW.value]) / step) * step
-        if axis[Axis.POWER.value] > 0:
-            value = np.rint(value * axis[Axis.POWER.value]) / axis[Axis.POWER.value]
-    return max(min(value, axis[Axis.HIGH.value]), axis[Axis.LOW.value]) + 0.0
+        value = axis[AxisColumn.LOW.value] + np.rint((value - axis[AxisColumn.LOW.value]) / step) * step
+        if axis[AxisColumn.POWER.value] > 0:
+            value = np.rint(value * axis[AxisColumn.POWER.value]) / axis[AxisColumn.POWER.value]
+    return max(min(value, axis[AxisColumn.HIGH.value]), axis[AxisColumn.LOW.value]) + 0.0
 
 
 @kernel
@@ -130,12 +130,12 @@ def mend(rules: Array, axes: Array, wanted: Array, current: Array) -> bool:
         for option in range(2 * len(current)):
             j = option % len(current)
             before = current[j]
-            step = axes[j, Axis.STEP.value]
+            step = axes[j, AxisColumn.STEP.value]
             value = _nearest(axes[j], before + step if option < len(current) else before - step)
             current[j] = value
             left = _violation(rules, current)
             current[j] = before
-            farther = (abs(value - wanted[j]) - abs(before - wanted[j])) / axes[j, Axis.WIDTH.value]
+            farther = (abs(value - wanted[j]) - abs(before - wanted[j])) / axes[j, AxisColumn.WIDTH.value]
             if left < violation and (left < least - _TIE or (left < least + _TIE and farther < nearest)):
                 best = j
                 best_value = value

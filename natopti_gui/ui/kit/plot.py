@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, QPoint, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QPaintEvent, QPalette, QPen
 from PySide6.QtWidgets import QGraphicsGridLayout, QSizePolicy
 
-from natopti_gui.report.figure import INK, Band, ColourScale, Dots, Figure, Heat, Line, Text, colour_of, dash_of
+from natopti_gui.report.figure import INK, ColourScale, Dots, Figure, Heat, Line, Ribbon, Text, colour_of, dash_of
 from natopti_gui.report.styles import marker_points
 from natopti_gui.ui.kit import theme
 from natopti_gui.ui.kit.axis import Axis
@@ -192,7 +192,7 @@ def _colour_bar(scale: ColourScale, rows: int, columns: int) -> list[Any]:
     return [*items, _words(scale.label, _BAR_END * columns - 0.5, rows / 2 - 0.5, anchor=(0.5, 1), angle=90)]
 
 
-def _items(item: Line | Band | Dots | Text | Heat, figure: Figure) -> list[Any]:
+def _items(item: Line | Ribbon | Dots | Text | Heat, figure: Figure) -> list[Any]:
     if isinstance(item, Heat):
         rows, columns = item.shades.shape
         bar = _colour_bar(item.scale, rows, columns) if item.scale else []

@@ -2,7 +2,7 @@ import numpy as np
 from support import problem
 
 from natopti_gui.core.objectives.problem import build_problem
-from natopti_gui.core.problems.feasibility.grid import Grid
+from natopti_gui.core.problems.feasibility.grid import StepGrid
 
 KINDS = {
     "plain": (-2, 3),
@@ -21,7 +21,7 @@ def test_a_grid_rounds_as_each_of_its_variables_does():
     low, high = np.array([(each.first, each.last) for each in variables]).T
     values = low + np.random.RandomState(0).uniform(-0.3, 1.3, (500, len(variables))) * (high - low)
     expected = np.column_stack([each.nearest(column) for each, column in zip(variables, values.T, strict=True)])
-    assert Grid(variables).nearest(values).tobytes() == expected.tobytes()
+    assert StepGrid(variables).nearest(values).tobytes() == expected.tobytes()
 
 
 def test_a_point_comes_back_from_its_position():

@@ -6,7 +6,7 @@ from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
 from natopti_gui.core.methods.automatic.linear_plan import FIRST_NODES, LinearPlan
 from natopti_gui.core.methods.local.moves import Moves
-from natopti_gui.core.methods.local.screen import Candidates, Screen, joined
+from natopti_gui.core.methods.local.screen import Screen, ScreenedBatch, joined
 
 MOST_UNKNOWNS = 600
 SPARE_POINTS = 4  # beyond those that determine the model, to test it
@@ -16,7 +16,7 @@ _MOST_SOLUTIONS = 5
 _NODES = 10 * FIRST_NODES
 
 
-def _spread_out(screen: Screen, moves: Moves, starts: Candidates, count: int) -> Candidates:
+def _spread_out(screen: Screen, moves: Moves, starts: ScreenedBatch, count: int) -> ScreenedBatch:
     """Feasible points that differ in many ways. They cost no evaluation."""
     search = screen.search
     is_loose = ~search.problem.space.discrete
@@ -56,7 +56,7 @@ def _fitted_costs(unknowns: Array, values: Array) -> Array | None:
     return np.where(np.abs(slopes) > 1e-7 * np.abs(slopes).max(), slopes, 0.0) / spreads
 
 
-def solve_as_linear(plan: LinearPlan, screen: Screen, moves: Moves, starts: Candidates) -> None:
+def solve_as_linear(plan: LinearPlan, screen: Screen, moves: Moves, starts: ScreenedBatch) -> None:
     """`starts` are feasible."""
     program = plan.program
     search = screen.search

@@ -16,7 +16,7 @@ from natopti_gui.core.methods.automatic.linear_program import (
     is_well_scaled,
 )
 from natopti_gui.core.methods.automatic.stages import Stages
-from natopti_gui.core.methods.local.screen import Candidates, Screen
+from natopti_gui.core.methods.local.screen import Screen, ScreenedBatch
 from natopti_gui.core.problems.objective_kinds import FormulaObjective
 from natopti_gui.core.problems.spec import ProblemSpec
 
@@ -53,7 +53,7 @@ class LinearPlan:
     def has_linear_formula(self) -> bool:
         return self._objective is not None
 
-    def feasible_start(self) -> Candidates | None:
+    def feasible_start(self) -> ScreenedBatch | None:
         """A point that meets the linear constraints, which random ones may never do. It costs no evaluation."""
         if not self.program.constraints:
             return None
@@ -70,7 +70,7 @@ class LinearPlan:
             self._search.notes.append(note)
         return solution
 
-    def point_for(self, unknowns: Array, costs: Array) -> Candidates:
+    def point_for(self, unknowns: Array, costs: Array) -> ScreenedBatch:
         """The solver's point lies on the edge of some inequalities, and rounding may put it outside."""
         program = self.program
         found = self._screen.inspect_points(program.point_of(unknowns)[None])
@@ -82,7 +82,7 @@ class LinearPlan:
                 found = self._screen.inspect_points(program.point_of(inside)[None])
         return found
 
-    def solve_formula(self, start: Candidates) -> None:
+    def solve_formula(self, start: ScreenedBatch) -> None:
         """A formula's weights are its exact gradient, so they cost what finite differences at `start` would."""
         search = self._search
         if search.remaining < search.dim + 2:

@@ -12,7 +12,7 @@ from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.linear import ONE, Linear
 from natopti_gui.core.formula.nodes import Call, Constant, Slot
 from natopti_gui.core.problems.feasibility.constraints import Constraint
-from natopti_gui.core.problems.feasibility.grid import Grid
+from natopti_gui.core.problems.feasibility.grid import StepGrid
 from natopti_gui.core.problems.variables import Variable
 
 MOST_SECONDS = 30  # for one call of the solver
@@ -83,7 +83,7 @@ class LinearProgram:
         self.constraints = [each for each in constraints if can_state(each.linear, variables)]
         forms = [objective or {}, *(each.linear or {} for each in self.constraints)]
         tested = {_tested_slot(term) for form in forms for term in form}
-        self._grid = Grid(variables)
+        self._grid = StepGrid(variables)
         self._options: dict[int, Array] = {}  # the values of each variable that has an unknown for each
         for index, variable in enumerate(variables):
             if variable.choices:

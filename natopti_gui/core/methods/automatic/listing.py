@@ -5,7 +5,7 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.formula.linear import ONE
 from natopti_gui.core.formula.nodes import Slot
-from natopti_gui.core.methods.local.screen import Candidates, Screen
+from natopti_gui.core.methods.local.screen import Screen, ScreenedBatch
 from natopti_gui.core.objectives.problem import Problem
 from natopti_gui.core.problems.feasibility.bands import is_of_slots
 
@@ -55,7 +55,7 @@ def _partial_points(problem: Problem) -> Array | None:
     return points
 
 
-def feasible_points(screen: Screen) -> Candidates | None:
+def feasible_points(screen: Screen) -> ScreenedBatch | None:
     """None if a variable has no steps, or there are too many points to go through."""
     problem = screen.search.problem
     is_finite = (problem.space.discrete | (problem.space.low == problem.space.high)).all()

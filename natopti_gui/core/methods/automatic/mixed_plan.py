@@ -23,7 +23,7 @@ from natopti_gui.core.methods.local.continuous_part import continuous_indices
 from natopti_gui.core.methods.local.feasible_descent import Descent, descend, descend_if_better, run_descents
 from natopti_gui.core.methods.local.lattice_search import Walk
 from natopti_gui.core.methods.local.moves import Moves
-from natopti_gui.core.methods.local.screen import Candidates, Screen, joined, marks_of
+from natopti_gui.core.methods.local.screen import Screen, ScreenedBatch, joined, marks_of
 
 _DESCENTS = "descents inside the constraints"
 _PLAIN_DESCENTS = "descents in the variables without steps"
@@ -102,11 +102,11 @@ class _MixedPlan:
     def _stage(self, name: str, evaluations: float) -> AbstractContextManager[None]:
         return self._stages.stage(name, self._whole_rounds(evaluations))
 
-    def _random(self, count: int) -> Candidates:
+    def _random(self, count: int) -> ScreenedBatch:
         search = self._search
         return self._screen.inspect(search.random.uniform(search.start_low, search.start_high, (count, search.dim)))
 
-    def _best(self) -> Candidates:
+    def _best(self) -> ScreenedBatch:
         """Of the present cycle, whose basin may prove the better one once it has been searched."""
         return self._screen.inspect(self._screen.leader[None])
 
@@ -211,7 +211,7 @@ class _MixedPlan:
             drawn = self._random(_STARTS if self._search.problem.space.has_curves else _DRAWN)
             yield descend(self._screen, drawn.feasible[:_STARTS] if len(drawn.feasible) else drawn)
 
-    def _far_variations(self) -> Candidates:
+    def _far_variations(self) -> ScreenedBatch:
         """The best position with each variable in turn at its farther bound, where that is feasible."""
         search = self._search
         best = search.best
@@ -235,7 +235,7 @@ class _MixedPlan:
             self._descended.add(marks[untried[0]])
             yield descend(screen, near[untried[:1]])
 
-    def _use_up(self, listed: Candidates, *, is_stuck: bool) -> None:
+    def _use_up(self, listed: ScreenedBatch, *, is_stuck: bool) -> None:
         """If the budget covers all that is left of a finite space, nearest to the best first."""
         search = self._search
         left = self._screen.untried(listed)

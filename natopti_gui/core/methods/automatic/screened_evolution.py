@@ -8,7 +8,7 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
 from natopti_gui.core.engine.scene import Scene
-from natopti_gui.core.methods.local.screen import Candidates, Screen, joined
+from natopti_gui.core.methods.local.screen import Screen, ScreenedBatch, joined
 
 _FEWEST = 8  # individuals at the start
 _LAST_SIZE = 4
@@ -121,7 +121,7 @@ class Evolution:
         inside = np.minimum(np.maximum(trials, search.low), search.high)
         return np.where(inside == trials, trials, (parents + inside) / 2)
 
-    def _evaluate_with_spares(self, trials: Candidates, f: Array, cr: Array) -> None:
+    def _evaluate_with_spares(self, trials: ScreenedBatch, f: Array, cr: Array) -> None:
         """Workers that the screen would leave idle get further trials, of which the best may replace the worst."""
         screen = self._screen
         batch = screen.untried(trials.feasible)

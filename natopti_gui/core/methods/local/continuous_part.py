@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from natopti_gui.base.jit import Array
-from natopti_gui.core.methods.local.screen import Candidates, Screen
+from natopti_gui.core.methods.local.screen import Screen, ScreenedBatch
 
 _NUDGE = 3e-8  # of a coordinate's size, for finite differences
 _MOST_UNIT = 30  # times a value
@@ -81,7 +81,7 @@ class ContinuousPart:
             points[:, self._indices[self._logs]] = 10.0 ** places[:, self._logs]
         return points
 
-    def inspect(self, places: Array) -> Candidates:
+    def inspect(self, places: Array) -> ScreenedBatch:
         return self._screen.inspect_points(self._points(places.clip(self.low, self.high)))
 
     def _excesses(self, places: Array) -> Array:
@@ -109,7 +109,7 @@ class ContinuousPart:
         triangle, order = qr((normals[rows] / sizes[rows, None]).T, mode="r", pivoting=True)
         return rows[order[: np.count_nonzero(np.abs(np.diag(triangle)) > _INDEPENDENT)]]
 
-    def probes(self, place: Array) -> Candidates:
+    def probes(self, place: Array) -> ScreenedBatch:
         """Points for finite differences: one along each direction that keeps the equalities, feasible if it can be."""
         from scipy.linalg import qr
 
@@ -131,7 +131,7 @@ class ContinuousPart:
         ahead, behind = np.split(np.where(is_inside, both.violations, np.inf), 2)
         return both[np.arange(len(steps)) + np.where(behind < ahead, len(steps), 0)]
 
-    def lowest(self, model: Quadratic, place: Array, radius: float) -> Candidates:
+    def lowest(self, model: Quadratic, place: Array, radius: float) -> ScreenedBatch:
         """The model's least point that meets the true constraints, within `radius` units from `place`."""
         if not self._constraints.is_equality.any() and np.linalg.eigvalsh(model.hessian)[0] > 0:
             newton = np.linalg.lstsq(model.hessian, -model.gradient, rcond=None)[0]
@@ -144,7 +144,7 @@ class ContinuousPart:
         scaled = Quadratic(gradient=model.gradient * radius / size, hessian=model.hessian * radius**2 / size)
         return self._mended(self._solve(scaled, place, radius))
 
-    def nearest_feasible(self, place: Array) -> Candidates:
+    def nearest_feasible(self, place: Array) -> ScreenedBatch:
         """It may fail, and give an infeasible point."""
         distance = Quadratic(gradient=np.zeros(self.dim), hessian=np.eye(self.dim))
         return self._mended(self._solve(distance, place, radius=1.0))
@@ -193,7 +193,7 @@ class ContinuousPart:
 
         return room, slopes
 
-    def _mended(self, place: Array) -> Candidates:
+    def _mended(self, place: Array) -> ScreenedBatch:
         """SLSQP ends on a constraint's edge, on either side. Newton steps bring the point just inside."""
         found = self.inspect(place[None])
         is_equality = self._constraints.is_equality

@@ -13,7 +13,7 @@ from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.ledger import LARGEST_PLAIN_KEY
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.methods.local.continuous_part import ContinuousPart, Quadratic
-from natopti_gui.core.methods.local.screen import Candidates, Screen, joined
+from natopti_gui.core.methods.local.screen import Screen, ScreenedBatch, joined
 
 MOST_VARIABLES = 200  # without steps; the work of a step grows with their cube
 # In the variables' units.
@@ -30,10 +30,10 @@ _FLATTER = 0.7  # of the curvature that the model expected
 _LEAST_FLATTENING = 0.3
 _LEAST_COSINE = 1e-4  # between a step and the error of the model's slopes
 
-Descent = Generator[Candidates, Array, None]  # yields points, and is sent their values
+Descent = Generator[ScreenedBatch, Array, None]  # yields points, and is sent their values
 
 
-def descend(screen: Screen, starts: Candidates) -> Descent:
+def descend(screen: Screen, starts: ScreenedBatch) -> Descent:
     """From the best of some feasible starts; if there is none, from the feasible point nearest to the first."""
     here = starts.feasible
     if not len(here):
@@ -49,7 +49,7 @@ def descend(screen: Screen, starts: Candidates) -> Descent:
             path = yield from path.follow()
 
 
-def descend_if_better(screen: Screen, starts: Candidates) -> Descent:
+def descend_if_better(screen: Screen, starts: ScreenedBatch) -> Descent:
     """Only if one of some feasible starts beats the run's best."""
     rival = screen.search.best_key
     if len(starts) and np.any((yield starts) < rival):
@@ -69,7 +69,7 @@ class _Path:
         self._hessian = np.zeros((self._part.dim, self._part.dim))
         self._has_learnt = False
 
-    def follow(self) -> Generator[Candidates, Array, "_Path | None"]:
+    def follow(self) -> Generator[ScreenedBatch, Array, "_Path | None"]:
         """Returns a path to go on with, if it has come to where other units suit."""
         step = None
         while self._part.suits(self._place):
@@ -85,7 +85,7 @@ class _Path:
                 return None
         return _Path(self._screen, self._point, self._value)
 
-    def _steps_to(self, candidates: Candidates) -> Array:
+    def _steps_to(self, candidates: ScreenedBatch) -> Array:
         return (self._part.places_of(candidates.points) - self._place) / self._part.units
 
     def _learn(self, offsets: Array, rises: Array, step: Array | None) -> None:
@@ -109,7 +109,7 @@ class _Path:
         if abs(error @ step) > _LEAST_COSINE * np.linalg.norm(error) * np.linalg.norm(step):
             self._hessian += np.outer(error, error) / (error @ step)
 
-    def _advance(self) -> Generator[Candidates, Array, Array | None]:
+    def _advance(self) -> Generator[ScreenedBatch, Array, Array | None]:
         """Try steps until one gains. Returns it, or None if the descent is over."""
         for _ in range(_MOST_FAILURES):
             if self._radius < _LEAST_RADIUS:
@@ -150,7 +150,7 @@ class _Path:
 @dataclass
 class _Request:
     descent: Descent
-    candidates: Candidates
+    candidates: ScreenedBatch
     answered: int = 0
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.scene import Scene
 from natopti_gui.core.methods.local.moves import Moves
-from natopti_gui.core.methods.local.screen import Candidates, Screen, marks_of
+from natopti_gui.core.methods.local.screen import Screen, ScreenedBatch, marks_of
 
 _MOST_KEPT = 100
 _ROUNDS = 100  # into which a stage is divided; larger rounds cost less time for each point, and learn later
@@ -29,7 +29,7 @@ class Walk:
         self.points = np.empty((0, self._search.problem.spec.dim))
         self._keys = np.empty(0)
 
-    def restart(self, candidates: Candidates) -> None:
+    def restart(self, candidates: ScreenedBatch) -> None:
         self.points = self.points[:0]
         self._keys = self._keys[:0]
         self._keep(candidates.points, self._screen.keys(candidates))

@@ -14,7 +14,7 @@ _MOST_REMEMBERED_IF_SAFE = 500_000  # where the objective is no code of the user
 
 
 @dataclass(frozen=True, kw_only=True)
-class Candidates:
+class ScreenedBatch:
     """Positions, with what is known of them before the objective is asked."""
 
     positions: Array
@@ -24,16 +24,16 @@ class Candidates:
     def __len__(self) -> int:
         return len(self.positions)
 
-    def __getitem__(self, rows: Array | slice | list[int]) -> "Candidates":
-        return Candidates(positions=self.positions[rows], points=self.points[rows], violations=self.violations[rows])
+    def __getitem__(self, rows: Array | slice | list[int]) -> "ScreenedBatch":
+        return ScreenedBatch(positions=self.positions[rows], points=self.points[rows], violations=self.violations[rows])
 
     @property
-    def feasible(self) -> "Candidates":
+    def feasible(self) -> "ScreenedBatch":
         return self[self.violations == 0]
 
 
-def joined(parts: list[Candidates]) -> Candidates:
-    return Candidates(
+def joined(parts: list[ScreenedBatch]) -> ScreenedBatch:
+    return ScreenedBatch(
         positions=np.concatenate([part.positions for part in parts]),
         points=np.concatenate([part.points for part in parts]),
         violations=np.concatenate([part.violations for part in parts]),
@@ -56,7 +56,7 @@ class Screen:
         self._keys: dict[int, float] = {}
         self._other_values: dict[int, float] = {}  # of the points whose key is not their value
         self._capacity = _MOST_REMEMBERED_IF_SAFE if search.problem.safe_evaluator else _MOST_REMEMBERED
-        self._least_violating: Candidates | None = None
+        self._least_violating: ScreenedBatch | None = None
         self._leader: Find | None = None
 
     @property
@@ -70,24 +70,24 @@ class Screen:
     def lead_with_best(self) -> None:
         self._leader = Find(self.search.best, self.search.best_key)
 
-    def inspect(self, positions: Array) -> Candidates:
+    def inspect(self, positions: Array) -> ScreenedBatch:
         """Costs no evaluation."""
         self.search.supervisor.go_on()
         space = self._space
         positions = space.settled(np.fmin(np.fmax(positions, space.low), space.high))
         points = space.points_at(positions)
         if not self._constraints.items or not len(points):
-            return Candidates(positions=positions, points=points, violations=np.zeros(len(points)))
-        found = Candidates(positions=positions, points=points, violations=self._constraints.violations(points))
+            return ScreenedBatch(positions=positions, points=points, violations=np.zeros(len(points)))
+        found = ScreenedBatch(positions=positions, points=points, violations=self._constraints.violations(points))
         known = self._least_violating
         if known is None or 0 < known.violations[0] > found.violations.min():
             self._least_violating = found[[int(found.violations.argmin())]]
         return found
 
-    def inspect_points(self, points: Array) -> Candidates:
+    def inspect_points(self, points: Array) -> ScreenedBatch:
         return self.inspect(self._space.positions_of(points))
 
-    def untried(self, candidates: Candidates) -> Candidates:
+    def untried(self, candidates: ScreenedBatch) -> ScreenedBatch:
         """Those that have not been evaluated, each once."""
         return candidates[list(self._first_rows(marks_of(candidates.points)).values())]
 
@@ -98,7 +98,7 @@ class Screen:
                 rows.setdefault(mark, row)
         return rows
 
-    def keys(self, candidates: Candidates) -> Array:
+    def keys(self, candidates: ScreenedBatch) -> Array:
         """Only the feasible ones are evaluated."""
         is_feasible = candidates.violations == 0
         if is_feasible.all():
@@ -107,7 +107,7 @@ class Screen:
         keys[is_feasible] = [self._keys[mark] for mark in self._evaluate(candidates[is_feasible])]
         return keys
 
-    def values(self, candidates: Candidates) -> Array:
+    def values(self, candidates: ScreenedBatch) -> Array:
         """The objective's own values, feasible or not, with less being better."""
         return np.array([self._other_values.get(mark, self._keys[mark]) for mark in self._evaluate(candidates)])
 
@@ -118,7 +118,7 @@ class Screen:
         if known is not None and (not account.evaluations or known.violations[0] < account.best_violation):
             self._evaluate(known)
 
-    def _evaluate(self, candidates: Candidates) -> list[int]:
+    def _evaluate(self, candidates: ScreenedBatch) -> list[int]:
         """Returns the marks under which the answers are kept."""
         search = self.search
         if len(self._keys) > self._capacity:

@@ -10,7 +10,7 @@ from natopti_gui.core.formula.nodes import Slot
 from natopti_gui.core.problems.feasibility.affine import affine
 from natopti_gui.core.problems.feasibility.bands import Band, is_of_slots
 from natopti_gui.core.problems.feasibility.constraints import Constraint
-from natopti_gui.core.problems.feasibility.grid import Grid
+from natopti_gui.core.problems.feasibility.grid import StepGrid
 from natopti_gui.core.problems.variables import Variable
 
 MOST_FOR_SIMPLEX = 2000  # variables; the simplex method takes a step for each, and the interior one a few in all
@@ -80,8 +80,8 @@ class Elimination:
         self._offset = -system[: len(self.dependent), -1]
         self._matrix[self.dependent] = 0.0
         self._centre = self._low if centre is None else centre
-        self._grid = Grid(variables)
-        self._dependent_grid = Grid([variables[index] for index in self.dependent])
+        self._grid = StepGrid(variables)
+        self._dependent_grid = StepGrid([variables[index] for index in self.dependent])
 
     def _reduce(self, system: Array) -> list[int]:
         """Gauss-Jordan elimination, in place. Continuous variables with most room become the dependent ones."""

@@ -10,7 +10,7 @@ from natopti_gui.core.problems.variables import Variable
 MOST_DECIMALS = 22  # 10²² is the greatest power of ten that a float holds exactly
 
 
-class Grid:
+class StepGrid:
     """Does for a row of variables, to the last bit, what `Variable.nearest` does for each."""
 
     def __init__(self, variables: Sequence[Variable]) -> None:

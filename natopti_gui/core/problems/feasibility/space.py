@@ -8,7 +8,7 @@ from natopti_gui.base.jit import Array
 from natopti_gui.core.problems.feasibility.bands import find_bands, is_narrow_and_linear
 from natopti_gui.core.problems.feasibility.constraints import Constraints
 from natopti_gui.core.problems.feasibility.equalities import Elimination, is_eliminable
-from natopti_gui.core.problems.feasibility.grid import Grid
+from natopti_gui.core.problems.feasibility.grid import StepGrid
 from natopti_gui.core.problems.feasibility.projection import Curves, Region
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.problems.variables import Variable
@@ -56,7 +56,7 @@ class Space:
         self._choices = [k for k, axis in enumerate(self.axes) if axis.choices]
         self._logs = [k for k, axis in enumerate(self.axes) if axis.log and not axis.choices]
         self._rounded = np.flatnonzero([not axis.is_plain and not axis.choices for axis in self.axes])
-        self._grid = Grid([self.axes[k] for k in self._rounded])
+        self._grid = StepGrid([self.axes[k] for k in self._rounded])
 
     def _take_points_as_they_are(self) -> list[tuple[float, float]]:
         """No box maps onto points whose variables may be absent; the methods for them make whole points."""

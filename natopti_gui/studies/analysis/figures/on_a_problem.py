@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from natopti_gui.base.jit import Array
-from natopti_gui.report.figure import ERROR_FLOOR, Band, Dots, Figure, Line
+from natopti_gui.report.figure import ERROR_FLOOR, Dots, Figure, Line, Ribbon
 from natopti_gui.studies.analysis.figures.options import FIGURE_TITLES, FigureKind, FigureOptions
 from natopti_gui.studies.analysis.judging.grid import Grid
 from natopti_gui.studies.storage.rows import unpack_curve
@@ -79,7 +79,7 @@ class ProblemPlot:
             series = self._grid.series[label]
             if kind == FigureKind.MEDIAN:
                 low, middle, high = self._raised(np.percentile(table, (25, 50, 75), axis=0))
-                figure.items += [Band(x, low, high, series), Line(x, middle, series, label, is_marked=True)]
+                figure.items += [Ribbon(x, low, high, series), Line(x, middle, series, label, is_marked=True)]
                 continue
             figure.items.append(Line(x, self._raised(table.mean(axis=0)), series, label, is_marked=True))
             if kind == FigureKind.RANGE:
@@ -108,7 +108,7 @@ class ProblemPlot:
             top = y - 0.3
             bottom = y + 0.3
             figure.items += [
-                Band([q1, q3], [top, top], [bottom, bottom], series),
+                Ribbon([q1, q3], [top, top], [bottom, bottom], series),
                 Line(
                     [q1, q3, q3, q1, q1, np.nan, least, q1, np.nan, q3, most],
                     [top, top, bottom, bottom, top, np.nan, y, y, np.nan, y, y],
