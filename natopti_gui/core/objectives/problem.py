@@ -8,10 +8,8 @@ from natopti_gui.base.jit import Array
 from natopti_gui.base.processes.pipes import Listener, ignore
 from natopti_gui.core.objectives import built_in, surrogate
 from natopti_gui.core.objectives.callables import CallableEvaluator
-from natopti_gui.core.objectives.command import CommandEvaluator
 from natopti_gui.core.objectives.evaluator import Evaluator, SafeEvaluator
 from natopti_gui.core.objectives.fit import Fit
-from natopti_gui.core.objectives.python_file import PythonEvaluator
 from natopti_gui.core.problems.feasibility.constraints import Constraints
 from natopti_gui.core.problems.feasibility.space import Space
 from natopti_gui.core.problems.objective_kinds import (
@@ -54,8 +52,12 @@ class Problem:
             case CallableObjective(function=function, vectorized=batching):
                 return CallableEvaluator(self.spec, function, batching, may_take_names=False)
             case PythonObjective():
+                from natopti_gui.core.objectives.python_file import PythonEvaluator
+
                 return PythonEvaluator(self.spec, listener)
             case CommandObjective():
+                from natopti_gui.core.objectives.command import CommandEvaluator
+
                 return CommandEvaluator(self.spec, listener)
         assert self.safe_evaluator
         return self.safe_evaluator

@@ -13,13 +13,11 @@ from natopti_gui.core.objectives.fit import Fit
 from natopti_gui.core.objectives.problem import Problem, build_problem
 from natopti_gui.core.problems.objective_kinds import FitObjective
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.core.runs.checking import check_problem
 from natopti_gui.core.runs.outcome import Outcome
 from natopti_gui.core.runs.setup import Setup
 from natopti_gui.core.trees.declarations import is_tree
 from natopti_gui.report.figure import Figure
 from natopti_gui.report.sheet import Sheet
-from natopti_gui.studies.analysis.recipes import classes_sheet, optima_sheet, slacks_sheet
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.widgets import Label, column, message, row, split, tip
 from natopti_gui.ui.live import side_figures
@@ -31,6 +29,13 @@ from natopti_gui.ui.live.side_views import FiguresView, TableView
 
 _SIDE_SECONDS = 0.25  # between redraws of the smaller views during a run
 _PAINT_MS = 50
+
+
+def _classes_of(spec: ProblemSpec) -> Sheet:
+    from natopti_gui.core.runs.checking import check_problem
+    from natopti_gui.studies.analysis.recipes import classes_sheet
+
+    return classes_sheet(check_problem(spec))
 
 
 def prepared(spec: ProblemSpec) -> Problem:
@@ -138,7 +143,7 @@ class RunPanel(QWidget):
         self.right.setCurrentWidget(next(view for view, is_shown in wanted.items() if is_shown))
         if is_tree(spec):
             self._background.submit(
-                lambda: classes_sheet(check_problem(spec)),
+                lambda: _classes_of(spec),
                 lambda sheet: self._show_table("Classes", sheet) if spec == self.spec else None,
                 lambda error: self.answer.status.say(str(error), is_error=True),
                 topic="classes",
@@ -170,6 +175,8 @@ class RunPanel(QWidget):
         self._set_frames(update.frames)
 
     def show_outcome(self, outcome: Outcome) -> None:
+        from natopti_gui.studies.analysis.recipes import optima_sheet, slacks_sheet
+
         assert self.spec
         self.answer.show_outcome(self.spec, outcome)
         if outcome.slacks:

@@ -10,10 +10,8 @@ from PySide6.QtCore import QObject, QThread, Signal
 
 from natopti_gui.base.processes.printing import Backlog
 from natopti_gui.core.problems.spec import ProblemSpec
-from natopti_gui.studies.execution.cluster import open_executor
 from natopti_gui.studies.execution.dispatch import Dispatcher, Interrupted, StopRequests
 from natopti_gui.studies.execution.edited_code import CodeEdited, Edit, edits_in, problems_with_code
-from natopti_gui.studies.execution.running import run_job
 from natopti_gui.studies.storage.job import Job
 from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.store import Store
@@ -108,6 +106,8 @@ class QueueWorker(QThread):
             return
         if problems:
             self._printed = self._printout.begin(f"Queue: {job.title}", is_queued=True)
+        from natopti_gui.studies.execution.running import run_job
+
         run_job(store, job, self._open_dispatcher(), self.progressed.emit, watched=watched)
         self.job_ended.emit(job.id)
 
@@ -115,6 +115,8 @@ class QueueWorker(QThread):
         """Only once a job is under way, so that cancelling that job also ends the wait for a cluster."""
         if self._dispatcher is None:
             settings = self._settings
+            from natopti_gui.studies.execution.cluster import open_executor
+
             executor = open_executor(
                 settings.workers, settings.cluster, stops=self._stops, listener=self._hear, explain=self.explained.emit
             )
