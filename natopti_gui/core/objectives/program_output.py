@@ -1,4 +1,4 @@
-"""NumberLine a value from what a program printed. What could be read in two ways is refused, or gets a note."""
+"""Reading a value from what a program printed. What could be read in two ways is refused, or gets a note."""
 
 import re
 from collections.abc import Iterable
