@@ -68,7 +68,7 @@ class _Bbob(SafeEvaluator):
 
     def values(self, points: Array) -> Array:
         with self._lock:
-            return np.array(self._problem(points.tolist()), dtype=float)
+            return np.array(self._problem(np.ascontiguousarray(points)), dtype=float)
 
 
 def function_evaluator(spec: ProblemSpec) -> SafeEvaluator:

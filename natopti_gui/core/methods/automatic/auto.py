@@ -24,4 +24,5 @@ METHOD = Method(
     revisions=(Revision(number=2, change="It divides the budget anew on every problem, and models the objective."),),
     unfit=refusing_all("It sets up its own methods."),
     can_collapse=False,
+    own_seconds=5e-5,
 )

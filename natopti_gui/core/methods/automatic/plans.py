@@ -25,7 +25,7 @@ def follow_plans(search: Search) -> None:
             _search_plainly(stages)
     finally:
         search.before_batch = None
-        search.notes.append(_account(stages))
+        search.notes.append(stages.account())
 
 
 def _search_plainly(stages: Stages) -> None:
@@ -34,9 +34,3 @@ def _search_plainly(stages: Stages) -> None:
         search_mixed(stages)
     else:
         SmoothPlan(stages).run()
-
-
-def _account(stages: Stages) -> str:
-    """A point that a plan chose is not the one that a stage is credited with."""
-    text = stages.account()
-    return text if stages.search.choice is None else text.partition(" The best point came from")[0]

@@ -50,7 +50,7 @@ class Stages:
     def account(self) -> str:
         shares = ", ".join(f"{count:,} on {name}" for name, count in self._spent.items() if count)
         text = f"Evaluations: {shares}."
-        if self._winner:
+        if self._winner and self.search.choice is None:  # a point that a plan chose comes from no one stage
             text += f" The best point came from {self._winner}."
         return " ".join([*self._findings, text])
 
