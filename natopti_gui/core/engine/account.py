@@ -12,7 +12,7 @@ from natopti_gui.base.parameters import Settings
 from natopti_gui.base.rng import new_stream
 from natopti_gui.core.engine.ledger import CURVE_CAPACITY, TALLY, Halt, Ledger
 from natopti_gui.core.engine.limits import NO_LIMIT, start_box
-from natopti_gui.core.engine.status import Ending, Status
+from natopti_gui.core.engine.status import FINISHED, Ending, Status
 from natopti_gui.core.objectives.problem import Problem
 
 
@@ -63,6 +63,7 @@ class Account:
             trials=np.empty((0, space.dim)),
             values=np.empty(0),
             violations=np.empty(0),
+            is_free=np.empty(0, dtype=bool),
             keys=np.empty(0),
         )
         self.budget: int = settings["budget"]
@@ -86,6 +87,7 @@ class Account:
                 trials=np.empty((rows, len(self.ledger.low))),
                 values=np.empty(rows),
                 violations=np.zeros(rows),
+                is_free=np.zeros(rows, dtype=bool),
                 keys=np.empty(rows),
             )
 
@@ -192,7 +194,7 @@ class Account:
 
     def go_on_after_time(self) -> bool:
         """If the time was up, allow evaluations again, for work that time was kept for. The status stays."""
-        if self._interruption is None or self._interruption.status != Status.TIME:
+        if self._interruption is None or self._interruption.status not in FINISHED:
             return False
         self._tally["halt"] = Halt.RUNNING if self.remaining else Halt.OUT_OF_BUDGET
         return True
@@ -231,7 +233,7 @@ class Account:
 
     def ending(self) -> Ending:
         interruption = self._interruption
-        if interruption and interruption.status != Status.TIME:
+        if interruption and interruption.status not in FINISHED:
             return interruption
         if math.isinf(self.best_key):
             if interruption and not self.evaluations:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from natopti_gui.base.errors import ObjectiveError
+from natopti_gui.base.jit import Array
 from natopti_gui.core.engine.account import Account, Ended
 from natopti_gui.core.engine.ledger import Halt
 from natopti_gui.core.engine.status import Status
@@ -13,6 +14,7 @@ from natopti_gui.core.engine.supervisor import Supervisor
 from natopti_gui.core.objectives.evaluator import Evaluator
 from natopti_gui.core.objectives.problem import Problem
 
+_MOST_FREE_IN_A_ROW = 10_000
 _CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p)
 
 
@@ -26,6 +28,8 @@ class ObjectiveBridge:
         self._account = account
         self._supervisor = supervisor
         self._answered = 0
+        self._has_free_rows = False
+        self._free_in_a_row = 0
         self._callback: Any = None
 
     def connect(self) -> None:
@@ -65,6 +69,20 @@ class ObjectiveBridge:
         except ObjectiveError as error:
             place = "" if error.row is None else f", at {self._problem.spec.point_text(points[error.row])}"
             self._account.interrupt(Status.FAILED, f"{error}{place}.")
+        finally:
+            self._mark_free_rows(ledger.is_free[batch])
+
+    def _mark_free_rows(self, is_free: Array) -> None:
+        """Free answers spend no budget, so a search that asks for nothing else must be ended here."""
+        rows = self._evaluator.free_rows()
+        if not rows and not self._has_free_rows:
+            return
+        self._has_free_rows = True
+        is_free[:] = False
+        is_free[list(rows)] = True
+        self._free_in_a_row = self._free_in_a_row + len(rows) if is_free.all() else 0
+        if self._free_in_a_row > _MOST_FREE_IN_A_ROW:
+            self._account.interrupt(Status.CONVERGED, "The search finds no point that it has not tried.")
 
     def _pulse(self) -> None:
         self._supervisor.wait_for_objective(self._answered)

@@ -68,6 +68,7 @@ class Ledger(NamedTuple):
     trials: Array
     values: Array
     violations: Array
+    is_free: Array  # answered from memory, in a run that does not count such answers
     keys: Array
 
 
@@ -158,9 +159,11 @@ def score(run: Ledger, first: int, stop: int) -> int:
             run.keys[k] = math.inf
             tally.halt = Halt.INTERRUPTED.value
             continue
-        tally.evaluations += 1
         key = _key_of(value, violation)
         run.keys[k] = key
+        if run.is_free[k]:
+            continue
+        tally.evaluations += 1
         if not math.isfinite(value):
             tally.invalid += 1
             if tally.evaluations == 1:  # swarms need somewhere to steer by

@@ -37,6 +37,10 @@ class Evaluator:
     def stream(self, points: Array, pulse: Pulse) -> Answers:
         raise NotImplementedError
 
+    def free_rows(self) -> Sequence[int]:
+        """The rows of the latest batch whose answers do not count as evaluations."""
+        return ()
+
     def forget(self, point: Array) -> None:
         """The next answer for this point must not be a remembered one."""
 

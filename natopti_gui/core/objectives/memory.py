@@ -1,4 +1,4 @@
-"""Spares a slow objective the points that it has answered. The run still counts each as an evaluation."""
+"""Spares a slow objective the points that it has answered."""
 
 import hashlib
 
@@ -19,12 +19,15 @@ def _key(point: Array) -> bytes:
 class Memory(Evaluator):
     """Asks another evaluator for each point once. When it is full, what has long gone unused is dropped."""
 
-    def __init__(self, evaluator: Evaluator, capacity: int = _CAPACITY) -> None:
+    def __init__(self, evaluator: Evaluator, capacity: int = _CAPACITY, *, is_free: bool = False) -> None:
+        """Unless it `is_free`, a remembered answer counts as an evaluation, as it does for a formula."""
         self._evaluator = evaluator
         self._capacity = capacity
         self._recent: dict[bytes, float] = {}
         self._older: dict[bytes, float] = {}
+        self._is_free = is_free
         self._repeats = 0
+        self._repeated_rows: list[int] = []  # of the latest batch
 
     @property
     def reused(self) -> int:
@@ -35,11 +38,21 @@ class Memory(Evaluator):
             return []
         return [f"{counted(self._repeats, 'evaluation')} repeated an earlier point, and took its value without a call."]
 
+    def free_rows(self) -> list[int]:
+        return self._repeated_rows if self._is_free else []
+
+    def _repeat(self, row: int, value: float) -> Answer:
+        self._repeated_rows.append(row)
+        if not self._is_free:
+            self._repeats += 1
+        return Answer(row, value)
+
     def forget(self, point: Array) -> None:
         self._recent.pop(_key(point), None)
         self._older.pop(_key(point), None)
 
     def stream(self, points: Array, pulse: Pulse) -> Answers:
+        self._repeated_rows = []
         if len(self._recent) >= self._capacity:
             self._older = self._recent
             self._recent = {}
@@ -51,8 +64,7 @@ class Memory(Evaluator):
                 waiting.setdefault(key, []).append(row)
             else:
                 self._recent[key] = value
-                self._repeats += 1
-                yield Answer(row, value)
+                yield self._repeat(row, value)
         if waiting:
             yield from self._ask(points, waiting, pulse)
 
@@ -67,8 +79,7 @@ class Memory(Evaluator):
                 for place, value in pairs:
                     self._recent[keys[place]] = value
                     for row in waiting[keys[place]][1:]:
-                        self._repeats += 1
-                        yield Answer(row, value)
+                        yield self._repeat(row, value)
         except ObjectiveError as error:
             error.row = None if error.row is None else int(firsts[error.row])
             raise

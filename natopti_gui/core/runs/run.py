@@ -45,7 +45,9 @@ def execute(setup: Setup, seed: int, watcher: Watcher | None = None, *, listener
     with problem.open_evaluator(listener or ignore) as evaluator, _thread_limit(setup):
         is_journalled = setup.problem.objective.runs_code and evaluator.is_as_read()
         journal = Journal(evaluator, setup.key, seed) if is_journalled else None
-        memory = Memory(journal or evaluator) if _is_worth_remembering(setup) else None
+        memory = None
+        if _is_worth_remembering(setup):
+            memory = Memory(journal or evaluator, is_free=setup.method == auto.METHOD.id)
         search = _run(setup, seed, problem=problem, evaluator=memory or journal or evaluator, watcher=watcher)
     search.notes += evaluator.notes()
     if memory:

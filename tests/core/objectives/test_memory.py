@@ -65,3 +65,25 @@ def test_a_python_file_gets_no_point_twice_and_the_result_is_the_same(method, wr
         same = minimize(write("q.toml", text.format('formula = "(a-2)^2 + b"')), method=method, budget=300, seed=1)
         assert (result.fun, result.nfev, result.nit, result.status) == (same.fun, same.nfev, same.nit, same.status)
         assert f"{result.nfev - len(calls)} evaluations repeated an earlier point" in result.message
+
+
+@pytest.mark.parametrize(
+    ("bounds", "options"),
+    [([(0, 1)], {"polish": True}), ([(0, 1)] * 101, {"budget": 2000}), ([(1, 1 + 1e-15)] * 2, {"polish": True})],
+    ids=["a polish begins at a known point", "so does L-SHADE", "a box of few numbers"],
+)
+def test_under_auto_the_evaluations_are_the_calls(bounds, options):
+    calls = []
+    result = minimize(lambda x: calls.append(x.tobytes()) or x @ x, bounds, seed=1, **{"budget": 300, **options})
+    assert result.success
+    assert result.nfev == len(calls) == len(set(calls))
+
+
+def test_a_search_that_asks_only_for_known_points_ends(monkeypatch):
+    def stuck(search):
+        while True:
+            search.evaluate(np.zeros((50, 2)))
+
+    monkeypatch.setattr("natopti_gui.core.methods.automatic.plans.follow_plans", stuck)
+    result = minimize(lambda x: x @ x, [(0, 1)] * 2, seed=1)
+    assert (result.status, result.nfev, result.fun) == ("converged", 1, 0)
