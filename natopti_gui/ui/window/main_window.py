@@ -36,6 +36,7 @@ from natopti_gui.ui.window import remembered
 from natopti_gui.ui.window.documents import Documents
 from natopti_gui.ui.window.menus import Menus
 from natopti_gui.ui.window.panels import Panels, Tab, runs_box
+from natopti_gui.ui.window.preloading import preload
 from natopti_gui.ui.window.remembered import LastSetup
 
 if TYPE_CHECKING:
@@ -87,12 +88,14 @@ class MainWindow(QMainWindow):
         self._last_setup = LastSetup(setup=self.setup, speed=self.controller.speed, runs=self.runs)
         self._show_problem_soon = QTimer(self, singleShot=True, interval=60)
         self._warm_soon = QTimer(self, singleShot=True, interval=400)
+        self._preload_soon = QTimer(self, singleShot=True, interval=600)
         self._connect()
         remembered.restore_layout(self, self.panels.splitters)
         self._last_setup.restore(self.documents.open_problem)
         self._follow_setup()
         self._show_title()
         self.setAcceptDrops(True)
+        self._preload_soon.start()
 
     def _lay_out(self) -> None:
         self.setCentralWidget(self.panels.whole)
@@ -112,6 +115,7 @@ class MainWindow(QMainWindow):
         self.setup.changed.connect(self._follow_setup)
         self._show_problem_soon.timeout.connect(self._show_problem)
         self._warm_soon.timeout.connect(self._warm)
+        self._preload_soon.timeout.connect(lambda: self.background.submit(preload))
         self.setup.problems.edit_asked.connect(self.documents.edit_problem)
         self.controller.start_asked.connect(self._start)
         self.controller.finished.connect(self._keep)
@@ -288,7 +292,7 @@ class MainWindow(QMainWindow):
         """Nothing needs asking: every finished run is in a file, and the queue comes back."""
         remembered.remember_layout(self, self.panels.splitters)
         self._last_setup.remember()
-        for timer in (self._show_problem_soon, self._warm_soon):
+        for timer in (self._show_problem_soon, self._warm_soon, self._preload_soon):
             timer.stop()
         self.hide()
         self.background.close()

@@ -1,0 +1,18 @@
+"""Loads what the editors and the results need once the window is up, so that opening them does not wait for it."""
+
+import importlib
+
+# None of these imports Qt, whose classes belong on the GUI thread.
+_MODULES = (
+    "natopti_gui.core.problems.data_table",
+    "natopti_gui.core.problems.measurements",
+    "natopti_gui.core.runs.explaining",
+    "natopti_gui.studies.analysis.recipes",
+    "natopti_gui.studies.analysis.exports",
+)
+
+
+def preload() -> None:
+    """For a background thread."""
+    for name in _MODULES:
+        importlib.import_module(name)
