@@ -4,20 +4,22 @@ import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from natopti_gui.base.errors import InputError
 from natopti_gui.base.folders import data_folder
 from natopti_gui.studies.analysis.results import RunSet
-from natopti_gui.studies.analysis.tuning_verdict import TuningVerdict, tuning_verdict
 from natopti_gui.studies.storage.database import DamagedFile
 from natopti_gui.studies.storage.job import Job
 from natopti_gui.studies.storage.jobs import Jobs
 from natopti_gui.studies.storage.store import Store
 from natopti_gui.ui.kit.background import Background
 from natopti_gui.ui.kit.dialogs import preferences
+
+if TYPE_CHECKING:
+    from natopti_gui.studies.analysis.tuning_verdict import TuningVerdict
 
 _REFRESH_MS = 700
 _OPENING_SECONDS = 5.0  # that a locked file is waited for
@@ -39,10 +41,12 @@ def _new_untitled() -> tuple[Path, QLockFile | None]:
 class _Contents:
     jobs: list[Job] = field(default_factory=list)
     results: RunSet = field(default_factory=RunSet)
-    verdicts: Mapping[int, TuningVerdict] = field(default_factory=dict)  # of the finished tunings, by job
+    verdicts: Mapping[int, "TuningVerdict"] = field(default_factory=dict)  # of the finished tunings, by job
 
 
 def _read(path: Path, known: _Contents) -> _Contents:
+    from natopti_gui.studies.analysis.tuning_verdict import tuning_verdict  # the window starts without it
+
     with Store(path) as store:
         jobs = Jobs(store).all()
         results = known.results.updated(store)
@@ -98,7 +102,7 @@ class Workspace(QObject):
     def results(self) -> RunSet:
         return self._contents.results
 
-    def verdict(self, job: Job) -> TuningVerdict | None:
+    def verdict(self, job: Job) -> "TuningVerdict | None":
         return self._contents.verdicts.get(job.id)
 
     @property
