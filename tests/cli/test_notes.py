@@ -34,3 +34,7 @@ def test_minimize_warns_at_the_callers_line_and_only_in_doubt():
 def test_an_answer_on_a_bound_that_the_editor_fills_in_is_remarked_on(natopti, bounds, is_remarked):
     output = natopti("run", "--formula", "(a - 40)^2 + (b - 1)^2", "--bounds", bounds, *QUICK)[1]
     assert ("At a bound: a. Wider" in json.loads(output)["message"]) == is_remarked
+
+
+def test_a_run_without_a_value_is_not_said_to_end_on_a_bound():
+    assert "At a bound" not in minimize("log(-a)", (9.9999999, 10), "de", budget=50).message

@@ -24,6 +24,7 @@ def outcome_of(search: Search, setup: Setup) -> Outcome:
     point = problem.space.decode(account.best[None])[0] if account.evaluations else np.empty(0)
     ending = account.ending()
     can_succeed = "target" in setup.settings or problem.optimum is not None
+    bound_notes = _bound_notes(problem.spec, point) if math.isfinite(account.best_value) else []
     return Outcome(
         status=ending.status,
         message=ending.message,
@@ -42,7 +43,7 @@ def outcome_of(search: Search, setup: Setup) -> Outcome:
         success_evaluations=account.success_evaluations,
         success_iterations=account.success_iterations,
         curve=account.curve,
-        notes=(*search.notes, *_bound_notes(problem.spec, point), *_model_notes(problem)),
+        notes=(*search.notes, *bound_notes, *_model_notes(problem)),
         slacks=_slacks(problem, point),
         optima=_optima(search),
     )
