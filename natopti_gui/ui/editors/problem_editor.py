@@ -21,6 +21,7 @@ from natopti_gui.core.formula.tokens import FormulaError
 from natopti_gui.core.problems.data_table import names_in_model, read_settings, settings_as_keys
 from natopti_gui.core.problems.objective_kinds import ObjectiveKind
 from natopti_gui.core.problems.problem_file import moved_problem, problem_from_document, write_problem
+from natopti_gui.core.problems.simple import GUESSED_BOUND
 from natopti_gui.core.problems.spec import ProblemSpec
 from natopti_gui.core.runs.explaining import formula_lines
 from natopti_gui.ui.editors.data_sight import DataRequest, DataSight, DataViewer
@@ -37,7 +38,6 @@ from natopti_gui.ui.kit.widgets import Dropdown, Label, button, column, first_li
 _EDITED_KEYS = ("format", "name", "goal", "constraints", "objective", "variables", "groups")
 _TOPIC = "editor"
 _MOST_GUESSED = 200
-_FORMULA_BOUND = 10.0
 
 
 @dataclass(frozen=True)
@@ -207,7 +207,7 @@ class ProblemEditor(QDialog):
             declared = [*self.variables.names(with_guessed=False), *columns, *self.tree.items(groups=True)]
             with contextlib.suppress(InputError):  # the check marks it
                 wanted = undeclared_names(self.objective.formula.toPlainText(), declared)[:_MOST_GUESSED]
-        self.variables.follow(wanted, self._data.bound if self._data else _FORMULA_BOUND)
+        self.variables.follow(wanted, self._data.bound if self._data else GUESSED_BOUND)
         objective = self.objective.table()
         if self.objective.has_data:
             objective |= settings_as_keys(self.preview.data.settings)
