@@ -59,9 +59,7 @@ def read_columns(table: Table, columns: Sequence[Column], settings: TableSetting
             notes += _notes_on_numbers(table, reader, sifted.rows, by_column[k])
             if not unit and not column.is_fraction and any(map(is_percentage, cells)):
                 unit = "%"
-        used.append(
-            ColumnUsed(name=column.name, heading=heading, place=column.place, unit=unit, holds_times=bool(reader.times))
-        )
+        used.append(ColumnUsed(name=column.name, heading=heading, place=column.place, unit=unit))
     reading = Reading(
         layout=table.layout,
         settings=settings,

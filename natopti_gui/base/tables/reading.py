@@ -52,7 +52,6 @@ class ColumnUsed:
     heading: str
     place: int  # from 0
     unit: str = ""
-    holds_times: bool = False
 
     @property
     def text(self) -> str:
