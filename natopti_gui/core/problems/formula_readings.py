@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from natopti_gui.base.errors import Notice
+from natopti_gui.base.errors import InputError, Notice
 from natopti_gui.core.formula.parser import FormulaReading, read_constraint_formula, read_objective_formula
 from natopti_gui.core.formula.scope import Scope
 from natopti_gui.core.problems.feasibility.bands import find_bands, is_narrow_and_linear
@@ -69,7 +69,10 @@ def as_read_today(stored: ProblemSpec) -> ProblemSpec:
 
 @functools.lru_cache(maxsize=256)
 def _revision_today(spec: ProblemSpec) -> int:
-    return with_formulas_read(spec).revision
+    try:
+        return with_formulas_read(spec).revision
+    except InputError:  # what is refused today must not keep its stored results from opening
+        return _CORRECTED
 
 
 def _no_column_note(columns: Sequence[str], target: str) -> str:
